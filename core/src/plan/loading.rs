@@ -1,0 +1,98 @@
+//! Puts routes from elsewhere into the plan: a record, the caller's start, or the old day.
+
+use super::Plan;
+use super::pricing::Pricing;
+use super::pricing::full::Driver;
+use super::routes::NO_VEHICLE;
+use crate::{Outcome, Tour, limits};
+
+impl Plan<'_> {
+    /// Adds a route without checking it; [`Self::mend`] must follow. Skips clients that have a place.
+    pub fn lay_route(&mut self, slot: usize, depot: usize, vehicle: usize, stops: impl Iterator<Item = usize>) {
+        let left = self.instance.under_way(slot).is_some();
+        if !left {
+            if !self.routes.can_have(NO_VEHICLE, vehicle) {
+                return;
+            }
+            self.routes.base(slot, depot);
+            self.routes.assign(slot, vehicle as u8);
+        }
+        let mut prev = depot;
+        for client in stops.take(limits::STOPS) {
+            if self.is_unserved(client) && self.may_visit(slot, client) {
+                if left {
+                    *self.routes.riding.edit(slot) -= self.instance.sites[client].delivery;
+                }
+                self.attach(client, slot, prev);
+                prev = client;
+            }
+        }
+    }
+
+    /// Adds a recorded route, in its old slot if slots have a meaning.
+    pub fn lay_tour(&mut self, tour: Tour) {
+        let slot = if self.instance.trucks.is_empty() { usize::from(self.routes.totals.high) } else { tour.slot };
+        let first_client = self.instance.depots;
+        if slot < self.routes.routes.len() {
+            self.lay_route(slot, tour.depot, tour.vehicle_type, tour.stops.map(|stop| usize::from(stop) + first_client));
+        }
+    }
+
+    /// Replaces the plan by a recorded one.
+    pub fn load(&mut self, record: &[u64]) {
+        self.clear();
+        Outcome(record).routes().for_each(|tour| self.lay_tour(tour));
+        self.mend();
+    }
+
+    /// Adds the open stops of the old plan in their old order. `sorted` is scratch, one for each client.
+    pub fn lay_old_day(&mut self, sorted: &mut [u16]) {
+        let Some(day) = self.instance.problem.day else { return };
+        let place = |client: u16| day.orders[usize::from(client)].trip.zip(day.orders[usize::from(client)].rank);
+        for (entry, client) in sorted.iter_mut().zip(0..) {
+            *entry = client;
+        }
+        sorted.sort_unstable_by_key(|&client| (place(client), client));
+        let first_client = self.instance.depots;
+        let trip_of = |client: u16| place(client).map(|(trip, _)| usize::from(trip));
+        for stops in sorted.chunk_by(|&a, &b| trip_of(a) == trip_of(b)) {
+            if let Some(slot) = trip_of(stops[0]) {
+                let (truck, stops) = (self.instance.trucks[slot], stops.iter());
+                let stops = stops.map(|&client| usize::from(client) + first_client);
+                self.lay_route(slot, usize::from(truck.depot), usize::from(truck.vehicle), stops);
+            }
+        }
+    }
+
+    /// Prices the routes that were laid, and drops stops until every rule that must hold does.
+    pub fn mend(&mut self) {
+        for slot in 0..usize::from(self.routes.totals.high) {
+            if self.instance.under_way(slot).is_some_and(|truck| truck.broken_down == 1) {
+                continue;
+            }
+            if self.routes.routes[slot].len == 0 && self.instance.under_way(slot).is_none() {
+                self.routes.assign(slot, NO_VEHICLE);
+            }
+            self.reprice_all(slot);
+            while let Some(client) = self.culprit(slot) {
+                self.detach(client);
+                self.reprice_all(slot);
+                self.give_up(client);
+            }
+        }
+    }
+
+    /// The first stop that is late or has no road, else the last one of a route that must shrink.
+    fn culprit(&self, slot: usize) -> Option<usize> {
+        let route = &self.routes.routes[slot];
+        let overloads = self.rules.overload_price.is_infinite() && self.routes.depots[usize::from(route.depot)].overload() > 0;
+        if route.len == 0 || !(overloads || self.routes.broken[slot] == 1) {
+            return None;
+        }
+        let late = |&client: &usize| match &self.pricing {
+            Pricing::Simple(simple) => simple.is_late(&self.instance, client),
+            Pricing::Full(full) => full.prefix(&self.instance, Driver::of(slot, route), client).0.faults > 0,
+        };
+        self.routes.stops(slot).find(late).or(Some(usize::from(route.last)))
+    }
+}

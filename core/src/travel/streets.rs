@@ -1,0 +1,269 @@
+//! Cheapest paths through speed zones.
+//!
+//! Some cheapest path lies on the grid made of the zone borders and the lines through both ends,
+//! so A* on that grid is exact.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::arena::Arena;
+use crate::fuel::Rates;
+use crate::{Leg, Point, Zone};
+
+/// What a path should minimise: money per metre as a function of speed.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Aim {
+    per_metre: f32,
+    per_second: f32,
+    per_drag: f32,
+}
+
+impl Aim {
+    /// Time, with distance to break ties.
+    pub const FASTEST: Self = Self { per_metre: 1e-6, per_second: 1.0, per_drag: 0.0 };
+
+    /// Driving costs, with `hurry` as a further price per second.
+    pub fn cheapest(rates: &Rates, load_kg: f64, hurry: f64) -> Self {
+        let per_metre = rates.per_metre + rates.per_kg_metre * load_kg;
+        let total = per_metre + rates.per_second + hurry + rates.per_drag;
+        if total <= 0.0 {
+            return Self::FASTEST;
+        }
+        Self {
+            per_metre: (per_metre / total) as f32,
+            // Of two paths that cost the same, take the faster.
+            per_second: ((rates.per_second + hurry) / total) as f32 + 1e-5,
+            per_drag: (rates.per_drag / total) as f32,
+        }
+    }
+}
+
+/// A grid line, with the strips of the border grid on either side of it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Line {
+    at: f64,
+    /// From the path's start, so that `f32` is precise enough.
+    offset: f32,
+    strips: [u16; 2],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Crossing {
+    cost: f32,
+    /// The next crossing on the way to the path's end, and the zone whose speed leads there.
+    onward: u16,
+    zone: u8,
+    settled: u8,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Pace {
+    kmh: f64,
+    metres_per_second: f32,
+    /// Per km, for the path being sought.
+    weight: f32,
+}
+
+pub(crate) struct Streets<'a> {
+    /// Sorted and distinct, for x and y.
+    borders: [&'a [f64]; 2],
+    /// The innermost zone of each cell of the border grid; the outside counts as the last zone.
+    cells: &'a [u8],
+    paces: &'a mut [Pace],
+    lines: [&'a mut [Line]; 2],
+    crossings: &'a mut [Crossing],
+    /// Estimated total cost, and crossing.
+    frontier: &'a mut [[u32; 2]],
+}
+
+impl<'a> Streets<'a> {
+    pub fn new(outside_kmh: f64, zones: &[Zone], arena: &mut Arena<'a>) -> Self {
+        let side = 2 * zones.len() + 2;
+        let borders = [0, 1].map(|axis| distinct_borders(zones, axis, arena));
+        let columns = borders[0].len() + 1;
+        let cells = arena.take_with((side - 1) * (side - 1), |cell| {
+            innermost(zones, borders, [cell % columns, cell / columns]) as u8
+        });
+        let paces = arena.take_with(zones.len() + 1, |zone| {
+            let kmh = zones.get(zone).map_or(outside_kmh, |zone| zone.speed_kmh);
+            Pace { kmh, metres_per_second: (kmh / 3.6) as f32, weight: 0.0 }
+        });
+        Self {
+            borders,
+            cells,
+            paces,
+            lines: [arena.take(side), arena.take(side)],
+            crossings: arena.take(side * side),
+            // A crossing joins the frontier at most once from each of its four sides.
+            frontier: arena.take(4 * side * side),
+        }
+    }
+
+    /// The best path for `aim`. Reports the end and speed (km/h) of each stretch, in order.
+    pub fn drive(&mut self, from: Point, to: Point, aim: Aim, mut stretch: impl FnMut(Point, f64)) -> Leg {
+        let least = self.weigh(aim);
+        let reach = self.longest_useful_detour(from, to, least);
+        let [(columns, [x_from, x_to]), (rows, [y_from, y_to])] =
+            [0, 1].map(|axis| self.lay_lines(axis, from[axis], to[axis], reach));
+        let (start, end) = (y_from * columns + x_from, y_to * columns + x_to);
+        self.explore([columns, rows], end, start, least);
+
+        let point = |crossing: usize| [self.lines[0][crossing % columns].at, self.lines[1][crossing / columns].at];
+        let (mut leg, mut corner, mut here) = (Leg::default(), from, start);
+        while here != end {
+            let Crossing { onward, zone, .. } = self.crossings[here];
+            let (next, kmh) = (usize::from(onward), self.paces[usize::from(zone)].kmh);
+            let beyond = self.crossings[next];
+            let straight_on = next != end && usize::from(beyond.onward) + here == 2 * next && beyond.zone == zone;
+            if !straight_on {
+                let reached = point(next);
+                let metres = ((reached[0] - corner[0]).abs() + (reached[1] - corner[1]).abs()) * 1000.0;
+                let speed = kmh / 3.6;
+                leg.metres += metres;
+                leg.seconds += metres / speed;
+                leg.drag += metres * speed * speed;
+                stretch(reached, kmh);
+                corner = reached;
+            }
+            here = next;
+        }
+        leg
+    }
+
+    /// Prices a km in each zone, and returns the least price.
+    fn weigh(&mut self, aim: Aim) -> f32 {
+        let mut least = f32::MAX;
+        for pace in self.paces.iter_mut() {
+            let speed = pace.metres_per_second;
+            pace.weight = aim.per_metre + aim.per_second / speed + aim.per_drag * speed * speed;
+            least = least.min(pace.weight);
+        }
+        least
+    }
+
+    /// How far outside the box around both ends a path could stray and still beat staying inside.
+    fn longest_useful_detour(&self, from: Point, to: Point, least: f32) -> f64 {
+        let [columns, rows] = [0, 1].map(|axis| {
+            let strip = |at: f64| self.borders[axis].partition_point(|&border| border < at);
+            let (a, b) = (strip(from[axis]), strip(to[axis]));
+            a.min(b)..a.max(b) + 1
+        });
+        let mut most = least;
+        for row in rows {
+            for column in columns.clone() {
+                most = most.max(self.paces[self.zone_of([column, row])].weight);
+            }
+        }
+        ((from[0] - to[0]).abs() + (from[1] - to[1]).abs()) * f64::from((most / least - 1.0) * 0.5)
+    }
+
+    /// Returns the number of lines, and which of them pass through `from` and `to`.
+    fn lay_lines(&mut self, axis: usize, from: f64, to: f64, reach: f64) -> (usize, [usize; 2]) {
+        let borders = self.borders[axis];
+        let ends = if from <= to { [from, to] } else { [to, from] };
+        let mut border = borders.partition_point(|&at| at < ends[0] - reach);
+        let (mut count, mut end, mut through) = (0, 0, [0; 2]);
+        let furthest = ends[1] + reach;
+        loop {
+            let next_border = borders.get(border).copied().filter(|&at| at <= furthest);
+            let at = match (next_border, ends.get(end)) {
+                (Some(a), Some(&b)) => a.min(b),
+                (Some(at), None) | (None, Some(&at)) => at,
+                (None, None) => break,
+            };
+            let before = border;
+            border += usize::from(next_border == Some(at));
+            while ends.get(end) == Some(&at) {
+                through[end] = count;
+                end += 1;
+            }
+            self.lines[axis][count] = Line { at, offset: (at - from) as f32, strips: [before as u16, border as u16] };
+            count += 1;
+        }
+        (count, if from <= to { through } else { [through[1], through[0]] })
+    }
+
+    fn zone_of(&self, [column, row]: [usize; 2]) -> usize {
+        usize::from(self.cells[row * (self.borders[0].len() + 1) + column])
+    }
+
+    /// Searches backwards from `end`, so that following `onward` from `start` gives the path.
+    fn explore(&mut self, size: [usize; 2], end: usize, start: usize, least: f32) {
+        let unseen = Crossing { cost: f32::INFINITY, onward: 0, zone: 0, settled: 0 };
+        self.crossings[..size[0] * size[1]].fill(unseen);
+        self.crossings[end].cost = 0.0;
+        self.frontier[0] = [0, end as u32];
+        let mut open = 1;
+        // The frontier is a thin ring, so a scan beats a heap. Non-negative floats order as their bits.
+        while let Some(best) = (0..open).rev().min_by_key(|&entry| self.frontier[entry][0]) {
+            let here = self.frontier[best][1] as usize;
+            open -= 1;
+            self.frontier[best] = self.frontier[open];
+            if here == start {
+                return;
+            }
+            if core::mem::replace(&mut self.crossings[here].settled, 1) == 1 {
+                continue;
+            }
+            let at = [here % size[0], here / size[0]];
+            for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                let mut next = at;
+                next[axis] = (at[axis] + 2 * side).wrapping_sub(1);
+                if next[axis] >= size[axis] {
+                    continue;
+                }
+                let there = next[1] * size[0] + next[0];
+                let (line, across) = (self.lines[axis][at[axis]], self.lines[1 - axis][at[1 - axis]]);
+                let [left, right] = across.strips.map(|strip| {
+                    let mut cell = [usize::from(strip); 2];
+                    cell[axis] = usize::from(line.strips[side]);
+                    self.zone_of(cell)
+                });
+                let zone = if self.paces[right].weight < self.paces[left].weight { right } else { left };
+                let length = (self.lines[axis][next[axis]].offset - line.offset).abs();
+                let cost = self.crossings[here].cost + length * self.paces[zone].weight;
+                let crossing = &mut self.crossings[there];
+                if crossing.settled == 0 && cost < crossing.cost {
+                    *crossing = Crossing { cost, onward: here as u16, zone: zone as u8, settled: 0 };
+                    let left_to_go = self.lines[0][next[0]].offset.abs() + self.lines[1][next[1]].offset.abs();
+                    self.frontier[open] = [(cost + left_to_go * least).to_bits(), there as u32];
+                    open += 1;
+                }
+            }
+        }
+    }
+}
+
+fn distinct_borders<'a>(zones: &[Zone], axis: usize, arena: &mut Arena<'a>) -> &'a [f64] {
+    let borders = arena.take::<f64>(2 * zones.len());
+    let mut count = 0;
+    let mut last = f64::NEG_INFINITY;
+    for slot in borders.iter_mut() {
+        let all = zones.iter().flat_map(|zone| [zone.min[axis], zone.max[axis]]);
+        let Some(next) = all.filter(|&at| at > last).reduce(f64::min) else { break };
+        (*slot, last) = (next, next);
+        count += 1;
+    }
+    &borders[..count]
+}
+
+/// The smallest zone around a cell of the border grid, or `zones.len()` for none.
+fn innermost(zones: &[Zone], borders: [&[f64]; 2], cell: [usize; 2]) -> usize {
+    let covers = |zone: &Zone| {
+        (0..2).all(|axis| {
+            let low = borders[axis].get(cell[axis].wrapping_sub(1));
+            let high = borders[axis].get(cell[axis]);
+            low.is_some_and(|&at| zone.min[axis] <= at) && high.is_some_and(|&at| at <= zone.max[axis])
+        })
+    };
+    let mut found = zones.len();
+    for (index, zone) in zones.iter().enumerate() {
+        if covers(zone) && zones.get(found).is_none_or(|outer| !zone.holds(outer)) {
+            found = index;
+        }
+    }
+    found
+}

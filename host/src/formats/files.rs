@@ -1,0 +1,82 @@
+//! The one place where files are read, decoded and written.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result, refuse};
+
+pub(crate) const MOST_BYTES: u64 = 256 << 20;
+
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    let failed = |error| Error::environment(format!("cannot read {}: {error}", path.display()));
+    let file = File::open(path).map_err(failed)?;
+    let mut bytes = Vec::new();
+    let stated = file.metadata().map_err(failed)?.len();
+    if stated > MOST_BYTES || file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > MOST_BYTES {
+        refuse!("{}: the file is larger than the limit of {} MiB", path.display(), MOST_BYTES >> 20);
+    }
+    Ok(bytes)
+}
+
+/// Text by its byte-order mark; else UTF-16 if it looks it, UTF-8 if it is, and Windows-1252 if not.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let zeros = |parity: usize| bytes.iter().take(256).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let wide = bytes.len().min(256) / 4;
+    let (encoding, mark) = match Encoding::for_bom(bytes) {
+        Some(marked) => marked,
+        None if zeros(1) > wide => (UTF_16LE, 0),
+        None if zeros(0) > wide => (UTF_16BE, 0),
+        None if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        None => (WINDOWS_1252, 0),
+    };
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if damaged || text.contains('\0') {
+        refuse!("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8");
+    }
+    // Old DOS tools end a file with Ctrl-Z, and some editors add a second mark.
+    let stray = |c| matches!(c, '\u{feff}' | '\u{1a}');
+    Ok(if text.starts_with(stray) || text.ends_with(stray) { text.trim_matches(stray).to_owned().into() } else { text })
+}
+
+/// Fails now, rather than after a long search, if `path` could not be written.
+pub(crate) fn probe(path: &Path) -> Result<()> {
+    if path.is_dir() {
+        return Err(unwritable(path, "it is a folder"));
+    }
+    if is_special(path) { Ok(()) } else { scratch_beside(path).map(drop) }
+}
+
+/// Replaces the file whole or not at all.
+pub(crate) fn write(path: &Path, contents: &str) -> Result<()> {
+    if is_special(path) {
+        return fs::write(path, contents).map_err(|error| unwritable(path, error));
+    }
+    // Write through a link, not over it.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let mut scratch = scratch_beside(&target)?;
+    scratch.write_all(contents.as_bytes()).map_err(|error| unwritable(path, error))?;
+    if let Ok(old) = fs::metadata(&target) {
+        scratch.as_file().set_permissions(old.permissions()).map_err(|error| unwritable(path, error))?;
+    }
+    scratch.as_file().sync_data().map_err(|error| unwritable(path, error))?;
+    scratch.persist(&target).map(drop).map_err(|error| unwritable(path, error.error))
+}
+
+/// A pipe or device, which must not be replaced.
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|file| !file.is_file())
+}
+
+fn scratch_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Created like any other file, so that the user's umask applies.
+    tempfile::Builder::new().prefix(".greenhaul-").make_in(folder, |name| File::create_new(name)).map_err(|error| unwritable(path, error.kind()))
+}
+
+fn unwritable(path: &Path, why: impl std::fmt::Display) -> Error {
+    Error::environment(format!("cannot write {}: {why}", path.display()))
+}

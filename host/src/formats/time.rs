@@ -1,0 +1,113 @@
+//! A time of the planning day: seconds, or a clock reading whose hours may pass 24.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use greenhaul_core::limits;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::de::{self, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::words::{clock, quoted, short_clock};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Time {
+    pub seconds: f64,
+    /// Written back as a clock reading.
+    as_clock: bool,
+}
+
+impl PartialEq for Time {
+    fn eq(&self, other: &Self) -> bool {
+        self.seconds == other.seconds
+    }
+}
+
+impl Time {
+    pub fn seconds(seconds: f64) -> Self {
+        Self { seconds, as_clock: false }
+    }
+
+    pub fn clock(seconds: f64) -> Self {
+        Self { seconds, as_clock: seconds.fract() == 0.0 }
+    }
+
+    pub fn checked(self) -> Result<Self, String> {
+        match self.seconds {
+            seconds if seconds > limits::SECONDS => Err(format!(
+                "{seconds} looks like epoch time (since 1970); give seconds from the start of the planning day, or \"HH:MM\" (the limit is {} s)",
+                limits::SECONDS
+            )),
+            seconds if seconds >= 0.0 => Ok(self),
+            seconds => Err(format!("{seconds} is before the start of the planning day; times start at 0")),
+        }
+    }
+
+    /// `H:MM` or `H:MM:SS`.
+    pub fn parse_clock(text: &str) -> Option<f64> {
+        let number = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.').then(|| part.parse::<f64>().ok())?;
+        let parts: Vec<f64> = text.trim().split(':').map(number).collect::<Option<_>>()?;
+        let whole = parts.iter().take(2).all(|part| part.fract() == 0.0);
+        (whole && (2..=3).contains(&parts.len()) && parts[1..].iter().all(|&part| part < 60.0))
+            .then(|| parts.iter().zip([3600.0, 60.0, 1.0]).map(|(part, unit)| part * unit).sum())
+    }
+}
+
+impl Serialize for Time {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.as_clock {
+            true if self.seconds % 60.0 == 0.0 => serializer.serialize_str(&short_clock(self.seconds)),
+            true => serializer.serialize_str(&clock(self.seconds)),
+            false => serializer.serialize_f64(self.seconds),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Time {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(TimeVisitor)
+    }
+}
+
+struct TimeVisitor;
+
+impl Visitor<'_> for TimeVisitor {
+    type Value = Time;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("seconds, \"HH:MM\" or \"HH:MM:SS\"")
+    }
+
+    fn visit_f64<E: de::Error>(self, seconds: f64) -> Result<Time, E> {
+        Time::seconds(seconds).checked().map_err(E::custom)
+    }
+
+    fn visit_u64<E: de::Error>(self, seconds: u64) -> Result<Time, E> {
+        self.visit_f64(seconds as f64)
+    }
+
+    fn visit_i64<E: de::Error>(self, seconds: i64) -> Result<Time, E> {
+        self.visit_f64(seconds as f64)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Time, E> {
+        let wrong = || format!("{} is not a time; write \"HH:MM\", \"HH:MM:SS\" or seconds without quotes", quoted(text));
+        Time::parse_clock(text).ok_or_else(wrong).and_then(|seconds| Time::clock(seconds).checked()).map_err(E::custom)
+    }
+}
+
+impl JsonSchema for Time {
+    fn schema_name() -> Cow<'static, str> {
+        "Time".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({
+            "description": "Seconds from the start of the planning day, or HH:MM or HH:MM:SS. Hours may pass 24.",
+            "anyOf": [
+                {"type": "number", "minimum": 0, "maximum": limits::SECONDS},
+                {"type": "string", "pattern": "^[0-9]+:[0-5]?[0-9](:[0-5]?[0-9](\\.[0-9]+)?)?$"}
+            ]
+        })
+    }
+}
