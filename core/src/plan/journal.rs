@@ -19,7 +19,7 @@ impl<'a, T: Pod> Journal<'a, T> {
         Self { live: arena.take(len), saved: arena.take(len), marked: arena.take(len), changed: arena.take(len), count: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn edit(&mut self, index: usize) -> &mut T {
         if self.marked[index] == 0 {
             self.marked[index] = 1;

@@ -85,7 +85,7 @@ impl Plan<'_> {
     /// The first stop that is late or has no road, else the last one of a route that must shrink.
     fn culprit(&self, slot: usize) -> Option<usize> {
         let route = &self.routes.routes[slot];
-        let overloads = self.rules.overload_price.is_infinite() && self.routes.depots[usize::from(route.depot)].overload() > 0;
+        let overloads = !self.rules.is_soft() && (self.routes.depots[usize::from(route.depot)].overload() > 0 || route.delivery > self.routes.soft_capacity);
         if route.len == 0 || !(overloads || self.routes.broken[slot] == 1) {
             return None;
         }

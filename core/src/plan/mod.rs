@@ -56,8 +56,12 @@ impl<'a> Plan<'a> {
             let stops = if surcharge::is_exact(problem) { surcharge::EXACT_CLIENTS } else { 0 };
             Pricing::Full(Full::new(&instance, stops, arena))
         };
+        let mut routes = Routes::new(&instance, arena);
+        if let Pricing::Simple(_) = pricing {
+            routes.soft_capacity = instance.largest_capacity;
+        }
         Self {
-            routes: Routes::new(&instance, arena),
+            routes,
             pricing,
             near: Proximity::new(&instance, shape.neighbours, arena),
             rules: Rules::default(),
@@ -140,14 +144,17 @@ impl<'a> Plan<'a> {
         self.reprice(slot, [depot; 2]);
     }
 
-    /// Takes every stop off a route, into `stops`. Returns how many there were.
-    pub fn empty(&mut self, slot: usize, stops: &mut [u16]) -> usize {
-        let len = usize::from(self.routes.routes[slot].len);
-        for stop in &mut stops[..len] {
+    /// Gives a route another depot. Unless there are windows, it enters the cycle where that is cheapest.
+    pub fn move_route(&mut self, slot: usize, depot: usize, buffer: &mut [u16]) {
+        let stops = &mut buffer[..usize::from(self.routes.routes[slot].len)];
+        for stop in stops.iter_mut() {
             *stop = self.routes.routes[slot].first;
             self.detach(usize::from(*stop));
         }
-        len
+        if !self.instance.timed {
+            stops.rotate_left(self.best_entry(stops, depot).0);
+        }
+        self.fill(slot, depot, stops.iter().map(|&stop| usize::from(stop)));
     }
 
     /// Takes every stop off a route, and frees its truck.
@@ -158,13 +165,13 @@ impl<'a> Plan<'a> {
         self.reprice_all(slot);
     }
 
-    /// The stop at which a depot best enters a cycle of stops.
-    pub fn best_entry(&self, cycle: &[u16], depot: usize) -> usize {
+    /// The stop at which a depot best enters a cycle of stops, and roughly what that adds.
+    pub fn best_entry(&self, cycle: &[u16], depot: usize) -> (usize, f32) {
         let detour = |index: usize| {
             let [last, first] = [cycle[(index + cycle.len() - 1) % cycle.len()], cycle[index]].map(usize::from);
             self.rough_cost(last, depot) + self.rough_cost(depot, first) - self.rough_cost(last, first)
         };
-        (0..cycle.len()).map(|index| (detour(index), index)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1)
+        (0..cycle.len()).map(|index| (index, detour(index))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
     }
 
     /// Gives an empty route these stops and, unless it has left, this depot.
@@ -229,7 +236,7 @@ impl<'a> Plan<'a> {
             }
             self.surcharges.apply(&self.instance, full, &mut self.routes);
         }
-        !self.routes.any_broken() && (self.rules.overload_price.is_finite() || self.routes.totals.overload == 0)
+        !self.routes.any_broken() && (self.rules.is_soft() || self.routes.totals.overload == [0; 2])
     }
 
     /// Keeps the changes since the last commit, and records the plan if it is the best so far.
@@ -243,7 +250,7 @@ impl<'a> Plan<'a> {
         if let Pricing::Simple(simple) = &mut self.pricing {
             simple.conclude(true);
         }
-        let better = self.routes.totals.overload == 0 && self.score().beats(&self.recorded());
+        let better = self.routes.totals.overload == [0; 2] && self.score().beats(&self.recorded());
         if better {
             self.memorise();
         }
@@ -279,8 +286,8 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn penalised(&self, totals: &routes::Totals) -> f64 {
         match totals.overload {
-            0 => totals.cost,
-            overload => totals.cost + f64::from(pricing::segment::float(overload) * self.rules.overload_price),
+            [0, 0] => totals.cost,
+            overload => totals.cost + f64::from(self.rules.price_of(overload)),
         }
     }
 

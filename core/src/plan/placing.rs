@@ -13,19 +13,31 @@ use crate::random::Random;
 const MOST_ROUTES: usize = 192;
 
 /// What placing may do.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Rules {
     /// Depots whose opening cost counts as spent.
     pub depots: DepotSet,
-    /// Per unit above a depot's capacity; infinite if that is forbidden.
-    pub overload_price: f32,
+    /// Per unit above the capacity of a depot, and of a truck; `None` if that is forbidden.
+    pub overload_prices: Option<[f32; 2]>,
+    /// How far above its capacity a truck may be loaded, where pricing allows that.
+    pub leeway: i64,
     /// The chance of overlooking a place, which keeps greedy insertion from repeating itself.
     pub blink: f32,
 }
 
-impl Default for Rules {
-    fn default() -> Self {
-        Self { depots: DepotSet::default(), overload_price: f32::INFINITY, blink: 0.0 }
+impl Rules {
+    #[inline]
+    pub fn is_soft(&self) -> bool {
+        self.overload_prices.is_some()
+    }
+
+    #[inline(always)]
+    pub fn price_of(&self, [depot, truck]: [i64; 2]) -> f32 {
+        match self.overload_prices {
+            _ if depot | truck == 0 => 0.0,
+            Some(prices) => float(depot) * prices[0] + float(truck) * prices[1],
+            None => f32::INFINITY,
+        }
     }
 }
 
@@ -50,10 +62,11 @@ impl Plan<'_> {
     /// The cheapest place found for an unserved client.
     pub fn cheapest_place(&mut self, client: usize, random: &mut Random) -> Option<Place> {
         self.near.learn(client);
-        let Self { instance, routes, .. } = &*self;
+        let Self { instance, routes, rules: Rules { leeway, .. }, .. } = &*self;
+        let leeway = *leeway;
         let best = match &self.pricing {
-            Pricing::Simple(simple) if instance.timed => Scan::run(self, simple.probe::<true>(instance, routes, client), client, random),
-            Pricing::Simple(simple) => Scan::run(self, simple.probe::<false>(instance, routes, client), client, random),
+            Pricing::Simple(simple) if instance.timed => Scan::run(self, simple.probe::<true>(instance, routes, client, leeway), client, random),
+            Pricing::Simple(simple) => Scan::run(self, simple.probe::<false>(instance, routes, client, leeway), client, random),
             Pricing::Full(full) => Scan::run(self, full.probe(instance, routes, client), client, random),
         };
         (best.cost < f32::MAX).then_some(best)
@@ -64,8 +77,8 @@ impl Plan<'_> {
         let Self { instance, routes, .. } = self;
         match &self.pricing {
             _ if instance.carrier(client).is_some() => f32::INFINITY,
-            Pricing::Simple(simple) if instance.timed => simple.probe::<true>(instance, routes, client).alone(depot),
-            Pricing::Simple(simple) => simple.probe::<false>(instance, routes, client).alone(depot),
+            Pricing::Simple(simple) if instance.timed => simple.probe::<true>(instance, routes, client, 0).alone(depot),
+            Pricing::Simple(simple) => simple.probe::<false>(instance, routes, client, 0).alone(depot),
             Pricing::Full(full) => full.probe(instance, routes, client).alone(depot),
         }
     }
@@ -101,10 +114,7 @@ impl Plan<'_> {
     /// The price of the overload that so much more would cause at a depot.
     #[inline]
     pub fn toll(&self, depot: usize, delivery: i64, pickup: i64) -> f32 {
-        match self.routes.depots[depot].strain(delivery, pickup) {
-            0 => 0.0,
-            strain => float(strain) * self.rules.overload_price,
-        }
+        self.rules.price_of([self.routes.depots[depot].strain(delivery, pickup), 0])
     }
 
     /// Whether a new route from the depot adds no opening cost, as far as placing is concerned.
@@ -136,7 +146,7 @@ impl<'p, 'a, P: Probe> Scan<'p, 'a, P> {
         let routes = &self.plan.routes.routes;
         let high = usize::from(self.plan.routes.totals.high);
         let (mut roomy, mut count, mut gaps) = ([0u8; 256], 0u8, 0);
-        if high <= MOST_ROUTES {
+        if high <= if self.plan.instance.timed { k(5, 16.0) as usize } else { MOST_ROUTES } {
             // Without branches: which routes have room is as good as random.
             for (slot, route) in routes[..high].iter().enumerate() {
                 let fits = self.probe.has_room(slot, route);
@@ -168,7 +178,8 @@ impl<'p, 'a, P: Probe> Scan<'p, 'a, P> {
             self.gap(slot, route, Gap { prev: site, next: usize::from(link.next), edge: link.edge }, toll);
         }
         // Legs to and from a depot are long, and pass clients that are near neither end.
-        for slot in roomy[..usize::from(count)].iter().map(|&slot| usize::from(slot)).filter(|&slot| !scanned(slot)) {
+        let few = if count <= k(4, 16.0) as u8 { &roomy[..usize::from(count)] } else { &[] };
+        for slot in few.iter().map(|&slot| usize::from(slot)).filter(|&slot| !scanned(slot)) {
             let route = &routes[slot];
             let (depot, last, toll) = (usize::from(route.depot), usize::from(route.last), self.toll(slot, route));
             self.gap(slot, route, Gap { prev: depot, next: usize::from(route.first), edge: route.edge }, toll);
@@ -193,7 +204,9 @@ impl<'p, 'a, P: Probe> Scan<'p, 'a, P> {
         }
         let site = &self.plan.instance.sites[self.client];
         let drawn = if self.plan.instance.under_way(slot).is_some() { 0 } else { site.delivery };
-        self.plan.toll(usize::from(route.depot), drawn, site.pickup)
+        let over = route.delivery - self.plan.routes.soft_capacity;
+        let strain = self.plan.routes.depots[usize::from(route.depot)].strain(drawn, site.pickup);
+        self.plan.rules.price_of([strain, (over + drawn).max(0) - over.max(0)])
     }
 
     #[inline(always)]
@@ -216,7 +229,7 @@ impl<'p, 'a, P: Probe> Scan<'p, 'a, P> {
 
     #[inline(always)]
     fn gap(&mut self, slot: usize, route: &Route, gap: Gap, toll: f32) {
-        let cost = self.probe.detour(slot, route, gap, self.best.cost - toll) + toll;
+        let cost = self.probe.detour(slot, route, gap) + toll;
         if cost < self.best.cost && !self.random.chance(self.plan.rules.blink) {
             self.best = Place { cost, slot: Some(slot as u16), prev: gap.prev as u16 };
         }
@@ -242,7 +255,7 @@ impl<'p, 'a, P: Probe> Scan<'p, 'a, P> {
                 }
             }
         }
-        if self.best.cost == f32::MAX || plan.rules.overload_price.is_infinite() {
+        if self.best.cost == f32::MAX || !plan.rules.is_soft() {
             for depot in homes.filter(|&depot| !plan.is_open(depot)) {
                 let toll = plan.instance.bases[depot].opening_cost as f32 + plan.toll(depot, site.delivery, site.pickup);
                 if toll < self.best.cost {

@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::instance::Instance;
+use super::instance::{ENDLESS, Instance};
 use super::journal::Journal;
 use crate::arena::Arena;
 
@@ -68,8 +68,8 @@ impl DepotUse {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Totals {
     pub cost: f64,
-    /// Above depot capacities.
-    pub overload: i64,
+    /// Above the capacities of depots, and of trucks.
+    pub overload: [i64; 2],
     pub unserved: u32,
     /// Every slot from here on is empty.
     pub high: u16,
@@ -87,6 +87,8 @@ pub(crate) struct Routes<'a> {
     pub fleet: Journal<'a, u32>,
     pub totals: Totals,
     pub committed: Totals,
+    /// Deliveries on a route above this count as overload. Endless unless pricing allows it.
+    pub soft_capacity: i64,
     first_client: usize,
 }
 
@@ -102,6 +104,7 @@ impl<'a> Routes<'a> {
             fleet: Journal::new(problem.vehicle_types.len(), arena),
             totals: Totals::default(),
             committed: Totals::default(),
+            soft_capacity: ENDLESS,
             first_client: instance.depots,
         }
     }
@@ -208,21 +211,23 @@ impl<'a> Routes<'a> {
         *(if self.is_depot(to) { &mut self.routes.edit(slot).last } else { &mut self.links.edit(to).prev }) = from as u16;
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, instance: &Instance, client: usize, slot: usize, sign: i64) {
         let site = &instance.sites[client];
         let route = self.routes.edit(slot);
         let was_empty = route.len == 0;
         route.len = route.len.wrapping_add(sign as u16);
+        self.totals.overload[1] -= (route.delivery - self.soft_capacity).max(0);
         route.delivery += sign * site.delivery;
+        self.totals.overload[1] += (route.delivery - self.soft_capacity).max(0);
         route.pickup += sign * site.pickup;
         let left = instance.under_way(slot).is_some();
         let depot = self.depots.edit(usize::from(route.depot));
-        self.totals.overload -= depot.overload();
+        self.totals.overload[0] -= depot.overload();
         // A truck that has left drew its deliveries from the depot this morning.
         depot.room[0] -= if left { 0 } else { sign * site.delivery };
         depot.room[1] -= sign * site.pickup;
-        self.totals.overload += depot.overload();
+        self.totals.overload[0] += depot.overload();
         if (was_empty || route.len == 0) && !left {
             let was_closed = depot.routes == 0;
             depot.routes = depot.routes.wrapping_add(sign as u64);

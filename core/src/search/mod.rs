@@ -3,6 +3,7 @@
 mod auto;
 mod building;
 mod hyper;
+mod moves;
 mod selection;
 
 use crate::arena::Arena;
@@ -116,7 +117,7 @@ struct Bench<'a> {
 #[expect(clippy::large_enum_variant, reason = "there is no heap to box into")]
 enum Method<'a> {
     Auto(Auto<'a>),
-    Hyper(Hyper),
+    Hyper(Hyper<'a>),
 }
 
 /// A search in storage that the caller owns. It never allocates and never reads a clock.
@@ -158,10 +159,11 @@ impl<'a> Search<'a> {
         let automatic = options.algorithm == Algorithm::Auto;
         let shape = Shape { neighbours: if options.compact { 20 } else { 64 }, simple: automatic && !options.compact };
         let plan = Plan::new(problem, shape, arena);
-        let method = if automatic { Method::Auto(Auto::new(&plan, options, arena)) } else { Method::Hyper(Hyper::new(options.algorithm)) };
+        let mut random = Random::new(options.seed, u64::from(options.crew[0]));
+        let method = if automatic { Method::Auto(Auto::new(&plan, options, arena)) } else { Method::Hyper(Hyper::new(&plan, options.algorithm, &mut random, arena)) };
         let bench = Bench {
             plan,
-            random: Random::new(options.seed, u64::from(options.crew[0])),
+            random,
             pace: Pace { done: 0, limit: options.iterations, clock: 0.0 },
             builder: Builder::new(problem, options.initial, arena),
             stops: arena.take(problem.clients.len()),

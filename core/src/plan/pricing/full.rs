@@ -204,7 +204,7 @@ impl Probe for FullProbe<'_, '_> {
     }
 
     #[inline(always)]
-    fn detour(&self, slot: usize, route: &Route, gap: Gap, _bound: f32) -> f32 {
+    fn detour(&self, slot: usize, route: &Route, gap: Gap) -> f32 {
         let Some(cost) = self.cost(Driver::of(slot, route), gap.prev, gap.next) else { return f32::INFINITY };
         let churn = if self.instance.change_cost > 0.0 { self.churn(slot, gap) } else { 0.0 };
         cost - route.cost as f32 + churn

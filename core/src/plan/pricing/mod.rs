@@ -20,8 +20,8 @@ pub(crate) struct Gap {
 pub(crate) trait Probe {
     /// A quick test that rules out most routes.
     fn has_room(&self, slot: usize, route: &Route) -> bool;
-    /// The added cost in a gap. May be infinity if it is not below `bound`.
-    fn detour(&self, slot: usize, route: &Route, gap: Gap, bound: f32) -> f32;
+    /// The added cost in a gap.
+    fn detour(&self, slot: usize, route: &Route, gap: Gap) -> f32;
     /// The cost of a route of its own.
     fn alone(&self, depot: usize) -> f32;
 }

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::{Gap, Probe};
 use crate::arena::Arena;
-use crate::plan::instance::Instance;
+use crate::plan::instance::{Instance, Site};
 use crate::plan::journal::Journal;
 use crate::plan::routes::{NO_VEHICLE, Route, Routes};
 use crate::travel::direct_leg;
@@ -53,13 +53,15 @@ impl<'a> Simple<'a> {
         let sites = instance.problem.sites();
         let transpose = if matches!(instance.problem.travel, Travel::Matrix { .. }) { sites * sites } else { 0 };
         let cells = transpose + sites * sites;
+        let mut times = Journal::new(if instance.timed { sites } else { 0 }, arena);
+        times.reset(|site| Times { leave: instance.sites[site].opens, latest: instance.sites[site].closes });
         Self {
             sites,
             costs: arena.take(cells),
             ticks: arena.take(if instance.timed { cells } else { 0 }),
             transpose,
             rows_filled: 0,
-            times: Journal::new(if instance.timed { sites } else { 0 }, arena),
+            times,
         }
     }
 
@@ -134,7 +136,7 @@ impl<'a> Simple<'a> {
     #[inline]
     pub fn recheck(&mut self, instance: &Instance, plan: &mut Routes, slot: usize, between: [usize; 2]) {
         let route = plan.routes[slot];
-        let mut broken = route.delivery > instance.largest_capacity || (route.len > 0 && route.vehicle == NO_VEHICLE);
+        let mut broken = route.len > 0 && route.vehicle == NO_VEHICLE;
         if instance.timed {
             let depot = usize::from(route.depot);
             let everything = plan.broken[slot] == 1;
@@ -145,7 +147,7 @@ impl<'a> Simple<'a> {
 
     /// Carries the change along the route in both directions until it dies out. Returns whether all are on time.
     fn retime(&mut self, instance: &Instance, plan: &Routes, slot: usize, [prev, next]: [usize; 2]) -> bool {
-        let (mut at, mut leave) = (prev, self.leave(instance, prev));
+        let (mut at, mut leave) = (prev, self.times[prev].leave);
         let (mut on_time, mut past_change, mut settled) = (true, false, false);
         for client in plan.onward(plan.after(slot, prev)) {
             let site = &instance.sites[client];
@@ -162,7 +164,7 @@ impl<'a> Simple<'a> {
         let depot = usize::from(plan.routes[slot].depot);
         on_time &= settled || at == depot || leave + self.drive(at, depot) <= instance.sites[depot].closes;
 
-        let (mut at, mut latest, mut past_change) = (next, self.latest(instance, next), false);
+        let (mut at, mut latest, mut past_change) = (next, self.times[next].latest, false);
         let mut client = plan.before(slot, next);
         while !plan.is_depot(client) {
             let site = &instance.sites[client];
@@ -175,16 +177,6 @@ impl<'a> Simple<'a> {
             (at, client) = (client, usize::from(plan.links[client].prev));
         }
         on_time
-    }
-
-    #[inline(always)]
-    fn leave(&self, instance: &Instance, site: usize) -> i64 {
-        if site < instance.depots { instance.sites[site].opens } else { self.times[site].leave }
-    }
-
-    #[inline(always)]
-    fn latest(&self, instance: &Instance, site: usize) -> i64 {
-        if site < instance.depots { instance.sites[site].closes } else { self.times[site].latest }
     }
 
     /// Whether a truck reaches this client too late.
@@ -201,25 +193,25 @@ impl<'a> Simple<'a> {
     }
 
     #[inline]
-    pub fn probe<'p, const TIMED: bool>(&'p self, instance: &'p Instance<'a>, plan: &Routes, client: usize) -> impl Probe + use<'p, 'a, TIMED> {
+    pub fn probe<'p, const TIMED: bool>(&'p self, instance: &'p Instance<'a>, plan: &Routes, client: usize, leeway: i64) -> impl Probe + use<'p, 'a, TIMED> {
         let (out, back) = (client * self.sites, self.transpose + client * self.sites);
         let timed_row = |start: usize| if TIMED { &self.ticks[start..][..self.sites] } else { &[][..] };
         SimpleProbe::<TIMED> {
-            simple: self,
-            instance,
-            client,
+            times: if TIMED { &self.times[..self.sites] } else { &[] },
+            site: instance.sites[client],
+            fixed_cost: instance.least_fixed_cost,
             costs: [back, out].map(|start| &self.costs[start..][..self.sites]),
             ticks: [back, out].map(timed_row),
-            most_load: instance.largest_capacity - instance.sites[client].delivery,
+            most_load: instance.largest_capacity + leeway - instance.sites[client].delivery,
             truck_free: plan.fleet[0] > 0,
         }
     }
 }
 
-struct SimpleProbe<'p, 'a, const TIMED: bool> {
-    simple: &'p Simple<'a>,
-    instance: &'p Instance<'a>,
-    client: usize,
+struct SimpleProbe<'p, const TIMED: bool> {
+    times: &'p [Times],
+    site: Site,
+    fixed_cost: f32,
     /// To the client from each site, and from it to each.
     costs: [&'p [f32]; 2],
     ticks: [&'p [i32]; 2],
@@ -227,33 +219,34 @@ struct SimpleProbe<'p, 'a, const TIMED: bool> {
     truck_free: bool,
 }
 
-impl<const TIMED: bool> SimpleProbe<'_, '_, TIMED> {
+impl<const TIMED: bool> SimpleProbe<'_, TIMED> {
     #[inline(always)]
     fn on_time(&self, prev: usize, next: usize) -> bool {
-        let site = &self.instance.sites[self.client];
-        let arrive = self.simple.leave(self.instance, prev) + i64::from(self.ticks[0][prev]);
+        let site = &self.site;
+        let arrive = self.times[prev].leave + i64::from(self.ticks[0][prev]);
         let onward = arrive.max(site.opens) + site.service + i64::from(self.ticks[1][next]);
-        (arrive <= site.closes) & (onward <= self.simple.latest(self.instance, next))
+        (arrive <= site.closes) & (onward <= self.times[next].latest)
     }
 }
 
-impl<const TIMED: bool> Probe for SimpleProbe<'_, '_, TIMED> {
+impl<const TIMED: bool> Probe for SimpleProbe<'_, TIMED> {
     #[inline(always)]
     fn has_room(&self, _slot: usize, route: &Route) -> bool {
         (route.delivery <= self.most_load) & (route.len > 0)
     }
 
     #[inline(always)]
-    fn detour(&self, _slot: usize, _route: &Route, gap: Gap, bound: f32) -> f32 {
+    fn detour(&self, _slot: usize, _route: &Route, gap: Gap) -> f32 {
         let detour = self.costs[0][gap.prev] + self.costs[1][gap.next] - gap.edge;
-        if TIMED && (detour >= bound || !self.on_time(gap.prev, gap.next)) { f32::INFINITY } else { detour }
+        // Added rather than branched on, as which gaps are on time is as good as random.
+        if TIMED { detour + [f32::INFINITY, 0.0][usize::from(self.on_time(gap.prev, gap.next))] } else { detour }
     }
 
     #[inline]
     fn alone(&self, depot: usize) -> f32 {
-        if !self.truck_free || self.most_load < 0 || (TIMED && !self.on_time(depot, depot)) {
+        if !self.truck_free || (TIMED && !self.on_time(depot, depot)) {
             return f32::INFINITY;
         }
-        self.instance.least_fixed_cost + self.costs[0][depot] + self.costs[1][depot]
+        self.fixed_cost + self.costs[0][depot] + self.costs[1][depot]
     }
 }

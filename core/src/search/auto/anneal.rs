@@ -1,6 +1,6 @@
 //! One run of simulated annealing: select an operator, apply it, accept or undo.
 
-use super::moves::{Move, Operator};
+use crate::search::moves::{Move, Operator};
 use crate::OperatorUse;
 use crate::knob::k;
 use crate::plan::Plan;
@@ -20,6 +20,25 @@ pub(super) struct Schedule {
     pub heat: [f32; 2],
 }
 
+/// A price on overload, steered so that a fair share of the plans have none.
+#[derive(Clone, Copy, Default)]
+struct Penalty {
+    /// In base prices.
+    level: f32,
+    /// Plans without overload in this beat, and beats in a row without any.
+    kept: u32,
+    drought: f32,
+}
+
+impl Penalty {
+    fn steer(&mut self, target: f32, urgency: f32) {
+        let share = core::mem::take(&mut self.kept) as f32 / BEAT as f32;
+        self.drought = if share == 0.0 { self.drought + 1.0 } else { 0.0 };
+        let speed = k(33, 0.05) * (1.0 + self.drought * k(36, 0.02)) + if share == 0.0 { urgency } else { 0.0 };
+        self.level = (self.level * (1.0 + speed * (target - share))).clamp(k(35, 0.1), 1e6);
+    }
+}
+
 pub(super) struct Annealer {
     schedule: Schedule,
     began: f32,
@@ -27,10 +46,10 @@ pub(super) struct Annealer {
     temperature: f32,
     /// The cost of a typical short leg.
     pub unit: f32,
-    /// The overload price that a run starts from, and the last one used.
+    /// A typical leg for a typical client's load.
     base_price: f32,
-    price: f32,
-    feasible: u32,
+    /// For overloading depots, and trucks.
+    penalties: [Penalty; 2],
     weights: [f32; Operator::ALL.len()],
     pub tally: [OperatorUse; Operator::ALL.len()],
 }
@@ -44,8 +63,7 @@ impl Annealer {
             temperature: 0.0,
             unit: 0.0,
             base_price: 0.0,
-            price: 0.0,
-            feasible: 0,
+            penalties: [Penalty::default(); 2],
             weights: [0.0; Operator::ALL.len()],
             tally: Operator::ALL.map(|(_, name)| OperatorUse { name, uses: 0, gain: 0.0 }),
         }
@@ -76,20 +94,22 @@ impl Annealer {
         let near = (near / count.max(1.0)).clamp(0.05 * leg, 2.0 * leg);
         self.unit = near * libm::powf(leg / near, k(30, 0.5));
         self.base_price = self.unit / (load / count.max(1.0)).max(1e-9) * plan.instance.kg_per_unit;
-        self.price = self.base_price;
     }
 
-    /// Lets the plan exceed depot capacities at a price, or forbids that.
+    /// Lets the plan exceed capacities at a price, or forbids that.
     pub fn allow_overload(&mut self, plan: &mut Plan, allowed: bool, afresh: bool) {
         if afresh {
-            self.price = self.base_price * k(31, 2.0);
+            self.penalties = [k(31, 2.0), k(14, 6.0)].map(|level| Penalty { level, ..Penalty::default() });
         }
-        plan.rules.overload_price = if allowed { self.price } else { f32::INFINITY };
+        let prices = self.penalties.map(|penalty| penalty.level * self.base_price);
+        plan.rules.overload_prices = allowed.then_some(prices);
+        // An overload that costs more than a leg or so is not worth looking at.
+        plan.rules.leeway = if allowed { ((self.unit * k(6, 1.0) / prices[1]) as i64).min(plan.instance.largest_capacity / 2) } else { 0 };
     }
 
     pub fn begin(&mut self, schedule: Schedule, bench: &mut Bench) {
-        (self.schedule, self.began, self.done, self.feasible) = (schedule, bench.pace.progress(), 0, 0);
-        bench.plan.rules.blink = if bench.plan.instance.clients().len() <= 12 { 0.1 } else { k(32, 0.01) };
+        (self.schedule, self.began, self.done) = (schedule, bench.pace.progress(), 0);
+        bench.plan.rules.blink = if bench.plan.instance.clients().len() <= crate::search::moves::TINY { 0.1 } else { k(32, 0.01) };
     }
 
     /// One iteration. Returns false instead once the run is over.
@@ -115,29 +135,30 @@ impl Annealer {
         } else {
             plan.rollback();
         }
-        self.feasible += u32::from(plan.routes.totals.overload == 0);
+        for (penalty, overload) in self.penalties.iter_mut().zip(plan.routes.totals.overload) {
+            penalty.kept += u32::from(overload == 0);
+        }
         true
     }
 
     fn beat(&mut self, bench: &mut Bench) -> bool {
         let Schedule { iterations, until, heat: [hot, cold] } = self.schedule;
         let progress = bench.pace.progress();
-        if progress >= until || self.done as f32 >= iterations {
+        let plan = &mut bench.plan;
+        let spent = (self.done as f32 / iterations).max((progress - self.began) / (until - self.began));
+        // A set with hardly any room to spare may need longer to show a plan that fits.
+        let empty_handed = plan.recorded().cost.is_infinite();
+        if progress >= until || spent >= if empty_handed { 2.0 } else { 1.0 } {
             return false;
         }
-        let spent = (self.done as f32 / iterations).max((progress - self.began) / (until - self.began));
-        self.temperature = self.unit * hot * libm::powf(cold / hot, spent);
-        let plan = &mut bench.plan;
+        self.temperature = self.unit * hot * libm::powf(cold / hot, spent.min(1.0));
         self.weights = Operator::ALL.map(|(operator, _)| operator.weight(plan));
-        if plan.rules.overload_price.is_finite() && self.done > 0 {
-            // Steer the price so that a fair share of the plans keep the depot capacities.
-            let share = self.feasible as f32 / BEAT as f32;
-            let speed = k(33, 0.05) + if plan.recorded().cost.is_infinite() { spent * 0.5 } else { 0.0 };
-            self.price *= 1.0 + speed * (k(34, 0.3) - share);
-            self.price = self.price.clamp(self.base_price * k(35, 0.1), self.base_price * 1e4);
-            plan.rules.overload_price = self.price;
+        if plan.rules.is_soft() && self.done > 0 {
+            let urgency = if empty_handed { spent * spent * k(7, 0.3) } else { 0.0 };
+            self.penalties[0].steer(k(34, 0.3), urgency);
+            self.penalties[1].steer(k(8, 0.3), urgency);
+            self.allow_overload(plan, true, false);
         }
-        self.feasible = 0;
         true
     }
 }

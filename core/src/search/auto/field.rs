@@ -68,6 +68,14 @@ impl<'a> Field<'a> {
         (0..self.size).filter(|&index| self.header(index).score != Score::NONE).count()
     }
 
+    /// How many plans of a sorted field cost at most `margin` more than the leader. While that leaves
+    /// clients unserved, cost says little, and all count.
+    pub fn within(&self, margin: f64) -> usize {
+        let leader = self.header(0).score;
+        let scores = (0..self.len()).map(|index| self.header(index).score);
+        scores.filter(|score| leader.unserved > 0 || (score.unserved == 0 && score.cost <= leader.cost + margin)).count()
+    }
+
     pub fn leader(&self) -> usize {
         (1..self.size).fold(0, |best, index| if self.header(index).score < self.header(best).score { index } else { best })
     }

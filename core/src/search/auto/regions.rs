@@ -1,77 +1,117 @@
-//! Cuts a plan into regions of whole routes, which can be searched apart and put together again.
+//! Cuts regions of whole routes out of a plan, to be searched apart and put back.
 
 use crate::Outcome;
 use crate::plan::Plan;
-use crate::plan::pricing::segment::float;
 use crate::plan::proximity::key;
 use crate::random::Random;
 
-/// Makes the plan one of `regions` slices of a recorded plan, with the rest set aside. The same
-/// `random` gives the same slices. `keys` is scratch, one for each route.
-pub(super) fn load_region(plan: &mut Plan, record: &[u64], [region, regions]: [usize; 2], keys: &mut [u64], random: &mut Random) {
-    let (whole, clients) = (Outcome(record), plan.instance.clients());
-    let site = |stop: u16| usize::from(stop) + clients.start;
-    // Order the routes along the line between two random clients, which needs no coordinates.
-    let poles = [(); 2].map(|()| clients.start + random.below(clients.len()));
-    let mut count = 0;
-    for (entry, tour) in keys.iter_mut().zip(whole.routes()) {
-        let lean = |stop| plan.near.seconds(site(stop), poles[0]) / (1e-9 + poles.iter().map(|&pole| plan.near.seconds(site(stop), pole)).sum::<f32>());
-        let len = tour.stops.clone().count();
-        *entry = key(tour.stops.map(lean).sum::<f32>() / len as f32, tour.slot << 16 | len);
-        count += 1;
-    }
-    let keys = &mut keys[..count];
-    keys.sort_unstable();
-    let (total, mut passed) = (whole.served(), 0);
-    for entry in keys.iter_mut() {
-        let (slot, len) = (*entry >> 16 & 0xffff, usize::from(*entry as u16));
-        *entry = slot << 1 | u64::from((passed + len / 2) * regions / total == region);
-        passed += len;
-    }
-    keys.sort_unstable();
+/// In a route's entry: the region that it is in, or none.
+const NO_REGION: u64 = u16::MAX as u64;
 
-    plan.clear();
-    for (entry, tour) in keys.iter().zip(whole.routes()) {
-        if entry & 1 == 1 {
-            plan.lay_tour(tour);
-            continue;
-        }
-        let depot = plan.routes.depots.edit(tour.depot);
-        depot.routes += 1;
-        for client in tour.stops.clone().map(site) {
-            depot.room[0] -= plan.instance.sites[client].delivery;
-            depot.room[1] -= plan.instance.sites[client].pickup;
-        }
-        let free = plan.routes.fleet.edit(tour.vehicle_type);
-        *free = free.saturating_sub(1);
-        tour.stops.for_each(|stop| plan.set_aside(site(stop)));
-    }
-    share_spare(plan, [region, regions]);
-    plan.mend();
+/// How a plan is cut. Every thread makes the same cut, and takes another region of it.
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    pub regions: usize,
+    /// Clients in each region, roughly. The last takes all the rest if that is less than half as many again.
+    pub clients: usize,
+    pub seed: u64,
 }
 
-/// Spare trucks and depot room go to one region each, in turn, so that the regions fit together again.
-fn share_spare(plan: &mut Plan, [region, regions]: [usize; 2]) {
-    for client in plan.instance.clients() {
-        if region > 0 && plan.is_unserved(client) {
-            plan.set_aside(client);
+/// A route's place among the plan's routes, its stops, and its region, below a sort key.
+fn entry(index: usize, region: u64) -> u64 {
+    (index as u64) << 16 | region
+}
+
+fn index_of(entry: u64) -> usize {
+    usize::from((entry >> 16) as u16)
+}
+
+impl Cut {
+    /// Gives each route an entry in `keys`, in order, with its region.
+    fn assign<'k>(&self, plan: &Plan, whole: Outcome, keys: &'k mut [u64]) -> &'k [u64] {
+        let (mut random, clients) = (Random::new(self.seed, u64::MAX), plan.instance.clients());
+        let count = keys.iter_mut().zip(whole.routes()).enumerate().map(|(index, (key, _))| *key = entry(index, NO_REGION)).count();
+        let (keys, mut left) = (&mut keys[..count], whole.served());
+        for region in 0..self.regions as u64 {
+            let centre = clients.start + random.below(clients.len());
+            for (slot, tour) in keys.iter_mut().zip(whole.routes()) {
+                let seconds = tour.stops.map(|stop| plan.near.seconds(usize::from(stop) + clients.start, centre));
+                let (sum, least, len) = seconds.fold((0.0, f32::MAX, 0), |(sum, least, len), s| (sum + s, least.min(s), len + 1));
+                // The low bits of the distance give way to the route's length.
+                *slot = (key(least + sum / len as f32, 0) & u64::MAX << 44) | (len as u64) << 32 | (*slot & u64::from(u32::MAX));
+            }
+            keys.sort_unstable();
+            let quota = if 2 * left < 3 * self.clients { left } else { self.clients };
+            let mut taken = 0;
+            for slot in keys.iter_mut().filter(|slot| **slot & NO_REGION == NO_REGION) {
+                if taken >= quota {
+                    break;
+                }
+                taken += (*slot >> 32 & 0xfff) as usize;
+                *slot = entry(index_of(*slot), region);
+            }
+            left -= taken;
+            keys.sort_unstable_by_key(|&slot| index_of(slot));
+        }
+        keys
+    }
+
+    /// Makes the plan one region of a recorded plan, with the rest set aside. `keys` is scratch, one for each route.
+    pub fn load(&self, plan: &mut Plan, record: &[u64], region: usize, keys: &mut [u64]) {
+        let (whole, first_client) = (Outcome(record), plan.instance.depots);
+        let keys = self.assign(plan, whole, keys);
+        plan.clear();
+        for (slot, tour) in keys.iter().zip(whole.routes()) {
+            if slot & NO_REGION == region as u64 {
+                plan.lay_tour(tour);
+                continue;
+            }
+            let depot = plan.routes.depots.edit(tour.depot);
+            depot.routes += 1;
+            for site in tour.stops.clone().map(|stop| &plan.instance.sites[usize::from(stop) + first_client]) {
+                depot.room = [depot.room[0] - site.delivery, depot.room[1] - site.pickup];
+            }
+            let free = plan.routes.fleet.edit(tour.vehicle_type);
+            *free = free.saturating_sub(1);
+            tour.stops.for_each(|stop| plan.set_aside(usize::from(stop) + first_client));
+        }
+        self.share_spare(plan, region, || keys.iter().zip(whole.routes()).filter(|(slot, _)| *slot & NO_REGION != NO_REGION).map(|(_, tour)| tour));
+        plan.mend();
+    }
+
+    /// Divides unserved clients, spare trucks and depot room among the regions, so that they fit together again.
+    fn share_spare<'t, T: Iterator<Item = crate::Tour<'t>>>(&self, plan: &mut Plan, region: usize, in_regions: impl Fn() -> T) {
+        for client in plan.instance.clients() {
+            if region > 0 && plan.is_unserved(client) {
+                plan.set_aside(client);
+            }
+        }
+        for vehicle in 0..plan.instance.vehicles.len() {
+            let free = plan.routes.fleet.edit(vehicle);
+            *free = (*free + region as u32) / self.regions as u32;
+        }
+        plan.routes.totals.overload[0] = 0;
+        for depot in 0..plan.instance.depots {
+            let all = in_regions().filter(|tour| tour.depot == depot).count() as i64;
+            let mine = plan.routes.live().filter(|&slot| usize::from(plan.routes.routes[slot].depot) == depot).count() as i64;
+            let (part, whole) = if all > 0 { (mine, all) } else { (1, self.regions as i64) };
+            let usage = plan.routes.depots.edit(depot);
+            if part < whole {
+                usage.room = usage.room.map(|room| room.div_euclid(whole) * part);
+            }
+            plan.routes.totals.overload[0] += usage.overload();
         }
     }
-    for vehicle in 0..plan.instance.vehicles.len() {
-        let free = plan.routes.fleet.edit(vehicle);
-        *free = (*free + region as u32) / regions as u32;
-    }
-    plan.routes.totals.overload = 0;
-    for depot in 0..plan.instance.depots {
-        let used_here = plan.routes.live().map(|slot| &plan.routes.routes[slot]).filter(|route| usize::from(route.depot) == depot);
-        let mine = used_here.fold([0; 2], |sum, route| [sum[0] + route.delivery, sum[1] + route.pickup]);
-        let usage = plan.routes.depots.edit(depot);
-        for (way, room) in usage.room.iter_mut().enumerate() {
-            // In proportion to use, and rounded down.
-            let used = plan.instance.bases[depot].room[way] - *room;
-            let share = if used > 0 { float(mine[way]) / float(used) } else { 1.0 / regions as f32 };
-            *room = if mine[way] == used && used > 0 { *room } else { (*room as f64 * f64::from(share) * 0.999_99) as i64 };
+}
+
+/// Makes the plan the regions' records, and the routes of `base` that were in none.
+pub(super) fn reunite<'r>(plan: &mut Plan, regions: impl Iterator<Item = &'r [u64]>, base: &[u64]) {
+    plan.clear();
+    regions.flat_map(|record| Outcome(record).routes()).for_each(|tour| plan.lay_tour(tour));
+    for tour in Outcome(base).routes() {
+        if tour.stops.clone().all(|stop| plan.is_unserved(usize::from(stop) + plan.instance.depots)) {
+            plan.lay_tour(tour);
         }
-        plan.routes.totals.overload += usage.overload();
     }
+    plan.mend();
 }

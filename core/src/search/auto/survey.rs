@@ -98,22 +98,32 @@ impl<'a> Survey<'a> {
         (found.estimate <= bar).then_some(found.set)
     }
 
-    /// Opens and closes up to two depots each. Tight capacities often allow no smaller change.
+    /// Opens, closes or swaps depots. Where capacity is tight, one large depot may take the place
+    /// of several small ones, or the other way round.
     fn neighbour(&self, plan: &Plan, random: &mut Random) -> DepotSet {
         let (depots, centre) = (plan.instance.depots, self.centre.set);
-        let (closes, opens) = match random.below(16) {
-            0..2 => (1, 0),
-            2 => (0, 1),
-            3..12 => (1, 1),
-            12 | 13 => (2, 1),
-            14 => (1, 2),
-            _ => (2, 2),
-        };
+        let capacity = |depot: usize| (plan.instance.problem.depots[depot].capacity_kg as f32).min(1e18);
+        let mut spare = (0..depots).filter(|&depot| centre.has(depot)).map(capacity).sum::<f32>() - self.demand_kg[0].max(self.demand_kg[1]);
+        let (closes, opens) = [(1, 0), (1, 0), (0, 1), (0, 1), (1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (2, 1), (2, 2)][random.below(11)];
         let mut set = centre;
-        for is_member in core::iter::repeat_n(true, closes).chain(core::iter::repeat_n(false, opens)) {
-            let choices = (0..depots).filter(|&depot| centre.has(depot) == is_member && set.has(depot) == is_member);
-            if let Some(depot) = choices.clone().nth(random.below(choices.count())) {
+        // Changes a random depot that is as in the centre, if there is one that passes `allowed`.
+        let mut toggle = |member: bool, spare: &mut f32, allowed: &dyn Fn(f32) -> bool, random: &mut Random| {
+            let choices = (0..depots).filter(|&depot| centre.has(depot) == member && set.has(depot) == member && allowed(capacity(depot)));
+            let depot = choices.clone().nth(random.below(choices.count()));
+            depot.inspect(|&depot| {
                 set.toggle(depot);
+                *spare += if member { -capacity(depot) } else { capacity(depot) };
+            })
+        };
+        for member in core::iter::repeat_n(true, closes).chain(core::iter::repeat_n(false, opens)) {
+            toggle(member, &mut spare, &|_| true, random);
+        }
+        let tight = spare < 0.0 || random.chance(0.3);
+        while spare < 0.0 && toggle(false, &mut spare, &|_| true, random).is_some() {}
+        while tight && random.chance(0.9) {
+            let room = spare;
+            if toggle(true, &mut spare, &|kg| kg <= room, random).is_none() {
+                break;
             }
         }
         set

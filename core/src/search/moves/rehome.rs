@@ -11,10 +11,10 @@ impl Move<'_, '_> {
         if self.plan.toll(depot, route.delivery, route.pickup) > 0.0 && depot != usize::from(route.depot) {
             // No room there: send back the route that minds least.
             if let Some(other) = self.keenest_to_leave(depot, usize::from(route.depot)) {
-                self.move_route(other, usize::from(route.depot));
+                self.plan.move_route(other, usize::from(route.depot), self.stops);
             }
         }
-        self.move_route(slot, depot);
+        self.plan.move_route(slot, depot, self.stops);
         true
     }
 
@@ -26,14 +26,5 @@ impl Move<'_, '_> {
             ends.iter().map(|&end| plan.rough_cost(to, end) - plan.rough_cost(from, end)).sum::<f32>()
         };
         there.filter(|_| self.random.chance(0.7)).map(|slot| (loss(slot), slot)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
-    }
-
-    fn move_route(&mut self, slot: usize, depot: usize) {
-        let len = self.plan.empty(slot, self.stops);
-        let stops = &mut self.stops[..len];
-        if !self.plan.instance.timed {
-            stops.rotate_left(self.plan.best_entry(stops, depot));
-        }
-        self.plan.fill(slot, depot, stops.iter().map(|&stop| usize::from(stop)));
     }
 }

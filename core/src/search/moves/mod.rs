@@ -17,6 +17,8 @@ use crate::plan::pricing::Pricing;
 use crate::random::Random;
 use crate::search::building::is_metric;
 
+/// So few clients leave few ways to ruin a plan, and variety must come from elsewhere.
+pub(super) const TINY: usize = 12;
 /// The most clients that one move takes off.
 const MOST_REMOVED: usize = 64;
 
@@ -52,15 +54,14 @@ impl Operator {
     /// How often to apply it, relative to the others.
     pub fn weight(self, plan: &Plan) -> f32 {
         let problem = &plan.instance.problem;
-        // A handful of clients leaves few ways to ruin a plan, so variety must come from the rarer moves.
-        let tiny = problem.clients.len() <= 12;
+        let tiny = problem.clients.len() <= TINY;
         let weight = match self {
             Self::Strings => return 1.0,
             Self::Sprout => k(10, 0.03),
             Self::Dissolve => k(11, 0.02),
             Self::Tails => k(12, 0.1),
             Self::Rehome if problem.depots.len() > 1 => k(13, 0.05),
-            Self::Retype if problem.vehicle_types.len() > 1 => k(14, 0.05),
+            Self::Retype if problem.vehicle_types.len() > 1 => 0.05,
             Self::Graft if !is_metric(problem) && plan.routes.totals.unserved > 0 => (5.0 / problem.clients.len() as f32).min(0.1),
             Self::Graft if tiny && matches!(problem.travel, Travel::Matrix { .. }) => 0.1,
             _ => return 0.0,
@@ -132,7 +133,7 @@ impl<'m, 'a> Move<'m, 'a> {
 
     /// An open depot, a near one more often. Where depot sets are not raced, now and then a closed one.
     fn some_depot(&mut self, client: usize) -> Option<usize> {
-        let any = self.plan.rules.overload_price.is_infinite() && self.random.chance(0.3);
+        let any = !self.plan.rules.is_soft() && self.random.chance(0.3);
         let homes = self.plan.near.homes(client).iter().map(|&depot| usize::from(depot));
         let mut allowed = homes.filter(|&depot| any || self.plan.is_open(depot));
         let nearest = allowed.clone().next();

@@ -1,0 +1,97 @@
+//! How the budget is divided. Every thread must come to the same stage, so nothing here looks at
+//! the clock, only at the pooled field.
+
+use crate::knob::k;
+
+const SCOUTING_STAGES: u32 = 3;
+/// The most plans in each round.
+const ROUNDS: [usize; 3] = [16, 6, 3];
+/// How often the regions of a shared cooling are cut anew.
+pub(super) const EPOCHS: u32 = 48;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// One short run from the first plan, which also measures the budget.
+    Opening,
+    /// Short runs on new depot sets.
+    Scouting,
+    /// Longer runs on the best plans.
+    Round,
+    /// One long run on the winner, with a region for each thread.
+    SharedCooling,
+    /// The same, for one thread or a plan too small to share.
+    Cooling,
+    /// Short runs on small regions of the winner, kept if they gain.
+    Polishing,
+    Over,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Stage {
+    pub kind: Kind,
+    /// Which of its kind it is.
+    pub number: u32,
+    /// The progress at which it ends, and its share of the whole.
+    pub until: f32,
+    pub share: f32,
+    /// The plans in a round, or the regions of a plan.
+    pub width: usize,
+}
+
+/// What the next stage depends on.
+pub(super) struct Standing<F> {
+    /// Iterations for each client that one thread is expected to do in all.
+    pub effort: f32,
+    pub crew: usize,
+    pub clients: usize,
+    pub depots: usize,
+    /// The leader's routes, or 0 if it cannot be cut into regions.
+    pub routes: usize,
+    pub replanning: bool,
+    /// The plans near enough to the leader to have a chance in a round.
+    pub contenders: F,
+}
+
+impl<F: Fn(u32) -> usize> Standing<F> {
+    /// Clients in a region to polish: enough for several routes.
+    pub fn patch(&self) -> usize {
+        (k(37, 50.0) as usize).max(k(38, 5.0) as usize * self.clients / self.routes.max(1))
+    }
+
+    fn polishing_share(&self) -> f32 {
+        if 4 * self.patch() <= 3 * self.clients && self.effort > 300.0 { k(29, 0.15) } else { 0.0 }
+    }
+
+    pub fn after(&self, stage: &Stage) -> Stage {
+        let next = |kind, share: f32, width| {
+            let number = if kind == stage.kind { stage.number + 1 } else { 0 };
+            Stage { kind, number, until: (stage.until + share).min(1.0), share, width }
+        };
+        let effort = self.effort * self.crew as f32;
+        let scouts = !self.replanning && effort > if self.depots == 1 { k(57, 6000.0) } else { k(58, 300.0) };
+        if scouts && (stage.kind == Kind::Opening || (stage.kind == Kind::Scouting && stage.number + 1 < SCOUTING_STAGES)) {
+            return next(Kind::Scouting, if self.depots == 1 { k(62, 0.05) } else { k(61, 0.3) } / SCOUTING_STAGES as f32, 0);
+        }
+        if matches!(stage.kind, Kind::Opening | Kind::Scouting | Kind::Round) {
+            let round = if stage.kind == Kind::Round { stage.number + 1 } else { 0 };
+            let affordable = (effort * k(59, 0.15) / k(60, 100.0)) as usize >> round;
+            let width = ROUNDS.get(round as usize).map_or(0, |&most| most.min(affordable).min((self.contenders)(round)));
+            if width > 1 {
+                return next(Kind::Round, k(59, 0.15), width);
+            }
+        }
+        let to_cool = 1.0 - self.polishing_share() - stage.until;
+        let regions = self.crew.min(self.routes / 5).min(self.clients / 60);
+        match stage.kind {
+            Kind::SharedCooling if stage.number + 1 < EPOCHS => next(Kind::SharedCooling, stage.share, stage.width),
+            Kind::Opening | Kind::Scouting | Kind::Round if regions > 1 => next(Kind::SharedCooling, (to_cool - 0.01) / EPOCHS as f32, regions),
+            Kind::Opening | Kind::Scouting | Kind::Round => next(Kind::Cooling, to_cool, 1),
+            _ if stage.until >= 1.0 => next(Kind::Over, 0.0, 0),
+            _ => {
+                let share = (k(28, 400.0) * self.patch() as f32 / (self.effort * self.clients as f32)).clamp(1e-3, 0.02);
+                let last = 1.0 - stage.until < 1.5 * share;
+                next(Kind::Polishing, if last { 1.0 } else { share }, self.crew.min(self.clients / self.patch()).max(1))
+            }
+        }
+    }
+}
