@@ -26,10 +26,11 @@
 #![warn(missing_docs)]
 
 mod arena;
+mod extras;
 mod fuel;
 mod model;
 mod plan;
-//pub mod protocol;
+pub mod protocol;
 mod random;
 mod replan;
 mod search;

@@ -18,13 +18,22 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod bench;
 mod check;
 mod cli;
+mod device;
 mod error;
 mod formats;
+mod generate;
+mod jobs;
 mod problem;
 mod replan;
+mod report;
+#[cfg(feature = "serve")]
+mod serve;
 mod solve;
+mod statistics;
+mod study;
 mod words;
 
 pub use check::{Verdict, check};

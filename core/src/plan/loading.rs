@@ -45,22 +45,16 @@ impl Plan<'_> {
         self.mend();
     }
 
-    /// Adds the open stops of the old plan in their old order. `sorted` is scratch, one for each client.
-    pub fn lay_old_day(&mut self, sorted: &mut [u16]) {
+    /// Adds the open stops of the old plan in their old order. `keys` is scratch, one for each client.
+    pub fn lay_old_day(&mut self, keys: &mut [u64]) {
         let Some(day) = self.instance.problem.day else { return };
-        let place = |client: u16| day.orders[usize::from(client)].trip.zip(day.orders[usize::from(client)].rank);
-        for (entry, client) in sorted.iter_mut().zip(0..) {
-            *entry = client;
-        }
-        sorted.sort_unstable_by_key(|&client| (place(client), client));
-        let first_client = self.instance.depots;
-        let trip_of = |client: u16| place(client).map(|(trip, _)| usize::from(trip));
-        for stops in sorted.chunk_by(|&a, &b| trip_of(a) == trip_of(b)) {
-            if let Some(slot) = trip_of(stops[0]) {
-                let (truck, stops) = (self.instance.trucks[slot], stops.iter());
-                let stops = stops.map(|&client| usize::from(client) + first_client);
-                self.lay_route(slot, usize::from(truck.depot), usize::from(truck.vehicle), stops);
-            }
+        let places = (self.instance.depots as u64..).zip(day.orders).filter_map(|(site, order)| Some(u64::from(order.trip?) << 32 | u64::from(order.rank?) << 16 | site));
+        let count = keys.iter_mut().zip(places).map(|(key, place)| *key = place).count();
+        keys[..count].sort_unstable();
+        for stops in keys[..count].chunk_by(|a, b| a >> 32 == b >> 32) {
+            let slot = (stops[0] >> 32) as usize;
+            let truck = self.instance.trucks[slot];
+            self.lay_route(slot, usize::from(truck.depot), usize::from(truck.vehicle), stops.iter().map(|&key| usize::from(key as u16)));
         }
     }
 

@@ -24,6 +24,7 @@ use surcharge::Surcharges;
 
 use crate::Problem;
 use crate::arena::Arena;
+use crate::extras::EXTRAS;
 
 /// How much of each structure a search wants.
 #[derive(Clone, Copy)]
@@ -50,8 +51,8 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(problem: &Problem<'a>, shape: Shape, arena: &mut Arena<'a>) -> Self {
         let instance = Instance::new(problem, arena);
-        let pricing = if shape.simple && Simple::suits(problem) {
-            Pricing::Simple(Simple::new(&instance, arena))
+        let pricing = if let Some(extras) = EXTRAS.filter(|_| shape.simple && Simple::suits(problem)) {
+            Pricing::Simple(Simple::new(&instance, extras, arena))
         } else {
             let stops = if surcharge::is_exact(problem) { surcharge::EXACT_CLIENTS } else { 0 };
             Pricing::Full(Full::new(&instance, stops, arena))
@@ -261,7 +262,7 @@ impl<'a> Plan<'a> {
     pub fn memorise(&mut self) {
         let stale = self.stale.changed().iter().map(|&slot| usize::from(slot));
         let score = self.score();
-        record::update(self.record, &self.instance, &self.routes, score, stale);
+        record::update(self.record, &self.instance, &self.routes, score, self.rules.cheap, stale);
         self.stale.commit();
     }
 

@@ -17,6 +17,8 @@ const MOST_ROUTES: usize = 192;
 pub(crate) struct Rules {
     /// Depots whose opening cost counts as spent.
     pub depots: DepotSet,
+    /// A depot that costs no more than this to open is in every set: annealing opens and closes it unaided.
+    pub cheap: f64,
     /// Per unit above the capacity of a depot, and of a truck; `None` if that is forbidden.
     pub overload_prices: Option<[f32; 2]>,
     /// How far above its capacity a truck may be loaded, where pricing allows that.
@@ -117,10 +119,15 @@ impl Plan<'_> {
         self.rules.price_of([self.routes.depots[depot].strain(delivery, pickup), 0])
     }
 
-    /// Whether a new route from the depot adds no opening cost, as far as placing is concerned.
+    /// Whether a new route from the depot may be started as a matter of course.
     #[inline]
     pub fn is_open(&self, depot: usize) -> bool {
-        self.rules.depots.has(depot) || self.routes.depots[depot].routes > 0 || self.instance.bases[depot].opening_cost == 0.0
+        self.rules.depots.has(depot) || self.routes.depots[depot].routes > 0 || self.is_cheap(depot)
+    }
+
+    #[inline]
+    pub fn is_cheap(&self, depot: usize) -> bool {
+        self.instance.bases[depot].opening_cost <= self.rules.cheap
     }
 }
 
@@ -248,6 +255,8 @@ impl<'p, 'a, P: Probe> Scan<'p, 'a, P> {
         let mut wanted = if plan.instance.timed { 3 } else { 1 };
         for depot in homes.clone().filter(|&depot| plan.is_open(depot)) {
             let toll = plan.toll(depot, site.delivery, site.pickup);
+            let opens = plan.is_cheap(depot) && plan.routes.depots[depot].routes == 0;
+            let toll = toll + if opens { plan.instance.bases[depot].opening_cost as f32 } else { 0.0 };
             if toll < self.best.cost && self.new_route(depot, toll) && toll == 0.0 {
                 wanted -= 1;
                 if wanted == 0 {

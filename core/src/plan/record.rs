@@ -64,7 +64,7 @@ impl Score {
 #[repr(C)]
 pub(crate) struct Header {
     pub score: Score,
-    /// The depots that send out routes.
+    /// The depots that send out routes, and those that are cheap to open.
     pub depots: DepotSet,
     slots: u32,
     sites: u16,
@@ -100,10 +100,10 @@ pub(crate) fn erase(record: &mut [u64]) {
 }
 
 /// Brings the record up to date, given the slots that changed since it last was.
-pub(crate) fn update(record: &mut [u64], instance: &Instance, plan: &Routes, score: Score, slots: impl Iterator<Item = usize>) {
+pub(crate) fn update(record: &mut [u64], instance: &Instance, plan: &Routes, score: Score, cheap: f64, slots: impl Iterator<Item = usize>) {
     *header_mut(record) = Header {
         score,
-        depots: (0..instance.depots).filter(|&depot| plan.depots[depot].routes > 0).collect(),
+        depots: (0..instance.depots).filter(|&depot| plan.depots[depot].routes > 0 || instance.bases[depot].opening_cost <= cheap).collect(),
         slots: u32::from(plan.totals.high),
         sites: plan.links.len() as u16,
         first_client: instance.depots as u16,

@@ -11,6 +11,7 @@ pub(super) struct Builder<'a> {
     unscreened: core::ops::Range<usize>,
     queue: &'a mut [u16],
     queued: usize,
+    keys: &'a mut [u64],
 }
 
 /// Whether no detour is ever quicker than the direct leg.
@@ -30,6 +31,7 @@ impl<'a> Builder<'a> {
             unscreened: problem.depots.len()..if screens { problem.sites() } else { 0 },
             queue: arena.take(problem.clients.len()),
             queued: 0,
+            keys: arena.take(problem.day.map_or(0, |day| day.orders.len())),
         }
     }
 
@@ -59,7 +61,7 @@ impl<'a> Builder<'a> {
     pub fn lay_start(&mut self, plan: &mut Plan) {
         plan.clear();
         if plan.instance.problem.day.is_some() {
-            plan.lay_old_day(self.queue);
+            plan.lay_old_day(self.keys);
         } else {
             let first_client = plan.instance.depots;
             for (slot, run) in self.initial.iter().enumerate().take(plan.routes.routes.len()) {

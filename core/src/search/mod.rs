@@ -7,6 +7,7 @@ mod moves;
 mod selection;
 
 use crate::arena::Arena;
+use crate::extras::EXTRAS;
 use crate::plan::{Plan, Shape};
 use crate::random::Random;
 use crate::{Error, Outcome, Problem, Run, Subject};
@@ -160,7 +161,10 @@ impl<'a> Search<'a> {
         let shape = Shape { neighbours: if options.compact { 20 } else { 64 }, simple: automatic && !options.compact };
         let plan = Plan::new(problem, shape, arena);
         let mut random = Random::new(options.seed, u64::from(options.crew[0]));
-        let method = if automatic { Method::Auto(Auto::new(&plan, options, arena)) } else { Method::Hyper(Hyper::new(&plan, options.algorithm, &mut random, arena)) };
+        let method = match EXTRAS.filter(|_| !automatic) {
+            Some(extras) => Method::Hyper(Hyper::new(&plan, options.algorithm, extras, &mut random, arena)),
+            None => Method::Auto(Auto::new(&plan, options, arena)),
+        };
         let bench = Bench {
             plan,
             random,
@@ -246,5 +250,6 @@ impl<'a> Search<'a> {
 fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
     problem.validate()?;
     Subject::Options.require(options.crew[0] <= options.crew[1], "no such member of the crew")?;
+    Subject::Options.require(EXTRAS.is_some() || options.algorithm == Algorithm::Auto, "this algorithm needs the extras feature")?;
     options.initial.iter().try_for_each(|run| run.validate(problem))
 }

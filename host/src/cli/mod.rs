@@ -1,10 +1,141 @@
-pub fn run_command_line() -> std::process::ExitCode {
-    let a: Vec<String> = std::env::args().collect();
-    if a[1] == "b" { print!("{}", crate::Problem::new("x", crate::formats::benchmark::barreto::read(a[2].as_ref(), a[3].as_ref(), a[4].parse().unwrap(), a[5] == "1", None).unwrap()).unwrap().to_json()); return 0.into(); }
-    let mut s = crate::Settings::default();
-    s.began = Some(std::time::Instant::now());
-    let p = crate::Problem::read(&a[2]).unwrap();
-    for w in a[3..].windows(2) { match w[0].as_str() { "--time-limit" => s.time_limit = Some(std::time::Duration::from_secs_f64(w[1].parse().unwrap())), "--seed" => s.seed = w[1].parse().unwrap(), "--threads" => s.threads = w[1].parse().ok(), "--iterations" => s.iterations = w[1].parse().ok(), "--algorithm" => s.algorithm = crate::solve::ALGORITHMS.iter().find(|x| x.1 == w[1]).unwrap().0, _ => {} } }
-    print!("{}", crate::solve(&p, &s).unwrap().to_json());
-    0.into()
+//! The command line.
+
+mod convert;
+mod days;
+mod input;
+mod output;
+mod search;
+mod summary;
+mod trace;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::files;
+use crate::formats::schema::Document;
+use crate::generate::Recipe;
+use crate::words::printable;
+pub(crate) use search::{Budget, parse_algorithm, parse_seconds};
+
+/// Low-carbon location-routing: which depots to open, which trucks to send, and in what order.
+#[derive(Parser)]
+#[command(name = "greenhaul", version, after_help = "Exit status: 0 done; 1 a file or port failed; 2 bad input or usage; 3 clients are unserved, or check found a broken rule.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Plan a day from a problem file, a benchmark file or spreadsheets
+    Solve(days::Solve),
+    /// Cost a plan afresh and list every rule that it breaks
+    Check(days::Check),
+    /// Plan the rest of a day that is under way
+    Replan(days::Replan),
+    /// Solve or replan on a microcontroller
+    #[command(subcommand)]
+    Device(days::Device),
+    /// Answer solve, check and replan requests over HTTP
+    #[cfg(feature = "serve")]
+    Serve(crate::serve::Config),
+    /// Write a benchmark file or spreadsheets as a problem file
+    Convert(convert::Convert),
+    /// Write a seeded city in the style of the paper
+    Generate(Generate),
+    /// Repeat the paper's studies, or ask its questions of your own problem
+    Study(Study),
+    /// Run a folder of instances over seeds and algorithms
+    Bench(crate::bench::Bench),
+    /// Print a JSON Schema, or the OpenAPI document
+    Schema {
+        #[arg(value_enum)]
+        document: Document,
+    },
+}
+
+#[derive(Args)]
+struct Generate {
+    #[command(flatten)]
+    recipe: Recipe,
+    /// Write here instead of to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct Study {
+    #[command(flatten)]
+    input: input::Input,
+    /// For each of the many searches
+    #[command(flatten)]
+    budget: Budget,
+    /// The numbers of clients in the paper's studies
+    #[arg(long, value_delimiter = ',', default_value = "25,50,75,100", conflicts_with_all = ["problem", "clients"])]
+    sizes: Vec<usize>,
+    /// Write a page with charts
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+/// How a command that ran to its end went.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Done = 0,
+    Flawed = 3,
+}
+
+/// Writes to standard output. A reader that has had enough is no failure.
+pub(crate) fn say(text: &str) -> Result<()> {
+    match std::io::stdout().lock().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::environment(format!("cannot write to standard output: {error}"))),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error, if anyone is there.
+pub(crate) fn remark(text: &str) {
+    writeln!(std::io::stderr(), "{}", printable(text)).ok();
+}
+
+fn write_or_say(path: Option<&PathBuf>, text: &str) -> Result<Outcome> {
+    path.map_or_else(|| say(text), |path| files::write(path, text)).map(|()| Outcome::Done)
+}
+
+fn study(args: &Study) -> Result<Outcome> {
+    args.report.iter().try_for_each(|path| files::probe(path))?;
+    let settings = args.budget.settings();
+    let study = if args.input.is_given() { crate::study::of_problem(&args.input.read_aloud()?, &settings)? } else { crate::study::of_paper(&args.sizes, &settings)? };
+    say(&printable(&study.text()))?;
+    args.report.iter().try_for_each(|path| files::write(path, &crate::report::study_page(&study)?)).map(|()| Outcome::Done)
+}
+
+/// Runs the `greenhaul` command on the process's arguments.
+pub fn run_command_line() -> ExitCode {
+    let began = Instant::now();
+    let outcome = match Cli::parse().command {
+        Command::Solve(args) => args.run(began),
+        Command::Check(args) => args.run(),
+        Command::Replan(args) => args.run(began),
+        Command::Device(args) => args.run(),
+        #[cfg(feature = "serve")]
+        Command::Serve(config) => crate::serve::run(config).map(|()| Outcome::Done),
+        Command::Convert(args) => args.run(),
+        Command::Generate(args) => args.recipe.generate().and_then(|city| write_or_say(args.output.as_ref(), &city.to_json())),
+        Command::Study(args) => study(&args),
+        Command::Bench(args) => args.run().map(|()| Outcome::Done),
+        Command::Schema { document } => write_or_say(None, &document.text()),
+    };
+    ExitCode::from(outcome.map_or_else(
+        |error| {
+            remark(&format!("error: {error}"));
+            if error.kind() == ErrorKind::Input { 2 } else { 1 }
+        },
+        |outcome| outcome as u8,
+    ))
 }

@@ -198,6 +198,16 @@ pub struct Route {
     pub legs: Vec<Leg>,
 }
 
+impl Route {
+    pub(crate) fn distance_km(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.distance_km).sum()
+    }
+
+    pub(crate) fn fuel_l(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.fuel_l).sum()
+    }
+}
+
 /// Goods that ride home.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 pub(crate) struct Undelivered {

@@ -10,6 +10,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::words::{clock, quoted, short_clock};
 
+/// What a file writes for a window that opens but never closes: 999:00.
+pub(crate) const NEVER_S: f64 = 999.0 * 3600.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Time {
     pub seconds: f64,

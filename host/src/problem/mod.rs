@@ -64,15 +64,17 @@ impl Problem {
     }
 
     pub(crate) fn parse_rounded(name: &str, bytes: &[u8], rounding: Option<RoundingRule>) -> Result<Self> {
-        let read = || {
-            let text = files::decode(bytes)?;
-            match benchmark::parse(&text, rounding) {
-                Some(file) => file,
-                None if rounding.is_some() => Err(Error::input("--rounding is for benchmark files; in a problem file, set travel.rounding")),
-                None => json::parse(&text),
-            }
-        };
-        Self::new(name, read().map_err(|error| error.within(name))?)
+        Self::new(name, Self::file_from(bytes, rounding).map_err(|error| error.within(name))?)
+    }
+
+    /// Not yet validated.
+    pub(crate) fn file_from(bytes: &[u8], rounding: Option<RoundingRule>) -> Result<ProblemFile> {
+        let text = files::decode(bytes)?;
+        match benchmark::parse(&text, rounding) {
+            Some(file) => file,
+            None if rounding.is_some() => Err(Error::input("--rounding is for benchmark files; in a problem file, set travel.rounding")),
+            None => json::parse(&text),
+        }
     }
 
     pub(crate) fn new(name: &str, file: ProblemFile) -> Result<Self> {
@@ -108,6 +110,12 @@ impl Problem {
         let mut problem = core::Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel);
         lower::settings(&self.file, &mut problem);
         problem
+    }
+
+    /// The name without folders, for a page that may be passed on.
+    pub(crate) fn short_name(&self) -> String {
+        let first = self.name.split(" + ").next().unwrap_or_default();
+        Path::new(first).file_name().map_or(first.into(), |name| name.to_string_lossy().into_owned())
     }
 
     pub(crate) fn client_id(&self, client: usize) -> &str {

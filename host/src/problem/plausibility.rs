@@ -4,6 +4,7 @@ use greenhaul_core::{Point, Travel};
 
 use super::{Coordinates, Problem};
 use crate::error::{Result, refuse};
+use crate::statistics::median;
 use crate::words::{number, some_of};
 
 /// The largest 32-bit and 64-bit integers, which other tools write for "no road".
@@ -60,19 +61,14 @@ fn zero_matrix(problem: &Problem) -> Result<Option<String>> {
     Ok(Some(format!("travel: {keys} all zero, as if every site were in one place; check the matrix")))
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[(values.len() - 1) / 2]
-}
-
 fn outliers(problem: &Problem) -> Result<Option<String>> {
     if problem.coordinates != Coordinates::Geographic || problem.sites() < 2 {
         return Ok(None);
     }
     let points: Vec<Point> = (0..problem.sites()).map(|site| problem.position(site)).collect();
-    let centre = if points.len() == 2 { points[0] } else { [0, 1].map(|axis| median(points.iter().map(|point| point[axis]).collect())) };
+    let centre = if points.len() == 2 { points[0] } else { [0, 1].map(|axis| median(&points.iter().map(|point| point[axis]).collect::<Vec<_>>())) };
     let km = |point| problem.direct_km(centre, point).unwrap_or(0.0);
-    let usual = median(points.iter().map(|&point| km(point)).collect());
+    let usual = if points.len() == 2 { 0.0 } else { median(&points.iter().map(|&point| km(point)).collect::<Vec<_>>()) };
     let mut far = Vec::new();
     for (site, &[lon, lat]) in points.iter().enumerate().filter(|&(_, &point)| km(point) > (10.0 * usual).max(200.0)) {
         let (away, if_swapped) = (km([lon, lat]), km([lat, lon]));

@@ -103,8 +103,8 @@ pub(crate) fn plan_of(problem: &Problem, model: &core::Problem, timetable: &mut 
     let (mut totals, mut fixed, mut peak, mut capacity) = (Totals::default(), 0.0, 0.0, 0.0);
     for route in &mut routes {
         let vehicle = &problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]];
-        totals.distance_km += route.legs.iter().map(|leg| leg.distance_km).sum::<f64>();
-        totals.fuel_l += route.legs.iter().map(|leg| leg.fuel_l).sum::<f64>();
+        totals.distance_km += route.distance_km();
+        totals.fuel_l += route.fuel_l();
         totals.wait_s += route.stops.iter().map(|stop| stop.start_s - stop.arrive_s).sum::<f64>();
         totals.duration_s += route.return_s - route.depart_s;
         fixed += vehicle.fixed_cost;

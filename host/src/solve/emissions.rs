@@ -25,7 +25,7 @@ pub(super) fn share_out(problem: &Problem, route: &mut Route) {
         })
         .collect();
     let total: f64 = tonne_km.iter().sum();
-    let co2_kg = route.legs.iter().map(|leg| leg.fuel_l).sum::<f64>() * model.fuel.co2_kg_per_l;
+    let co2_kg = route.fuel_l() * model.fuel.co2_kg_per_l;
     let even = 1.0 / route.stops.len() as f64;
     for (stop, own) in route.stops.iter_mut().zip(tonne_km) {
         stop.co2_kg = co2_kg * if total > 0.0 { own / total } else { even };

@@ -77,8 +77,7 @@ impl Settings {
             _ => {}
         }
         let alone = settings.iterations.is_some() || self.algorithm != Algorithm::Auto;
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
-        let threads = *settings.threads.get_or_insert_with(|| if alone { 1 } else { cores() });
+        let threads = *settings.threads.get_or_insert_with(|| if alone { 1 } else { crate::jobs::cores().min(MOST_THREADS) });
         if !(1..=MOST_THREADS).contains(&threads) {
             refuse!("threads is {threads}; it must be between 1 and {MOST_THREADS}");
         }

@@ -167,18 +167,23 @@ struct FullProbe<'p, 'a> {
 impl FullProbe<'_, '_> {
     #[inline(always)]
     fn cost(&self, driver: Driver, prev: usize, next: usize) -> Option<f32> {
+        let Self { full, instance, visit, .. } = self;
+        // Most gaps fail on the clock alone, before any leg is looked up.
+        let too_early = full.suffixes.get(next.wrapping_sub(instance.depots)).is_some_and(|tail| visit.finish() > tail.latest);
+        let too_late = full.prefixes.get(prev.wrapping_sub(instance.depots)).is_some_and(|head| head.finish() > visit.latest);
+        if too_early | too_late { None } else { self.joined_cost(driver, prev, next) }
+    }
+
+    #[inline(never)]
+    fn joined_cost(&self, driver: Driver, prev: usize, next: usize) -> Option<f32> {
         let Self { full, instance, client, visit, .. } = self;
         let ((head, from), tail) = (full.prefix(instance, driver, prev), full.suffix(instance, driver, next));
-        // Most gaps fail on the clock alone, before any leg is looked up.
-        if head.finish() > visit.latest || visit.finish() > tail.latest {
+        let (there, onward) = (full.hop(instance, from, *client), full.hop(instance, *client, next));
+        let arrive = head.finish() + there.ticks;
+        if arrive > visit.latest || arrive.max(visit.earliest) + visit.duration + onward.ticks > tail.latest {
             return None;
         }
-        let there = full.hop(instance, from, *client);
-        if head.finish() + there.ticks > visit.latest {
-            return None;
-        }
-        let whole = head.then(there, visit).then(full.hop(instance, *client, next), &tail);
-        Some(full.price(instance, self.plan, driver, &whole)?.cost)
+        Some(full.price(instance, self.plan, driver, &head.then(there, visit).then(onward, &tail))?.cost)
     }
 
     /// A guess at the churn, which [`crate::plan::surcharge`] counts exactly.

@@ -5,6 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::{Gap, Probe};
 use crate::arena::Arena;
+use crate::extras::Extras;
 use crate::plan::instance::{Instance, Site};
 use crate::plan::journal::Journal;
 use crate::plan::routes::{NO_VEHICLE, Route, Routes};
@@ -23,6 +24,7 @@ struct Times {
 }
 
 pub(crate) struct Simple<'a> {
+    _extras: Extras,
     sites: usize,
     /// Row after row; with a matrix, followed by the transpose.
     costs: &'a mut [f32],
@@ -49,13 +51,14 @@ impl<'a> Simple<'a> {
             && roads_suit
     }
 
-    pub fn new(instance: &Instance, arena: &mut Arena<'a>) -> Self {
+    pub fn new(instance: &Instance, extras: Extras, arena: &mut Arena<'a>) -> Self {
         let sites = instance.problem.sites();
         let transpose = if matches!(instance.problem.travel, Travel::Matrix { .. }) { sites * sites } else { 0 };
         let cells = transpose + sites * sites;
         let mut times = Journal::new(if instance.timed { sites } else { 0 }, arena);
         times.reset(|site| Times { leave: instance.sites[site].opens, latest: instance.sites[site].closes });
         Self {
+            _extras: extras,
             sites,
             costs: arena.take(cells),
             ticks: arena.take(if instance.timed { cells } else { 0 }),

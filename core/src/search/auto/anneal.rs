@@ -25,7 +25,10 @@ pub(super) struct Schedule {
 struct Penalty {
     /// In base prices.
     level: f32,
-    /// Plans without overload in this beat, and beats in a row without any.
+    /// The overload that counts as none. It shrinks to 0 as the run cools: demanding an exact fit
+    /// from the start would freeze a tight plan before it has found its shape.
+    tolerance: i64,
+    /// Plans within the tolerance in this beat, and beats in a row without any.
     kept: u32,
     drought: f32,
 }
@@ -92,7 +95,8 @@ impl Annealer {
         // Near neighbours alone understate clustered problems, and mean legs overstate ones with short routes.
         let leg = (running / legs).max(0.02 * whole / legs).max(1e-12);
         let near = (near / count.max(1.0)).clamp(0.05 * leg, 2.0 * leg);
-        self.unit = near * libm::powf(leg / near, k(30, 0.5));
+        self.unit = near * libm::powf(leg / near, k(30, 0.3));
+        plan.rules.cheap = f64::from(self.unit * k(19, 2.0));
         self.base_price = self.unit / (load / count.max(1.0)).max(1e-9) * plan.instance.kg_per_unit;
     }
 
@@ -136,7 +140,7 @@ impl Annealer {
             plan.rollback();
         }
         for (penalty, overload) in self.penalties.iter_mut().zip(plan.routes.totals.overload) {
-            penalty.kept += u32::from(overload == 0);
+            penalty.kept += u32::from(overload <= penalty.tolerance);
         }
         true
     }
@@ -155,8 +159,13 @@ impl Annealer {
         self.weights = Operator::ALL.map(|(operator, _)| operator.weight(plan));
         if plan.rules.is_soft() && self.done > 0 {
             let urgency = if empty_handed { spent * spent * k(7, 0.3) } else { 0.0 };
-            self.penalties[0].steer(k(34, 0.3), urgency);
-            self.penalties[1].steer(k(8, 0.3), urgency);
+            let slack = (1.0 - spent / k(15, 0.6)).max(0.0) * self.unit / self.base_price;
+            let counts = [plan.rules.depots.len(), usize::from(plan.routes.totals.high)];
+            for ((penalty, count), factor) in self.penalties.iter_mut().zip(counts).zip([k(16, 0.5), k(17, 0.0)]) {
+                penalty.tolerance = (slack * factor * libm::powf(count as f32, k(18, 0.5))) as i64;
+            }
+            self.penalties[0].steer(k(34, 0.5), urgency);
+            self.penalties[1].steer(k(8, 0.6), urgency);
             self.allow_overload(plan, true, false);
         }
         true

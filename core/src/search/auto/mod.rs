@@ -222,7 +222,7 @@ impl<'a> Auto<'a> {
             effort,
             crew: self.crew,
             clients,
-            depots: plan.instance.depots,
+            has_choice: has_choice(plan),
             routes: if replanning { 0 } else { Outcome(self.field.record(0)).routes().count() },
             replanning,
             contenders: |round: u32| self.field.within(f64::from(self.annealer.unit * clients as f32 * k(39, 0.08) / (1 + round) as f32)),
@@ -236,7 +236,7 @@ impl<'a> Auto<'a> {
             return self.next_run(bench);
         }
         let (source, clients, heat) = if stage.kind == Kind::Polishing {
-            (0, patch, [k(27, 0.5), k(56, 0.02)])
+            (0, patch, [k(27, 0.5), k(56, 0.015)])
         } else {
             let [hot, cold] = heat(effort * stage.share * (EPOCHS as usize * stage.width) as f32);
             let heat = [0, 1].map(|end| hot * libm::powf(cold / hot, (stage.number + end) as f32 / EPOCHS as f32));
@@ -251,12 +251,17 @@ impl<'a> Auto<'a> {
 
 /// The temperatures for a run of so many iterations for each client: a short one cannot afford to start hot.
 fn heat(effort: f32) -> [f32; 2] {
-    [k(54, 1.0) * libm::powf(effort / 1000.0, k(55, 0.25)).clamp(0.1, 1.0), k(56, 0.02)]
+    [k(54, 1.0) * libm::powf(effort / 1000.0, k(55, 0.25)).clamp(0.1, 1.0), k(56, 0.015)]
+}
+
+/// Whether there are depot sets to choose among.
+fn has_choice(plan: &Plan) -> bool {
+    plan.instance.depots > 1 && !(0..plan.instance.depots).all(|depot| plan.is_cheap(depot))
 }
 
 /// How many places in the field one depot set may hold.
 fn copies(plan: &Plan) -> usize {
-    if plan.instance.depots == 1 { usize::MAX } else { k(49, 1.0) as usize }
+    if !has_choice(plan) { usize::MAX } else { k(49, 2.0) as usize }
 }
 
 /// Whether capacities may be exceeded at a price. Not while clients are unserved, as the plan

@@ -51,7 +51,8 @@ impl Cut {
                 *slot = entry(index_of(*slot), region);
             }
             left -= taken;
-            keys.sort_unstable_by_key(|&slot| index_of(slot));
+            keys.iter_mut().for_each(|slot| *slot &= u64::from(u32::MAX));
+            keys.sort_unstable();
         }
         keys
     }

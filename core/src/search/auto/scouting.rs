@@ -2,7 +2,7 @@
 
 use super::anneal::Schedule;
 use super::stages::Kind;
-use super::{Auto, Task, is_soft};
+use super::{Auto, Task, has_choice, is_soft};
 use crate::Outcome;
 use crate::knob::k;
 use crate::plan::Plan;
@@ -14,7 +14,7 @@ impl Auto<'_> {
     pub(super) fn start(&mut self, bench: &mut Bench) {
         let Bench { plan, random, builder, .. } = bench;
         self.survey.calibrate(plan, 1);
-        if builder.has_start(plan) || plan.instance.depots == 1 {
+        if builder.has_start(plan) || !has_choice(plan) {
             builder.lay_start(plan);
             builder.begin(plan, random);
             self.task = Task::Build;
@@ -45,7 +45,7 @@ impl Auto<'_> {
         // Each thread scouts its own share of the sets.
         let taken = |set: &DepotSet| !opening && (self.field.has_tried(set) || (set.fingerprint() >> 8) as usize % self.crew != self.member);
         let hurried = opening && pace.clock > 0.2;
-        if !hurried && plan.instance.depots > 1 && self.survey.advance(plan, taken, random) {
+        if !hurried && has_choice(plan) && self.survey.advance(plan, taken, random) {
             return pace.spend(u64::from(!opening));
         }
         let leader = *self.field.header(0);
@@ -89,7 +89,7 @@ impl Auto<'_> {
             return;
         }
         let clients = plan.instance.clients().len();
-        let mut schedule = Schedule { iterations: k(44, 30.0) * clients as f32 + 100.0, until: self.stage.until + 0.05, heat: [k(45, 1.0), k(46, 0.05)] };
+        let mut schedule = Schedule { iterations: k(44, 30.0) * clients as f32 + 100.0, until: self.stage.until + 0.05, heat: [k(45, 0.5), k(46, 0.05)] };
         if self.parent.is_some() {
             schedule.iterations *= k(47, 0.5);
             schedule.heat[0] = k(48, 0.3);

@@ -44,7 +44,8 @@ pub(super) struct Standing<F> {
     pub effort: f32,
     pub crew: usize,
     pub clients: usize,
-    pub depots: usize,
+    /// There are depot sets to choose among.
+    pub has_choice: bool,
     /// The leader's routes, or 0 if it cannot be cut into regions.
     pub routes: usize,
     pub replanning: bool,
@@ -59,7 +60,7 @@ impl<F: Fn(u32) -> usize> Standing<F> {
     }
 
     fn polishing_share(&self) -> f32 {
-        if 4 * self.patch() <= 3 * self.clients && self.effort > 300.0 { k(29, 0.15) } else { 0.0 }
+        if 4 * self.patch() <= 3 * self.clients && self.effort > 300.0 { k(29, 0.25) } else { 0.0 }
     }
 
     pub fn after(&self, stage: &Stage) -> Stage {
@@ -68,9 +69,9 @@ impl<F: Fn(u32) -> usize> Standing<F> {
             Stage { kind, number, until: (stage.until + share).min(1.0), share, width }
         };
         let effort = self.effort * self.crew as f32;
-        let scouts = !self.replanning && effort > if self.depots == 1 { k(57, 6000.0) } else { k(58, 300.0) };
+        let scouts = !self.replanning && effort > if !self.has_choice { k(57, 6000.0) } else { k(58, 300.0) };
         if scouts && (stage.kind == Kind::Opening || (stage.kind == Kind::Scouting && stage.number + 1 < SCOUTING_STAGES)) {
-            return next(Kind::Scouting, if self.depots == 1 { k(62, 0.05) } else { k(61, 0.3) } / SCOUTING_STAGES as f32, 0);
+            return next(Kind::Scouting, if !self.has_choice { k(62, 0.05) } else { k(61, 0.3) } / SCOUTING_STAGES as f32, 0);
         }
         if matches!(stage.kind, Kind::Opening | Kind::Scouting | Kind::Round) {
             let round = if stage.kind == Kind::Round { stage.number + 1 } else { 0 };

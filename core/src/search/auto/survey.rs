@@ -66,7 +66,7 @@ impl<'a> Survey<'a> {
     pub fn begin(&mut self, plan: &mut Plan, parent: Option<DepotSet>, weight: f32, random: &mut Random) {
         let depots = plan.instance.depots;
         let density = random.between(0.3, 1.0);
-        let set = parent.unwrap_or_else(|| (0..depots).filter(|_| random.chance(density)).collect());
+        let set = parent.unwrap_or_else(|| (0..depots).filter(|&depot| plan.is_cheap(depot) || random.chance(density)).collect());
         (self.weight, self.descends, self.found) = (weight, parent.is_none(), None);
         self.looks_left = (depots * depots.min(if self.descends { 30 } else { 20 })).min(2_000) as u32 + 4;
         self.centre = Rated { set, estimate: f32::INFINITY };
@@ -108,7 +108,7 @@ impl<'a> Survey<'a> {
         let mut set = centre;
         // Changes a random depot that is as in the centre, if there is one that passes `allowed`.
         let mut toggle = |member: bool, spare: &mut f32, allowed: &dyn Fn(f32) -> bool, random: &mut Random| {
-            let choices = (0..depots).filter(|&depot| centre.has(depot) == member && set.has(depot) == member && allowed(capacity(depot)));
+            let choices = (0..depots).filter(|&depot| centre.has(depot) == member && set.has(depot) == member && !plan.is_cheap(depot) && allowed(capacity(depot)));
             let depot = choices.clone().nth(random.below(choices.count()));
             depot.inspect(|&depot| {
                 set.toggle(depot);

@@ -12,6 +12,7 @@ use super::Bench;
 use super::moves::{Move, Operator};
 use super::selection::{Bandit, SharedCredit, stagnation_odds};
 use crate::arena::Arena;
+use crate::extras::Extras;
 use crate::knob::k;
 use crate::plan::Plan;
 use crate::plan::placing::Place;
@@ -48,6 +49,7 @@ enum Phase {
 }
 
 pub(super) struct Hyper<'a> {
+    _extras: Extras,
     selector: Selector,
     phase: Phase,
     /// The paper's TQ.
@@ -64,9 +66,10 @@ pub(super) struct Hyper<'a> {
 }
 
 impl<'a> Hyper<'a> {
-    pub fn new(plan: &Plan, algorithm: Algorithm, random: &mut Random, arena: &mut Arena<'a>) -> Self {
+    pub fn new(plan: &Plan, algorithm: Algorithm, extras: Extras, random: &mut Random, arena: &mut Arena<'a>) -> Self {
         let (own_share, psi) = (random.between(0.4, 0.6), random.between(2.0, 2.4));
         Self {
+            _extras: extras,
             selector: if algorithm == Algorithm::Smaa { Selector::Shared(SharedCredit::new(own_share)) } else { Selector::Bandit(Bandit::new()) },
             phase: Phase::Start,
             stagnation: 0,
@@ -147,14 +150,14 @@ impl<'a> Hyper<'a> {
             self.descent.commit(plan);
         } else if random.chance(stagnation_odds(self.stagnation, OPERATORS, self.psi)) {
             let best = plan.recorded().cost;
-            if self.parent_cost > best * f64::from(1.0 + k(16, 0.01)) && random.chance(k(17, 1.0)) {
+            if self.parent_cost > best * f64::from(1.0 + k(64, 0.03)) && random.chance(k(65, 0.3)) {
                 plan.rollback();
                 self.copy.copy_from_slice(plan.record);
                 plan.load(self.copy);
                 plan.settle();
             }
             self.descent.commit(plan);
-            if k(18, 1.0) > 0.0 { self.stagnation = 0; }
+            if k(66, 1.0) > 0.0 { self.stagnation = 0; }
         } else {
             plan.rollback();
         }
@@ -180,7 +183,7 @@ impl<'a> Hyper<'a> {
             Selector::Shared(credit) => credit.reward(operator, rate),
             Selector::Bandit(bandit) => bandit.reward(operator, rate),
         }
-        self.stagnation = if rate > 0.0 && (k(19, 1.0) > 0.0 || child_cost <= bench.plan.recorded().cost && k(15, 0.0) == 0.0) { 0 } else { self.stagnation.saturating_add(1) };
+        self.stagnation = if rate > 0.0 && (k(67, 1.0) > 0.0 || child_cost <= bench.plan.recorded().cost && k(68, 0.0) == 0.0) { 0 } else { self.stagnation.saturating_add(1) };
         self.tally[operator].uses += 1;
         self.tally[operator].gain += gain.max(0.0);
         bench.pace.done += 1;

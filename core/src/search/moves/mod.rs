@@ -57,7 +57,7 @@ impl Operator {
         let tiny = problem.clients.len() <= TINY;
         let weight = match self {
             Self::Strings => return 1.0,
-            Self::Sprout => k(10, 0.03),
+            Self::Sprout => k(10, 0.06),
             Self::Dissolve => k(11, 0.02),
             Self::Tails => k(12, 0.1),
             Self::Rehome if problem.depots.len() > 1 => k(13, 0.05),

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::lines::lines;
 use super::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
+use crate::Problem;
 use crate::error::Result;
 use crate::formats::files;
-use crate::formats::problem::{Client, Depot, ProblemFile};
+use crate::formats::problem::{Client, Depot};
 
 /// What each route costs in the paper's Table 2.
 const PICKUP_ROUTE_COST: f64 = 20.0;
@@ -22,7 +23,7 @@ fn rows<const N: usize>(path: &Path, what: &str) -> Result<Vec<[f64; N]>> {
 }
 
 /// With `pickups`, by the rule that reproduces Table 2 of the paper.
-pub(crate) fn read(clients: &Path, depots: &Path, capacity: f64, pickups: bool, rounding: Option<RoundingRule>) -> Result<ProblemFile> {
+pub(crate) fn read(clients: &Path, depots: &Path, capacity: f64, pickups: bool, rounding: Option<RoundingRule>) -> Result<Problem> {
     let client = |[id, x, y, demand]: [f64; 4]| {
         // In fifths, as 0.2 and 1.8 are not exact and would push a whole result up.
         let fifths = if id % 2.0 == 1.0 { 1.0 } else { 9.0 };
@@ -37,5 +38,5 @@ pub(crate) fn read(clients: &Path, depots: &Path, capacity: f64, pickups: bool, 
         route_cost: if pickups { PICKUP_ROUTE_COST } else { 0.0 },
         ..Benchmark::default()
     };
-    Ok(benchmark.into_file(rounding.unwrap_or(RoundingRule::None)))
+    Problem::new(&format!("{} + {}", clients.display(), depots.display()), benchmark.into_file(rounding.unwrap_or(RoundingRule::None)))
 }

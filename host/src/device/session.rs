@@ -1,0 +1,174 @@
+//! Talks to a device: one request at a time, repeated until it is answered, and a whole job again after a reset.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::ErrorKind;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use greenhaul_core::protocol::frame::{self, Receiver};
+use greenhaul_core::protocol::message::{Command, Fault, Limits, Progress, Reply, Request, Response, Start, State};
+
+use super::link::{self, Link};
+use super::upload;
+use crate::error::{Error, Result, refuse};
+use crate::solve::assemble::Assignment;
+use crate::Settings;
+
+/// The wait for an answer grows from this to four times as much.
+const PATIENCE: Duration = Duration::from_millis(300);
+/// Times that a request may go unanswered, and times that it may be sent at all.
+const SILENCES: u32 = 8;
+const TRIES: u32 = 100;
+const UPLOADS: u32 = 5;
+/// A search that reports no progress for this long has hung.
+const STALL: Duration = Duration::from_secs(60);
+
+/// Why a job did not get through.
+enum Setback {
+    /// The device has forgotten it.
+    Reset,
+    Fatal(Error),
+}
+
+impl From<Error> for Setback {
+    fn from(error: Error) -> Self {
+        Self::Fatal(error)
+    }
+}
+
+type Attempt<T> = std::result::Result<T, Setback>;
+
+pub(crate) struct Session {
+    port: String,
+    link: Box<dyn Link>,
+    receiver: Receiver,
+    seq: u32,
+    job: u32,
+    pub limits: Limits,
+    /// How each search went.
+    pub runs: Vec<Progress>,
+    pub resets: u32,
+}
+
+impl Session {
+    pub fn open(port: &str, baud: u32) -> Result<Self> {
+        // Numbers from an earlier session may still be on the wire, or in the device.
+        let fresh = RandomState::new().hash_one(port) as u32 >> 8;
+        let link = link::open(port, baud)?;
+        let mut session = Self { port: port.into(), link, receiver: Receiver::new(), seq: fresh, job: fresh, limits: Limits::default(), runs: Vec::new(), resets: 0 };
+        match session.ask(Command::Hello) {
+            Ok(Reply::Limits(limits)) => session.limits = limits,
+            Err(Setback::Fatal(error)) => return Err(error),
+            _ => return Err(session.fault("it does not answer hello with its limits")),
+        }
+        Ok(session)
+    }
+
+    pub fn fault(&self, message: impl std::fmt::Display) -> Error {
+        Error::environment(format!("the device on {}: {message}", self.port))
+    }
+
+    fn ask(&mut self, command: Command) -> Attempt<Reply> {
+        self.seq += 1;
+        let mut buffer = [0; frame::LINE];
+        let line = frame::encode(&Request::new(self.seq, self.job, command), &mut buffer).ok_or_else(|| self.fault("a request does not fit on a line"))?;
+        let mut silences = 0;
+        for _ in 0..TRIES {
+            self.link.write_all(line).map_err(|error| self.fault(format!("cannot send: {error}")))?;
+            match self.listen(PATIENCE * (1 + silences.min(3)))? {
+                None if silences + 1 == SILENCES => break,
+                None => silences += 1,
+                Some(Reply::Error(refusal)) => match refusal.code {
+                    Fault::BadLine => {}
+                    Fault::Busy => std::thread::sleep(PATIENCE / 3),
+                    Fault::UnknownJob => return Err(Setback::Reset),
+                    Fault::Limit | Fault::Invalid => return Err(Error::input(format!("the device refuses the problem: {}", refusal.text)).into()),
+                    _ => return Err(self.fault(refusal.text).into()),
+                },
+                Some(reply) => return Ok(reply),
+            }
+        }
+        Err(self.fault("no answer; check the cable, the baud rate, and that the firmware is running").into())
+    }
+
+    /// The answer to the latest request, or word that a line was damaged.
+    fn listen(&mut self, patience: Duration) -> Result<Option<Reply>> {
+        let (began, mut bytes, mut heard) = (Instant::now(), [0; 1024], None);
+        while heard.is_none() && began.elapsed() < patience {
+            let count = match self.link.read(&mut bytes) {
+                Ok(0) => return Err(self.fault("it closed the connection")),
+                Ok(count) => count,
+                Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted) => 0,
+                Err(error) => return Err(self.fault(format!("cannot receive: {error}"))),
+            };
+            for response in bytes[..count].iter().filter_map(|&byte| self.receiver.push::<Response>(byte)?.ok()) {
+                let damaged = matches!(&response.reply, Reply::Error(refusal) if refusal.code == Fault::BadLine);
+                if response.seq == self.seq || (damaged && heard.is_none()) {
+                    heard = Some(response.reply);
+                }
+            }
+        }
+        Ok(heard)
+    }
+
+    /// Has the device search `model`. `settings` must be resolved.
+    pub fn run(&mut self, model: &greenhaul_core::Problem, settings: &Settings) -> Result<Vec<Assignment>> {
+        if let Some(excess) = upload::excess(model, &self.limits) {
+            refuse!("{excess}; solve it on the host, or split it");
+        }
+        for _ in 0..UPLOADS {
+            self.job += 1;
+            match self.attempt(model, settings) {
+                Ok(routes) => return Ok(routes),
+                Err(Setback::Reset) => self.resets += 1,
+                Err(Setback::Fatal(error)) => return Err(error),
+            }
+        }
+        Err(self.fault(format!("it has reset {UPLOADS} times on this job; check its power and its log")))
+    }
+
+    fn attempt(&mut self, model: &greenhaul_core::Problem, settings: &Settings) -> Attempt<Vec<Assignment>> {
+        for command in upload::commands(model) {
+            self.ask(command)?;
+        }
+        let mut start = Start::default();
+        (start.seed, start.iterations) = (settings.seed, settings.iterations);
+        start.millis = settings.time_limit.map(|limit| limit.as_millis().min(u128::from(u32::MAX)) as u32);
+        let (mut command, mut moved, mut pause) = (Command::Start(start), (0, Instant::now()), Duration::from_millis(2));
+        let progress = loop {
+            let Reply::Status(progress) = self.ask(command)? else { return Err(self.fault("it does not answer with its status").into()) };
+            if progress.state == State::Done {
+                break progress;
+            }
+            if progress.iterations != moved.0 {
+                moved = (progress.iterations, Instant::now());
+            } else if moved.1.elapsed() > STALL {
+                return Err(self.fault("its search makes no progress; reset it").into());
+            }
+            std::thread::sleep(pause);
+            pause = (pause * 2).min(PATIENCE / 3);
+            command = if settings.stop.load(Ordering::Relaxed) { Command::Cancel } else { Command::Status };
+        };
+        let routes = (0..progress.routes).map(|index| self.route(index, model)).collect::<Attempt<_>>()?;
+        self.runs.push(progress);
+        Ok(routes)
+    }
+
+    fn route(&mut self, index: u16, model: &greenhaul_core::Problem) -> Attempt<Assignment> {
+        let mut stops = Vec::new();
+        loop {
+            let slice = match self.ask(Command::Route { i: index, from: stops.len() as u16 })? {
+                Reply::Route(slice) if !slice.stops.is_empty() && usize::from(slice.len) <= model.clients.len() => slice,
+                _ => return Err(self.fault("it does not answer with the route that was asked for").into()),
+            };
+            stops.extend(&slice.stops);
+            let (depot, vehicle_type) = (usize::from(slice.depot), usize::from(slice.vehicle));
+            if depot >= model.depots.len() || vehicle_type >= model.vehicle_types.len() || stops.iter().any(|&stop| usize::from(stop) >= model.clients.len()) {
+                return Err(self.fault("its answer names a depot, vehicle type or client that does not exist").into());
+            }
+            if stops.len() >= usize::from(slice.len) {
+                return Ok(Assignment { slot: usize::from(slice.slot), depot, vehicle_type, stops });
+            }
+        }
+    }
+}
