@@ -34,6 +34,8 @@ pub mod protocol;
 mod random;
 mod replan;
 mod search;
+#[cfg(test)]
+mod testing;
 mod travel;
 #[doc(hidden)]
 pub mod knob;

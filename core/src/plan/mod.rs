@@ -9,8 +9,8 @@ pub(crate) mod proximity;
 pub(crate) mod record;
 pub(crate) mod routes;
 mod surcharge;
-//#[cfg(test)]
-//mod tests;
+#[cfg(test)]
+mod tests;
 
 use instance::Instance;
 use placing::Rules;

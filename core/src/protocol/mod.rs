@@ -21,7 +21,7 @@ pub const VERSION: u8 = 1;
 pub const LIMITS: Limits = Limits { clients: 100, depots: 10, vehicle_types: 3, zones: 4, trips: 24, matrix_sites: 52, line_bytes: frame::LINE as u16 };
 
 /// The storage in which every problem within [`LIMITS`] fits.
-pub const STORAGE_WORDS: usize = 13_600;
+pub const STORAGE_WORDS: usize = 13_300;
 
 /// Whoever is at the other end has gone for good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,6 +10,8 @@ pub(super) struct Builder<'a> {
     /// Clients not yet screened for a route of their own.
     unscreened: core::ops::Range<usize>,
     queue: &'a mut [u16],
+    /// How many were queued, and how many still wait.
+    built: usize,
     queued: usize,
     keys: &'a mut [u64],
 }
@@ -30,6 +32,7 @@ impl<'a> Builder<'a> {
             initial,
             unscreened: problem.depots.len()..if screens { problem.sites() } else { 0 },
             queue: arena.take(problem.clients.len()),
+            built: 0,
             queued: 0,
             keys: arena.take(problem.day.map_or(0, |day| day.orders.len())),
         }
@@ -81,7 +84,13 @@ impl<'a> Builder<'a> {
             self.queue[self.queued] = client as u16;
             self.queued += 1;
         }
+        self.built = self.queued;
         random.shuffle(&mut self.queue[..self.queued]);
+    }
+
+    /// The clients that the last construction had to place.
+    pub fn built(&self) -> &[u16] {
+        &self.queue[..self.built]
     }
 
     /// Offers the next client in the queue to `serve`. Returns false if the queue is empty.

@@ -3,7 +3,7 @@
 mod auto;
 mod building;
 mod hyper;
-mod moves;
+pub(crate) mod moves;
 mod selection;
 
 use crate::arena::Arena;
@@ -143,6 +143,8 @@ impl<'a> Search<'a> {
     ///
     /// # Errors
     /// If the problem or the options are not valid, or the storage is too small.
+    // Its temporaries would otherwise stay on a microcontroller's stack for the whole search.
+    #[inline(never)]
     pub fn new(problem: &Problem<'a>, options: &Options<'a>, storage: &'a mut [u64]) -> Result<Self, Error> {
         validate(problem, options)?;
         let mut arena = Arena::new(storage);

@@ -52,6 +52,8 @@ struct Line {
 #[repr(C)]
 struct Crossing {
     cost: f32,
+    /// The bits of the cost plus a bound on the rest of the way. Non-negative floats order as their bits.
+    promise: u32,
     /// The next crossing on the way to the path's end, and the zone whose speed leads there.
     onward: u16,
     zone: u8,
@@ -75,8 +77,7 @@ pub(crate) struct Streets<'a> {
     paces: &'a mut [Pace],
     lines: [&'a mut [Line]; 2],
     crossings: &'a mut [Crossing],
-    /// Estimated total cost, and crossing.
-    frontier: &'a mut [[u32; 2]],
+    frontier: &'a mut [u16],
 }
 
 impl<'a> Streets<'a> {
@@ -97,8 +98,7 @@ impl<'a> Streets<'a> {
             paces,
             lines: [arena.take(side), arena.take(side)],
             crossings: arena.take(side * side),
-            // A crossing joins the frontier at most once from each of its four sides.
-            frontier: arena.take(4 * side * side),
+            frontier: arena.take(side * side),
         }
     }
 
@@ -192,22 +192,20 @@ impl<'a> Streets<'a> {
 
     /// Searches backwards from `end`, so that following `onward` from `start` gives the path.
     fn explore(&mut self, size: [usize; 2], end: usize, start: usize, least: f32) {
-        let unseen = Crossing { cost: f32::INFINITY, onward: 0, zone: 0, settled: 0 };
+        let unseen = Crossing { cost: f32::INFINITY, promise: 0, onward: 0, zone: 0, settled: 0 };
         self.crossings[..size[0] * size[1]].fill(unseen);
         self.crossings[end].cost = 0.0;
-        self.frontier[0] = [0, end as u32];
+        self.frontier[0] = end as u16;
         let mut open = 1;
-        // The frontier is a thin ring, so a scan beats a heap. Non-negative floats order as their bits.
-        while let Some(best) = (0..open).rev().min_by_key(|&entry| self.frontier[entry][0]) {
-            let here = self.frontier[best][1] as usize;
+        // The frontier is a thin ring, so a scan beats a heap.
+        while let Some(best) = (0..open).rev().min_by_key(|&entry| self.crossings[usize::from(self.frontier[entry])].promise) {
+            let here = usize::from(self.frontier[best]);
             open -= 1;
             self.frontier[best] = self.frontier[open];
             if here == start {
                 return;
             }
-            if core::mem::replace(&mut self.crossings[here].settled, 1) == 1 {
-                continue;
-            }
+            self.crossings[here].settled = 1;
             let at = [here % size[0], here / size[0]];
             for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 let mut next = at;
@@ -227,10 +225,13 @@ impl<'a> Streets<'a> {
                 let cost = self.crossings[here].cost + length * self.paces[zone].weight;
                 let crossing = &mut self.crossings[there];
                 if crossing.settled == 0 && cost < crossing.cost {
-                    *crossing = Crossing { cost, onward: here as u16, zone: zone as u8, settled: 0 };
+                    if crossing.cost.is_infinite() {
+                        self.frontier[open] = there as u16;
+                        open += 1;
+                    }
                     let left_to_go = self.lines[0][next[0]].offset.abs() + self.lines[1][next[1]].offset.abs();
-                    self.frontier[open] = [(cost + left_to_go * least).to_bits(), there as u32];
-                    open += 1;
+                    let promise = (cost + left_to_go * least).to_bits();
+                    *crossing = Crossing { cost, promise, onward: here as u16, zone: zone as u8, settled: 0 };
                 }
             }
         }
@@ -266,4 +267,49 @@ fn innermost(zones: &[Zone], borders: [&[f64]; 2], cell: [usize; 2]) -> usize {
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::testing::{Vec, vec};
+
+    /// Relaxes every street of a unit grid until nothing changes.
+    fn least_cost(zones: &[Zone], from: [usize; 2], to: [usize; 2], weight: impl Fn(f64) -> f64) -> f64 {
+        const SIDE: usize = 13;
+        let speed = |x: f64, y: f64| zones.iter().rfind(|zone| zone.min[0] < x && x < zone.max[0] && zone.min[1] < y && y < zone.max[1]).map_or(60.0, |zone| zone.speed_kmh);
+        let mut costs = [[f64::INFINITY; SIDE]; SIDE];
+        costs[from[0]][from[1]] = 0.0;
+        loop {
+            let before = costs;
+            for (x, y, [dx, dy]) in (0..SIDE * SIDE).flat_map(|cell| [[1, 0], [0, 1]].map(|step| (cell / SIDE, cell % SIDE, step))) {
+                if x + dx < SIDE && y + dy < SIDE {
+                    let beside = |side: f64| weight(speed(x as f64 + 0.5 * dx as f64 + side * dy as f64, y as f64 + 0.5 * dy as f64 + side * dx as f64));
+                    let street = beside(0.5).min(beside(-0.5));
+                    costs[x + dx][y + dy] = costs[x + dx][y + dy].min(costs[x][y] + street);
+                    costs[x][y] = costs[x][y].min(costs[x + dx][y + dy] + street);
+                }
+            }
+            if costs == before {
+                return costs[to[0]][to[1]];
+            }
+        }
+    }
+
+    #[test]
+    fn no_path_on_a_fine_grid_is_cheaper() {
+        let rates = Rates { per_second: 0.010_3, per_metre: 4e-4, per_drag: 3e-6, per_kg_metre: 1e-7 };
+        let mut random = Random::new(3, 0);
+        for _ in 0..300 {
+            let corners = [[1.0, 1.0, 8.0, 11.0], [2.0, 3.0, 6.0, 11.0], [3.0, 4.0, 5.0, 6.0], [8.0, 2.0, 11.0, 7.0]];
+            let zones: Vec<Zone> = corners.iter().map(|c| Zone::new([c[0], c[1]], [c[2], c[3]], f64::from(random.between(5.0, 110.0)))).collect();
+            let [from, to] = [(); 2].map(|()| [random.below(13), random.below(13)]);
+            let mut storage = vec![0; 1000];
+            let mut streets = Streets::new(60.0, &zones, &mut Arena::new(&mut storage));
+            let leg = streets.drive(from.map(|at| at as f64), to.map(|at| at as f64), Aim::cheapest(&rates, 2000.0, 0.0), |_, _| {});
+            let least = least_cost(&zones, from, to, |kmh| rates.of(&Leg::steady(1000.0, 3600.0 / kmh), 2000.0));
+            assert!((rates.of(&leg, 2000.0) - least).abs() <= 1e-5 * least, "{from:?} to {to:?}: {leg:?} costs more than {least}");
+        }
+    }
 }

@@ -39,7 +39,7 @@ pub fn check(problem: &Problem, plan: &Plan) -> Result<Verdict> {
     Ok(check_merged(&*crate::replan::merge::with_day(problem, plan.day.as_ref())?, plan))
 }
 
-fn exceeds(load_kg: f64, capacity_kg: f64) -> bool {
+pub(crate) fn exceeds(load_kg: f64, capacity_kg: f64) -> bool {
     load_kg > capacity_kg + 1e-6 + capacity_kg * 1e-12
 }
 

@@ -51,7 +51,7 @@ pub(super) fn describe(day: &Replanning, new: &Plan) -> Vec<String> {
     let (was, now) = (old.cost.total, new.cost.total);
     changes.push(match now - was {
         more if more >= 0.005 => format!("The day costs {more:.2} more: {now:.2} instead of {was:.2}."),
-        less if less <= -0.005 => format!("The day costs {:.2} less, and so saves that: {now:.2} instead of {was:.2}.", -less),
+        less if less <= -0.005 => format!("The day costs {:.2} less: {now:.2} instead of {was:.2}.", -less),
         _ => format!("The day costs the same: {now:.2}."),
     });
     changes

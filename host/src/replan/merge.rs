@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use crate::error::{Result, refuse};
 use crate::formats::plan::DayRecord;
-use crate::formats::problem::{Matrix, TravelKind};
+use crate::formats::problem::{Matrix, Travel};
 use crate::words::quoted;
 use crate::{Plan, Problem, State};
 
@@ -14,15 +14,16 @@ pub(crate) fn with_day<'p>(problem: &'p Problem, day: Option<&DayRecord>) -> Res
     let Some(day) = day.filter(|day| day.travel.is_some() || !day.new_clients.is_empty()) else { return Ok(Cow::Borrowed(problem)) };
     let mut file = problem.file.clone();
     let cancelled: HashSet<&String> = day.cancelled.iter().collect();
-    // An updated problem has dropped the cancelled clients, and has the matrix to match.
-    let trimmed = day.cancelled.iter().any(|id| !problem.client_index.contains_key(id)) && file.travel.as_ref().is_some_and(|travel| travel.kind == TravelKind::Matrix);
-    let rows = day.travel.as_ref().and_then(|travel| travel.distances_m.as_ref()).map(Vec::len);
+    let rows = |travel: &Option<Travel>| travel.as_ref().and_then(|travel| travel.distances_m.as_ref()).map(Vec::len);
     let missing: Vec<_> = day.new_clients.iter().filter(|client| !problem.client_index.contains_key(&client.id)).collect();
-    let complete = rows == Some(problem.sites() + missing.len());
-    let added = missing.into_iter().filter(|client| complete || !cancelled.contains(&client.id));
-    file.clients.get_or_insert_default().extend(added.cloned());
-    let sites = file.depots.len() + file.clients().len();
-    if day.travel.is_some() && !(trimmed && rows.is_some_and(|rows| rows > sites)) {
+    // Cancelled clients stay, unless the matrix has no rows for them.
+    let all_fit = rows(if day.travel.is_some() { &day.travel } else { &file.travel }).is_none_or(|rows| rows == problem.sites() + missing.len());
+    file.clients.get_or_insert_default().extend(missing.into_iter().filter(|client| all_fit || !cancelled.contains(&client.id)).cloned());
+    // An updated problem has dropped cancelled clients, and holds the day's matrix without their rows.
+    let kept: HashSet<&String> = file.clients().iter().map(|client| &client.id).collect();
+    let dropped = cancelled.iter().filter(|id| !kept.contains(*id)).count();
+    let already_cut = dropped > 0 && rows(&file.travel).is_some() && rows(&day.travel).is_some_and(|rows| rows > file.depots.len() + kept.len());
+    if day.travel.is_some() && !already_cut {
         file.travel.clone_from(&day.travel);
     }
     Problem::new("the day's new clients and travel", file).map(|merged| Cow::Owned(Problem { name: problem.name.clone(), ..merged }))
@@ -52,7 +53,12 @@ pub(super) fn record(problem: &Problem, plan: &Plan, state: &State) -> Result<Da
             day.cancelled.push(id.clone());
         }
     }
-    if state.travel.is_some() {
+    if let Some(travel) = state.travel.as_ref().filter(|&travel| day.travel.as_ref() != Some(travel)) {
+        let (rows, sites) = (travel.distances_m.as_ref().map(Vec::len), problem.depots.len() + known.len());
+        let dropped = day.new_clients.iter().filter(|client| cancelled.contains(&client.id) && !problem.client_index.contains_key(&client.id)).count();
+        if let Some(rows) = rows.filter(|&rows| rows != sites && rows != sites - dropped) {
+            refuse!("travel: the matrix has {rows} rows, but needs {sites}: the depots, the problem's clients, then the new clients, cancelled or not");
+        }
         day.travel.clone_from(&state.travel);
     }
     Ok(day)

@@ -4,10 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use greenhaul_core::{self as core, Order, OrderStatus, Trip, TripStatus};
 
+use crate::check::exceeds;
 use crate::error::{Result, refuse};
 use crate::formats::plan::DayRecord;
 use crate::formats::state::Progress;
-use crate::words::quoted;
+use crate::solve::assemble::first_load;
+use crate::words::{kg, quoted};
 use crate::{Plan, Problem, Route, State};
 
 #[derive(Clone)]
@@ -51,7 +53,10 @@ impl Snapshot {
         let mut trip = Trip::default();
         (trip.depot, trip.vehicle_type) = (problem.depot_index[&route.depot] as u16, problem.vehicle_index[&route.vehicle_type] as u16);
         for (stop, rank) in route.stops.iter().zip(0..) {
-            let order = &mut self.orders[problem.client_index[&stop.client]];
+            let Some(&client) = problem.client_index.get(&stop.client) else {
+                refuse!("the matrix has no row for client {}; keep the rows of clients that have just cancelled", quoted(&stop.client));
+            };
+            let order = &mut self.orders[client];
             (order.trip, order.rank) = (index, Some(rank));
         }
         for goods in &route.undelivered {
@@ -109,8 +114,15 @@ impl Snapshot {
         if let Some(stop) = expected.next().filter(|stop| stop.done) {
             refuse!("client {} was served before the plan was made, but is not listed; list every client served so far", quoted(&stop.client));
         }
+        // A skipped delivery stays on board, where the plan did not count on it.
+        let (mut load_kg, capacity_kg) = (first_load(problem, route), problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]].capacity_kg);
         for id in served {
-            self.orders[problem.client_index[id]].status = OrderStatus::Served;
+            let client = problem.client_index[id];
+            self.orders[client].status = OrderStatus::Served;
+            load_kg += problem.clients[client].pickup_kg - problem.clients[client].delivery_kg;
+            if exceeds(load_kg, capacity_kg) {
+                refuse!("with its cancelled goods on board it would have left {} with {}, over its capacity of {}; check what was served", quoted(id), kg(load_kg), kg(capacity_kg));
+            }
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ use crate::travel::streets::Aim;
 use crate::{Leg, Timetable, Travel};
 
 const NO_ROAD: u32 = i32::MAX as u32;
+const DRAG_BITS: u32 = 0x3ff;
 /// The most pairs that get a place of their own; more share a hashed table.
 const MOST_PAIRS: usize = 1 << 21;
 
@@ -30,20 +31,21 @@ pub(crate) struct Hop {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Entry {
-    metres: f32,
+    /// The bits of an `f32`. With zones the lowest ones hold the mean of v² instead, as a share of
+    /// the greatest: that is what lets 100 clients fit a microcontroller, and paths are estimates here anyway.
+    metres: u32,
     /// One more than the ticks, so that 0 means not yet known.
     ticks: u32,
 }
 
 pub(crate) struct Legs<'a> {
     entries: &'a [Cell<Entry>],
-    /// With zones, the mean of v² as a share of the greatest.
-    drags: &'a [Cell<u16>],
     /// When hashed, the pair that each entry holds.
     pairs: &'a [Cell<u32>],
     /// The row length, or 0 if both directions are alike and share an entry.
     row: usize,
-    drag_unit: f32,
+    /// With zones, the v² that one step of an entry's share stands for.
+    drag_unit: Option<f32>,
     seconds_per_tick: f32,
     thrifty: Aim,
     pub timetable: RefCell<Timetable<'a>>,
@@ -69,10 +71,9 @@ impl<'a> Legs<'a> {
         let (rates, load_kg) = Instance::reference(problem);
         Self {
             entries: cells(arena, len),
-            drags: cells(arena, if top_speed.is_some() { len } else { 0 }),
             pairs: cells(arena, if hashed { len } else { 0 }),
             row,
-            drag_unit: top_speed.map_or(0.0, |speed| (speed * speed / f64::from(u16::MAX)) as f32),
+            drag_unit: top_speed.map(|speed| (speed * speed / f64::from(DRAG_BITS)) as f32),
             seconds_per_tick: instance.time.unscale(1) as f32,
             thrifty: Aim::cheapest(&rates, load_kg, 0.0),
             timetable: RefCell::new(Timetable::carve(problem, stops, arena)),
@@ -98,12 +99,13 @@ impl<'a> Legs<'a> {
             return Hop { faults: 1, ..Hop::default() };
         }
         let seconds = ticks as f32 * self.seconds_per_tick;
-        let speed_squared = match self.drags.get(index) {
-            Some(share) => f32::from(share.get()) * self.drag_unit,
+        let metres = f32::from_bits(entry.metres);
+        let speed_squared = match self.drag_unit {
+            Some(unit) => (entry.metres & DRAG_BITS) as f32 * unit,
             None if ticks == 0 => 0.0,
-            None => (entry.metres / seconds) * (entry.metres / seconds),
+            None => (metres / seconds) * (metres / seconds),
         };
-        Hop { ticks: i64::from(ticks), metres: entry.metres, seconds, drag: entry.metres * speed_squared, faults: 0 }
+        Hop { ticks: i64::from(ticks), metres, seconds, drag: metres * speed_squared, faults: 0 }
     }
 
     #[cold]
@@ -111,7 +113,7 @@ impl<'a> Legs<'a> {
     fn fill(&self, instance: &Instance, index: usize, [from, to]: [usize; 2]) -> Entry {
         let mut timetable = self.timetable.borrow_mut();
         let mut find = |aim| timetable.leg(from, to, aim);
-        let leg = if self.drags.is_empty() || !instance.timed {
+        let leg = if self.drag_unit.is_none() || !instance.timed {
             find(self.thrifty)
         } else {
             let harmless = |ticks| unhurried(instance, from, to, ticks) && unhurried(instance, to, from, ticks);
@@ -120,10 +122,9 @@ impl<'a> Legs<'a> {
         };
         let ticks = leg.map_or(NO_ROAD, |leg| instance.time.up(leg.seconds).min(i64::from(NO_ROAD)) as u32);
         let Leg { metres, drag, .. } = leg.unwrap_or_default();
-        if let Some(share) = self.drags.get(index) {
-            share.set((drag as f32 / (metres as f32 * self.drag_unit) + 0.5) as u16);
-        }
-        let entry = Entry { metres: metres as f32, ticks: ticks + 1 };
+        let (metres, drag) = (metres as f32, drag as f32);
+        let share = |unit: f32| ((drag / (metres * unit) + 0.5) as u32).min(DRAG_BITS);
+        let entry = Entry { metres: self.drag_unit.map_or(metres.to_bits(), |unit| metres.to_bits() & !DRAG_BITS | share(unit)), ticks: ticks + 1 };
         self.entries[index].set(entry);
         entry
     }

@@ -18,6 +18,8 @@ pub(super) struct Schedule {
     pub until: f32,
     /// First and last temperature, in typical short legs.
     pub heat: [f32; 2],
+    /// Work only around the clients that were just placed.
+    pub focused: bool,
 }
 
 /// A price on overload, steered so that a fair share of the plans have none.
@@ -60,7 +62,7 @@ pub(super) struct Annealer {
 impl Annealer {
     pub fn new() -> Self {
         Self {
-            schedule: Schedule { iterations: 0.0, until: 0.0, heat: [0.0; 2] },
+            schedule: Schedule { iterations: 0.0, until: 0.0, heat: [0.0; 2], focused: false },
             began: 0.0,
             done: 0,
             temperature: 0.0,
@@ -108,7 +110,7 @@ impl Annealer {
         let prices = self.penalties.map(|penalty| penalty.level * self.base_price);
         plan.rules.overload_prices = allowed.then_some(prices);
         // An overload that costs more than a leg or so is not worth looking at.
-        plan.rules.leeway = if allowed { ((self.unit * k(6, 1.0) / prices[1]) as i64).min(plan.instance.largest_capacity / 2) } else { 0 };
+        plan.rules.leeway = if allowed { ((self.unit * k(6, 1.2) / prices[1]) as i64).min(plan.instance.largest_capacity / 2) } else { 0 };
     }
 
     pub fn begin(&mut self, schedule: Schedule, bench: &mut Bench) {
@@ -124,12 +126,13 @@ impl Annealer {
         }
         self.done += 1;
         bench.pace.done += 1;
-        let Bench { plan, random, stops, .. } = bench;
+        let Bench { plan, random, stops, builder, .. } = bench;
+        let focus = if self.schedule.focused { builder.built() } else { &[] };
         let choice = roulette(&self.weights, random.unit());
         // Drawing the threshold first lets a hopeless move stop early.
         let before = plan.penalised(&plan.routes.committed);
         let ceiling = before - f64::from(self.temperature * libm::logf(1.0 - random.unit()));
-        let complete = Move::new(plan, random, stops).apply(Operator::ALL[choice].0, ceiling) && plan.settle();
+        let complete = Move::new(plan, random, stops).around(focus).apply(Operator::ALL[choice].0, ceiling) && plan.settle();
         let (old, new) = (&plan.routes.committed, &plan.routes.totals);
         let after = plan.penalised(new);
         self.tally[choice].uses += 1;
@@ -146,7 +149,7 @@ impl Annealer {
     }
 
     fn beat(&mut self, bench: &mut Bench) -> bool {
-        let Schedule { iterations, until, heat: [hot, cold] } = self.schedule;
+        let Schedule { iterations, until, heat: [hot, cold], .. } = self.schedule;
         let progress = bench.pace.progress();
         let plan = &mut bench.plan;
         let spent = (self.done as f32 / iterations).max((progress - self.began) / (until - self.began));
@@ -164,7 +167,7 @@ impl Annealer {
             for ((penalty, count), factor) in self.penalties.iter_mut().zip(counts).zip([k(16, 0.5), k(17, 0.0)]) {
                 penalty.tolerance = (slack * factor * libm::powf(count as f32, k(18, 0.5))) as i64;
             }
-            self.penalties[0].steer(k(34, 0.5), urgency);
+            self.penalties[0].steer(k(34, 0.7), urgency);
             self.penalties[1].steer(k(8, 0.6), urgency);
             self.allow_overload(plan, true, false);
         }

@@ -119,6 +119,10 @@ impl<'a> Field<'a> {
         Self::memory(self.words, self.range(self.size).end).contains(&set.fingerprint())
     }
 
+    pub fn forget_tried(&mut self) {
+        self.words[1] = 0;
+    }
+
     /// Once the memory is full, the oldest set is forgotten.
     pub fn mark_tried(&mut self, fingerprint: u32) {
         let (start, count) = (self.range(self.size).end, self.words[1] as usize);

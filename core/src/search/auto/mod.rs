@@ -53,7 +53,7 @@ impl<'a> Auto<'a> {
     pub fn new(plan: &Plan, options: &Options, arena: &mut Arena<'a>) -> Self {
         let (size, memory) = if options.compact { (4, 64) } else { (16, 1024) };
         Self {
-            stage: Stage { kind: Kind::Opening, number: 0, until: 0.0, share: 0.0, width: 0 },
+            stage: Stage { kind: Kind::Opening, number: 0, rounds: 0, until: 0.0, share: 0.0, width: 0 },
             task: Task::Start,
             runs: [0; 2],
             parent: None,
@@ -117,7 +117,8 @@ impl<'a> Auto<'a> {
     fn finish_run(&mut self, bench: &mut Bench) {
         let Bench { plan, pace, .. } = bench;
         match self.stage.kind {
-            Kind::Opening | Kind::Scouting => {
+            Kind::Opening | Kind::Scouting | Kind::Amending => {
+                #[cfg(not(target_os = "none"))] if k(9, 0.0) > 20.0 { extern crate std; let h = record::header(plan.record); std::eprintln!("scout {:.1} {:?} it={}", h.score.cost, (0..256).filter(|&d| plan.rules.depots.has(d)).collect::<std::vec::Vec<_>>(), pace.done); } // DEBUG
                 self.field.mark_tried(record::header(plan.record).depots.fingerprint());
                 self.field.enter(plan.record, copies(plan));
             }
@@ -147,7 +148,7 @@ impl<'a> Auto<'a> {
         self.task = Task::Meet;
         match self.stage.kind {
             _ if progress >= until => {}
-            Kind::Scouting => self.begin_survey(bench),
+            Kind::Scouting | Kind::Amending => self.begin_survey(bench),
             Kind::Round | Kind::Cooling if self.runs[0] < self.runs[1] => {
                 let runner = (self.runs[0] * self.crew + self.member) % width;
                 let until = progress + (until - progress) / (self.runs[1] - self.runs[0]) as f32;
@@ -173,7 +174,7 @@ impl<'a> Auto<'a> {
         bench.plan.forget();
         bench.plan.settle();
         bench.plan.commit();
-        self.annealer.begin(Schedule { iterations: f32::INFINITY, until, heat }, bench);
+        self.annealer.begin(Schedule { iterations: f32::INFINITY, until, heat, focused: false }, bench);
         self.task = Task::Anneal;
     }
 
@@ -196,7 +197,7 @@ impl<'a> Auto<'a> {
             regions::reunite(plan, (0..width).filter_map(best), self.field.record(0));
             self.adopt(plan);
         } else {
-            self.field.pool(news, matches!(self.stage.kind, Kind::Opening | Kind::Scouting).then(|| copies(plan)));
+            self.field.pool(news, matches!(self.stage.kind, Kind::Opening | Kind::Scouting | Kind::Amending).then(|| copies(plan)));
         }
         self.next_stage(bench);
     }
@@ -225,9 +226,13 @@ impl<'a> Auto<'a> {
             has_choice: has_choice(plan),
             routes: if replanning { 0 } else { Outcome(self.field.record(0)).routes().count() },
             replanning,
-            contenders: |round: u32| self.field.within(f64::from(self.annealer.unit * clients as f32 * k(39, 0.08) / (1 + round) as f32)),
+            contenders: |round: u32| self.field.within(f64::from(self.annealer.unit * clients as f32 * k(39, 0.08) / (1 + round.min(2)) as f32)),
         };
         let (stage, patch) = (standing.after(&self.stage), standing.patch());
+        if stage.kind == Kind::Amending && self.stage.kind != Kind::Amending {
+            // A set that was unlucky from scratch gets a second chance.
+            self.field.forget_tried();
+        }
         self.stage = stage;
         // Past some length, a run gains less than two of half the length.
         let long_runs = (effort * stage.share / k(63, 5000.0)) as usize;
@@ -236,7 +241,7 @@ impl<'a> Auto<'a> {
             return self.next_run(bench);
         }
         let (source, clients, heat) = if stage.kind == Kind::Polishing {
-            (0, patch, [k(27, 0.5), k(56, 0.015)])
+            (0, patch, [k(27, 0.8), k(56, 0.015)])
         } else {
             let [hot, cold] = heat(effort * stage.share * (EPOCHS as usize * stage.width) as f32);
             let heat = [0, 1].map(|end| hot * libm::powf(cold / hot, (stage.number + end) as f32 / EPOCHS as f32));
@@ -251,7 +256,7 @@ impl<'a> Auto<'a> {
 
 /// The temperatures for a run of so many iterations for each client: a short one cannot afford to start hot.
 fn heat(effort: f32) -> [f32; 2] {
-    [k(54, 1.0) * libm::powf(effort / 1000.0, k(55, 0.25)).clamp(0.1, 1.0), k(56, 0.015)]
+    [k(54, 1.6) * libm::powf(effort / 1000.0, k(55, 0.25)).clamp(0.1, 1.0), k(56, 0.015)]
 }
 
 /// Whether there are depot sets to choose among.

@@ -27,7 +27,7 @@ impl Auto<'_> {
     /// Early on, mostly from a random set; later, mostly near a good one.
     pub(super) fn begin_survey(&mut self, bench: &mut Bench) {
         let Bench { plan, random, .. } = bench;
-        self.parent = random.chance(if self.stage.number == 0 { k(50, 0.3) } else { k(51, 0.8) }).then(|| self.favourite(random));
+        self.parent = (self.stage.kind == Kind::Amending || random.chance(if self.stage.number == 0 { k(50, 0.3) } else { k(51, 0.8) })).then(|| self.favourite(random));
         let weight = random.between(k(52, 0.6), k(53, 1.4));
         self.survey.begin(plan, self.parent.map(|parent| self.field.header(parent).depots), weight, random);
         self.task = Task::Survey;
@@ -35,7 +35,7 @@ impl Auto<'_> {
 
     /// A place in the field, a better one more often.
     fn favourite(&self, random: &mut Random) -> usize {
-        (0..self.field.len()).find(|_| random.chance(k(43, 0.4))).unwrap_or(0)
+        (0..self.field.len()).find(|_| random.chance(if self.stage.kind == Kind::Amending { k(70, 0.6) } else { k(43, 0.4) })).unwrap_or(0)
     }
 
     /// One look of the survey; after the last, starts a plan for the set that it proposes.
@@ -43,7 +43,8 @@ impl Auto<'_> {
         let Bench { plan, random, builder, pace, .. } = bench;
         let opening = self.stage.kind == Kind::Opening;
         // Each thread scouts its own share of the sets.
-        let taken = |set: &DepotSet| !opening && (self.field.has_tried(set) || (set.fingerprint() >> 8) as usize % self.crew != self.member);
+        let own = self.parent.map(|parent| self.field.header(parent).depots);
+        let taken = |set: &DepotSet| !opening && (self.field.has_tried(set) || own == Some(*set) || (set.fingerprint() >> 8) as usize % self.crew != self.member);
         let hurried = opening && pace.clock > 0.2;
         if !hurried && has_choice(plan) && self.survey.advance(plan, taken, random) {
             return pace.spend(u64::from(!opening));
@@ -59,7 +60,7 @@ impl Auto<'_> {
         self.annealer.allow_overload(plan, !opening && is_soft(plan, leader.score.unserved * random.below(2) as u64), true);
         plan.forget();
         plan.clear();
-        self.parent = self.parent.filter(|_| proposal.is_some() && random.chance(k(42, 0.0)));
+        self.parent = self.parent.filter(|_| proposal.is_some() && self.stage.kind == Kind::Amending);
         if let Some(parent) = self.parent {
             self.inherit(plan, parent, set);
         }
@@ -89,10 +90,10 @@ impl Auto<'_> {
             return;
         }
         let clients = plan.instance.clients().len();
-        let mut schedule = Schedule { iterations: k(44, 30.0) * clients as f32 + 100.0, until: self.stage.until + 0.05, heat: [k(45, 0.5), k(46, 0.05)] };
+        let mut schedule = Schedule { iterations: k(44, 30.0) * clients as f32 + 100.0, until: self.stage.until + 0.05, heat: [k(45, 0.5), k(46, 0.05)], focused: self.parent.is_some() };
         if self.parent.is_some() {
-            schedule.iterations *= k(47, 0.5);
-            schedule.heat[0] = k(48, 0.3);
+            schedule.iterations = k(47, 80.0) * builder.built().len() as f32;
+            schedule.heat = [k(48, 0.5), k(42, 0.03)];
         }
         if self.stage.kind == Kind::Opening {
             self.annealer.calibrate(plan);

@@ -1,6 +1,7 @@
 //! The operators of `auto`. Each takes some clients off their routes, perhaps after a change that
 //! insertion alone would never make, and then puts them back where they are cheapest.
 
+mod balance;
 mod graft;
 mod recreate;
 mod rehome;
@@ -23,7 +24,7 @@ pub(super) const TINY: usize = 12;
 const MOST_REMOVED: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     /// Remove strings of neighbouring stops.
     Strings,
     /// As `Strings`, and start a new route whatever it costs.
@@ -36,18 +37,21 @@ pub(super) enum Operator {
     Rehome,
     /// Give a route another vehicle type.
     Retype,
+    /// Trade clients between an overloaded depot and one with room.
+    Balance,
     /// Grow a route through clients that cannot be reached one at a time.
     Graft,
 }
 
 impl Operator {
-    pub const ALL: [(Self, &'static str); 7] = [
+    pub const ALL: [(Self, &'static str); 8] = [
         (Self::Strings, "strings"),
         (Self::Sprout, "sprout"),
         (Self::Dissolve, "dissolve"),
         (Self::Tails, "tails"),
         (Self::Rehome, "rehome"),
         (Self::Retype, "retype"),
+        (Self::Balance, "balance"),
         (Self::Graft, "graft"),
     ];
 
@@ -57,11 +61,12 @@ impl Operator {
         let tiny = problem.clients.len() <= TINY;
         let weight = match self {
             Self::Strings => return 1.0,
-            Self::Sprout => k(10, 0.06),
+            Self::Sprout => k(10, 0.15),
             Self::Dissolve => k(11, 0.02),
-            Self::Tails => k(12, 0.1),
+            Self::Tails => k(12, 0.03),
             Self::Rehome if problem.depots.len() > 1 => k(13, 0.05),
             Self::Retype if problem.vehicle_types.len() > 1 => 0.05,
+            Self::Balance if plan.routes.totals.overload[0] > 0 => k(69, 0.3),
             Self::Graft if !is_metric(problem) && plan.routes.totals.unserved > 0 => (5.0 / problem.clients.len() as f32).min(0.1),
             Self::Graft if tiny && matches!(problem.travel, Travel::Matrix { .. }) => 0.1,
             _ => return 0.0,
@@ -71,22 +76,28 @@ impl Operator {
 }
 
 /// One application of an operator.
-pub(super) struct Move<'m, 'a> {
+pub(crate) struct Move<'m, 'a> {
     plan: &'m mut Plan<'a>,
     random: &'m mut Random,
     stops: &'m mut [u16],
+    /// The clients to work around; all if empty.
+    focus: &'m [u16],
     /// A sort key above each client's index.
     removed: Vec<u64, MOST_REMOVED>,
 }
 
 impl<'m, 'a> Move<'m, 'a> {
     pub fn new(plan: &'m mut Plan<'a>, random: &'m mut Random, stops: &'m mut [u16]) -> Self {
-        Self { plan, random, stops, removed: Vec::new() }
+        Self { plan, random, stops, focus: &[], removed: Vec::new() }
+    }
+
+    pub fn around(self, focus: &'m [u16]) -> Self {
+        Self { focus, ..self }
     }
 
     /// Returns false if it gave up, which it may do once the plan must cost more than `ceiling`.
     pub fn apply(&mut self, operator: Operator, ceiling: f64) -> bool {
-        let Some(seed) = self.seed() else { return false };
+        let Some(seed) = (if operator == Operator::Balance { self.balance() } else { self.seed() }) else { return false };
         self.plan.near.learn(seed);
         let ready = match (operator, self.plan.routes.route_of(seed)) {
             (Operator::Graft, _) => self.graft(seed),
@@ -115,6 +126,9 @@ impl<'m, 'a> Move<'m, 'a> {
             return self.random.rotation(clients.len()).map(|index| clients.start + index).find(|&client| plan.is_unserved(client));
         }
         let in_play = |&client: &usize| plan.routes.route_of(client).is_some() || plan.is_unserved(client);
+        if !self.focus.is_empty() {
+            return Some(usize::from(self.focus[self.random.below(self.focus.len())])).filter(in_play);
+        }
         let drawn = (0..32).map(|_| clients.start + self.random.below(clients.len())).take(clients.len()).find(in_play);
         drawn.or_else(|| self.random.rotation(clients.len()).map(|index| clients.start + index).find(in_play))
     }

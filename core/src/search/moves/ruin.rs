@@ -11,8 +11,8 @@ impl Move<'_, '_> {
         let routes = &self.plan.routes;
         let typical = routes.route_of(seed).map_or(4.0, |slot| f32::from(routes.routes[slot].len));
         let mean = (self.plan.instance.clients().len() as f32 / f32::from(routes.totals.high.max(1))).min(typical * 2.0);
-        let longest = mean.clamp(1.0, k(20, 10.0));
-        let most_strings = 4.0 * k(21, 8.0) / (1.0 + longest) - 1.0;
+        let longest = mean.clamp(1.0, k(20, 6.0));
+        let most_strings = 4.0 * k(21, 9.0) / (1.0 + longest) - 1.0;
         let strings = 1 + (self.random.unit() * most_strings) as usize;
 
         let mut ruined: Vec<u16, 24> = Vec::new();
@@ -39,7 +39,7 @@ impl Move<'_, '_> {
     }
 
     /// A string around `client`; half the time, one with some stops in its middle spared.
-    fn remove_string(&mut self, slot: usize, client: usize, longest: f32) {
+    pub(super) fn remove_string(&mut self, slot: usize, client: usize, longest: f32) {
         let len = usize::from(self.plan.routes.routes[slot].len);
         let count = (1 + (self.random.unit() * longest.min(len as f32)) as usize).min(len).min(MOST_REMOVED - self.removed.len());
         let mut spared = 0;

@@ -1,0 +1,19 @@
+//! Tests of the whole product: the library, the command, the service and the firmware.
+
+mod browser;
+mod brute_force;
+mod cases;
+mod checker;
+mod command;
+mod days;
+mod device;
+mod experiments;
+mod extremes;
+mod firmware;
+mod formats;
+mod outputs;
+mod replanning;
+#[cfg(feature = "serve")]
+mod service;
+mod spreadsheets;
+mod support;
