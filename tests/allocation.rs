@@ -3,7 +3,9 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use greenhaul_core::{Algorithm, Client, Depot, Options, Preset, Problem, Search, Status, Straight, Travel, Zone};
+use greenhaul_core::{
+    Algorithm, Client, Depot, Options, Preset, Problem, Search, Status, Straight, Travel, Zone,
+};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
@@ -26,12 +28,28 @@ static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn the_search_allocates_nothing() {
-    let place = |index: u32| [f64::from(index * 37 % 100) / 10.0, f64::from(index * 59 % 97) / 10.0];
+    let place = |index: u32| {
+        [
+            f64::from(index * 37 % 100) / 10.0,
+            f64::from(index * 59 % 97) / 10.0,
+        ]
+    };
     let depots: Vec<Depot> = (100..104).map(|index| Depot::at(place(index))).collect();
     let mut clients: Vec<Client> = (0..40).map(|index| Client::at(place(index))).collect();
-    clients.iter_mut().for_each(|client| client.delivery_kg = 700.0);
-    let (vehicles, zones) = ([Preset::L1.vehicle_type()], [Zone::new([2.0; 2], [7.0; 2], 25.0)]);
-    for travel in [Travel::Straight(Straight::at(50.0)), Travel::Zones { speed_kmh: 60.0, zones: &zones }] {
+    clients
+        .iter_mut()
+        .for_each(|client| client.delivery_kg = 700.0);
+    let (vehicles, zones) = (
+        [Preset::L1.vehicle_type()],
+        [Zone::new([2.0; 2], [7.0; 2], 25.0)],
+    );
+    for travel in [
+        Travel::Straight(Straight::at(50.0)),
+        Travel::Zones {
+            speed_kmh: 60.0,
+            zones: &zones,
+        },
+    ] {
         for algorithm in [Algorithm::Auto, Algorithm::Smaa, Algorithm::FrrMab] {
             let mut problem = Problem::new(&depots, &clients, &vehicles, travel);
             problem.prices.distance_per_km = 1.0;
@@ -42,7 +60,11 @@ fn the_search_allocates_nothing() {
             let mut search = Search::new(&problem, &options, &mut storage).unwrap();
             while search.step(100, 0.0) != Status::Done {}
             assert_eq!(search.best().served(), 40);
-            assert_eq!(ALLOCATIONS.get() - before_storage, 1, "only the storage may be allocated");
+            assert_eq!(
+                ALLOCATIONS.get() - before_storage,
+                1,
+                "only the storage may be allocated"
+            );
         }
     }
 }

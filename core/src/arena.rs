@@ -14,7 +14,11 @@ pub(crate) struct Arena<'a> {
 
 impl<'a> Arena<'a> {
     pub fn new(storage: &'a mut [u64]) -> Self {
-        Self { given: storage.len(), free: storage, asked: 0 }
+        Self {
+            given: storage.len(),
+            free: storage,
+            asked: 0,
+        }
     }
 
     /// A zeroed slice of `len` items, or an empty one if they do not fit.
@@ -22,7 +26,8 @@ impl<'a> Arena<'a> {
         let bytes = len.saturating_mul(size_of::<T>());
         let words = bytes.div_ceil(8);
         self.asked = self.asked.saturating_add(words);
-        let Some((taken, rest)) = core::mem::take(&mut self.free).split_at_mut_checked(words) else {
+        let Some((taken, rest)) = core::mem::take(&mut self.free).split_at_mut_checked(words)
+        else {
             return &mut [];
         };
         self.free = rest;
@@ -31,7 +36,11 @@ impl<'a> Arena<'a> {
     }
 
     /// As [`Self::take`], with each item made from its index.
-    pub fn take_with<T: Pod>(&mut self, len: usize, mut make: impl FnMut(usize) -> T) -> &'a mut [T] {
+    pub fn take_with<T: Pod>(
+        &mut self,
+        len: usize,
+        mut make: impl FnMut(usize) -> T,
+    ) -> &'a mut [T] {
         let items = self.take(len);
         for (index, item) in items.iter_mut().enumerate() {
             *item = make(index);
@@ -45,7 +54,11 @@ impl<'a> Arena<'a> {
 
     pub fn check(&self) -> Result<(), Error> {
         if self.asked > self.given {
-            return Err(Error::TooMany { what: "words of storage", found: self.asked, limit: self.given });
+            return Err(Error::TooMany {
+                what: "words of storage",
+                found: self.asked,
+                limit: self.given,
+            });
         }
         Ok(())
     }

@@ -25,7 +25,11 @@ impl Fuel {
 
     /// Any other fuel.
     pub const fn new(heating_kj_per_g: f64, density_g_per_l: f64, co2_kg_per_l: f64) -> Self {
-        Self { heating_kj_per_g, density_g_per_l, co2_kg_per_l }
+        Self {
+            heating_kj_per_g,
+            density_g_per_l,
+            co2_kg_per_l,
+        }
     }
 }
 
@@ -57,7 +61,14 @@ pub struct Engine {
 
 impl Engine {
     /// An engine with the default efficiencies, rolling resistance and accessories.
-    pub const fn new(curb_kg: f64, friction: f64, speed_rps: f64, displacement_l: f64, drag: f64, frontal_area_m2: f64) -> Self {
+    pub const fn new(
+        curb_kg: f64,
+        friction: f64,
+        speed_rps: f64,
+        displacement_l: f64,
+        drag: f64,
+        frontal_area_m2: f64,
+    ) -> Self {
         Self {
             curb_kg,
             friction,
@@ -79,8 +90,10 @@ impl Engine {
 
     fn burn(&self, fuel: &Fuel) -> Rates {
         let per_kj = 1.0 / (fuel.heating_kj_per_g * fuel.density_g_per_l);
-        let per_joule_at_wheel = per_kj / (1000.0 * self.drivetrain_efficiency * self.engine_efficiency);
-        let idle_kw = self.friction * self.speed_rps * self.displacement_l + self.accessory_kw / self.engine_efficiency;
+        let per_joule_at_wheel =
+            per_kj / (1000.0 * self.drivetrain_efficiency * self.engine_efficiency);
+        let idle_kw = self.friction * self.speed_rps * self.displacement_l
+            + self.accessory_kw / self.engine_efficiency;
         let per_kg_metre = GRAVITY * self.rolling_resistance * per_joule_at_wheel;
         Rates {
             per_second: idle_kw * per_kj,
@@ -130,7 +143,10 @@ pub(crate) struct Rates {
 impl Rates {
     /// The money that driving costs `vehicle`: fuel, CO2 and distance.
     pub fn money(problem: &Problem, vehicle: &VehicleType) -> Self {
-        let burn = vehicle.engine.map(|engine| engine.burn(&problem.fuel)).unwrap_or_default();
+        let burn = vehicle
+            .engine
+            .map(|engine| engine.burn(&problem.fuel))
+            .unwrap_or_default();
         let per_litre = problem.price_per_litre();
         Self {
             per_second: burn.per_second * per_litre,

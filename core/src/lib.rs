@@ -37,8 +37,6 @@ mod search;
 #[cfg(test)]
 mod testing;
 mod travel;
-#[doc(hidden)]
-pub mod knob;
 
 pub use fuel::{Engine, Fuel, Preset};
 pub use model::validate::{Error, Subject, limits};

@@ -92,12 +92,20 @@ pub(crate) struct Truck {
 impl<'a> Day<'a> {
     /// A day on which changes are free.
     pub fn new(now_s: f64, trips: &'a [Trip], orders: &'a [Order]) -> Self {
-        Self { now_s, trips, orders, change_cost: 0.0 }
+        Self {
+            now_s,
+            trips,
+            orders,
+            change_cost: 0.0,
+        }
     }
 
     /// `None` unless the trip has left.
     pub(crate) fn truck(&self, problem: &Problem, index: usize) -> Option<Truck> {
-        let trip = self.trips.get(index).filter(|trip| trip.status != TripStatus::AtDepot)?;
+        let trip = self
+            .trips
+            .get(index)
+            .filter(|trip| trip.status != TripStatus::AtDepot)?;
         let depot = usize::from(trip.depot);
         let shift = problem.vehicle_types[usize::from(trip.vehicle_type)].max_duration_s;
         let mut truck = Truck {
@@ -109,7 +117,9 @@ impl<'a> Day<'a> {
             depot_kg: [trip.extra_kg, 0.0],
         };
         let mut furthest = None;
-        for (site, (order, client)) in (problem.depots.len()..).zip(self.orders.iter().zip(problem.clients)) {
+        for (site, (order, client)) in
+            (problem.depots.len()..).zip(self.orders.iter().zip(problem.clients))
+        {
             if order.trip != Some(index as u16) {
                 continue;
             }
@@ -133,10 +143,16 @@ impl<'a> Day<'a> {
         at_most("routes", self.trips.len(), limits::CLIENTS)?;
         Subject::Day.range("now", self.now_s, TIME)?;
         Subject::Day.range("change cost", self.change_cost, AMOUNT)?;
-        Subject::Day.require(self.orders.len() == problem.clients.len(), "each client needs one order")?;
+        Subject::Day.require(
+            self.orders.len() == problem.clients.len(),
+            "each client needs one order",
+        )?;
         for (index, trip) in self.trips.iter().enumerate() {
             let subject = Subject::Trip(index);
-            subject.require(usize::from(trip.depot) < problem.depots.len(), "its depot does not exist")?;
+            subject.require(
+                usize::from(trip.depot) < problem.depots.len(),
+                "its depot does not exist",
+            )?;
             subject.require(
                 usize::from(trip.vehicle_type) < problem.vehicle_types.len(),
                 "its vehicle type does not exist",
@@ -150,7 +166,10 @@ impl<'a> Day<'a> {
             let subject = Subject::Client(index);
             subject.require(trip != Some(None), "its route does not exist")?;
             subject.require(
-                order.status != OrderStatus::Served || trip.flatten().is_some_and(|trip| trip.status != TripStatus::AtDepot),
+                order.status != OrderStatus::Served
+                    || trip
+                        .flatten()
+                        .is_some_and(|trip| trip.status != TripStatus::AtDepot),
                 "it is served, but not by a route that has left",
             )?;
         }

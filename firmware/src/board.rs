@@ -61,7 +61,8 @@ unsafe impl InterruptNumber for Usart1 {
 }
 
 /// Holds a whole line while the search is busy.
-static RECEIVED: Mutex<RefCell<Deque<u8, { frame::LINE }>>> = Mutex::new(RefCell::new(Deque::new()));
+static RECEIVED: Mutex<RefCell<Deque<u8, { frame::LINE }>>> =
+    Mutex::new(RefCell::new(Deque::new()));
 static MILLIS: Mutex<Cell<u64>> = Mutex::new(Cell::new(0));
 
 pub struct Board(());
@@ -130,9 +131,14 @@ impl Port for Board {
             static _stack_end: u32;
             static _stack_start: u32;
         }
-        let (bottom, top) = ((&raw const _stack_end).addr(), (&raw const _stack_start).addr());
+        let (bottom, top) = (
+            (&raw const _stack_end).addr(),
+            (&raw const _stack_start).addr(),
+        );
         // SAFETY: the addresses lie in the stack region of `memory.x`.
-        let touched = (bottom..top).step_by(4).find(|&word| unsafe { (word as *const u32).read_volatile() } != STACK_PAINT_VALUE);
+        let touched = (bottom..top)
+            .step_by(4)
+            .find(|&word| unsafe { (word as *const u32).read_volatile() } != STACK_PAINT_VALUE);
         touched.map(|word| (top - word) as u32)
     }
 }
@@ -176,7 +182,11 @@ core::arch::global_asm!(
 fn drill(byte: Option<u8>) {
     fn dig(depth: u32) -> u32 {
         let ballast = core::hint::black_box([depth; 64]);
-        if depth == u32::MAX { 0 } else { dig(depth + 1).wrapping_add(core::hint::black_box(&ballast)[1]) }
+        if depth == u32::MAX {
+            0
+        } else {
+            dig(depth + 1).wrapping_add(core::hint::black_box(&ballast)[1])
+        }
     }
     assert!(byte != Some(1), "drill");
     if byte == Some(2) {

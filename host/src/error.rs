@@ -28,16 +28,25 @@ impl Error {
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Input, message: message.to_string() }
+        Self {
+            kind: ErrorKind::Input,
+            message: message.to_string(),
+        }
     }
 
     pub(crate) fn environment(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Environment, message: message.to_string() }
+        Self {
+            kind: ErrorKind::Environment,
+            message: message.to_string(),
+        }
     }
 
     /// Names the file or place that the message is about.
     pub(crate) fn within(self, place: impl Display) -> Self {
-        Self { message: format!("{place}: {}", self.message), ..self }
+        Self {
+            message: format!("{place}: {}", self.message),
+            ..self
+        }
     }
 }
 

@@ -9,7 +9,10 @@ use rand_pcg::Pcg32;
 
 use crate::Problem;
 use crate::error::{Result, refuse};
-use crate::formats::problem::{Client, Departure, Depot, Fuel, FuelName, Preset, Prices, ProblemFile, Travel, TravelKind, VehicleType, Zone};
+use crate::formats::problem::{
+    Client, Departure, Depot, Fuel, FuelName, Preset, Prices, ProblemFile, Travel, TravelKind,
+    VehicleType, Zone,
+};
 use crate::formats::time::{NEVER_S, Time};
 use crate::solve::assemble::with_timetable;
 
@@ -85,8 +88,15 @@ pub(crate) struct Recipe {
 const SIDE_KM: f64 = 10.0;
 
 pub(crate) fn paper_fleet() -> Vec<VehicleType> {
-    let vehicle = |(preset, fixed_cost)| VehicleType { id: format!("{preset:?}"), preset: Some(preset), fixed_cost, ..VehicleType::default() };
-    [(Preset::L1, 38.0), (Preset::L2, 44.0), (Preset::M, 54.0)].map(vehicle).into()
+    let vehicle = |(preset, fixed_cost)| VehicleType {
+        id: format!("{preset:?}"),
+        preset: Some(preset),
+        fixed_cost,
+        ..VehicleType::default()
+    };
+    [(Preset::L1, 38.0), (Preset::L2, 44.0), (Preset::M, 54.0)]
+        .map(vehicle)
+        .into()
 }
 
 struct Stream(Pcg32);
@@ -109,15 +119,23 @@ impl Stream {
             let low = outer[0][axis] + (side - length) * self.between(0.2, 0.8);
             [cents(low), cents(low + length)]
         });
-        Zone { min: [x[0], y[0]], max: [x[1], y[1]], speed_kmh, meta: None }
+        Zone {
+            min: [x[0], y[0]],
+            max: [x[1], y[1]],
+            speed_kmh,
+            meta: None,
+        }
     }
 
     /// A point, and the zone that it is in.
     fn place(&mut self, zones: &[Zone], placement: Placement) -> (Point, Placement) {
         loop {
             let point = [(); 2].map(|()| self.between(0.0, SIDE_KM));
-            let within = |zone: &Zone| (0..2).all(|axis| zone.min[axis] < point[axis] && point[axis] < zone.max[axis]);
-            let zone = [Placement::Outskirts, Placement::Ring, Placement::Centre][zones.iter().filter(|zone| within(zone)).count()];
+            let within = |zone: &Zone| {
+                (0..2).all(|axis| zone.min[axis] < point[axis] && point[axis] < zone.max[axis])
+            };
+            let zone = [Placement::Outskirts, Placement::Ring, Placement::Centre]
+                [zones.iter().filter(|zone| within(zone)).count()];
             if placement == zone || placement == Placement::Anywhere {
                 return (point, zone);
             }
@@ -132,25 +150,48 @@ fn cents(value: f64) -> f64 {
 impl Recipe {
     pub fn new(clients: usize, seed: u64) -> Self {
         let anywhere = Placement::Anywhere;
-        Self { clients, depots: None, client_zone: anywhere, depot_zone: anywhere, allowance: Allowance::C101, fleet: Fleet::Mixed, seed }
+        Self {
+            clients,
+            depots: None,
+            client_zone: anywhere,
+            depot_zone: anywhere,
+            allowance: Allowance::C101,
+            fleet: Fleet::Mixed,
+            seed,
+        }
     }
 
     pub fn generate(&self) -> Result<Problem> {
         let depots = self.depots.unwrap_or((self.clients / 10).clamp(5, 200));
         if self.clients > limits::CLIENTS || !(1..=limits::DEPOTS).contains(&depots) {
-            refuse!("the limits are {} clients, and 1 to {} depots", limits::CLIENTS, limits::DEPOTS);
+            refuse!(
+                "the limits are {} clients, and 1 to {} depots",
+                limits::CLIENTS,
+                limits::DEPOTS
+            );
         }
-        let [mut city, mut homes, mut sizes, mut doors, mut orders] = [0, 1, 2, 3, 4].map(|stream| Stream(Pcg32::new(self.seed, stream)));
+        let [mut city, mut homes, mut sizes, mut doors, mut orders] =
+            [0, 1, 2, 3, 4].map(|stream| Stream(Pcg32::new(self.seed, stream)));
         let speeds = [20.0, 40.0, 60.0].map(|low| city.whole(low, low + 20.0));
         let ring = city.inside([[0.0; 2], [SIDE_KM; 2]], [0.5, 0.7], speeds[1]);
-        let zones = vec![city.inside([ring.min, ring.max], [0.4, 0.6], speeds[0]), ring];
+        let zones = vec![
+            city.inside([ring.min, ring.max], [0.4, 0.6], speeds[0]),
+            ring,
+        ];
         // The paper's capacities hold twice its demand; with many more clients for each depot they must grow.
         let growth = (self.clients as f64 / depots as f64 / 11.0).max(1.0);
         let depot = |number| {
             let ([x, y], zone) = homes.place(&zones, self.depot_zone);
             let opening_cost = [500.0, 350.0, 200.0][zone as usize];
             let capacity_kg = Some((sizes.whole(20_000.0, 25_000.0) * growth).round());
-            Depot { id: format!("D{number}"), x: Some(x), y: Some(y), opening_cost, capacity_kg, ..Depot::default() }
+            Depot {
+                id: format!("D{number}"),
+                x: Some(x),
+                y: Some(y),
+                opening_cost,
+                capacity_kg,
+                ..Depot::default()
+            }
         };
         let client = |number| {
             let ([x, y], _) = doors.place(&zones, self.client_zone);
@@ -165,20 +206,38 @@ impl Recipe {
                 Allowance::None => Time::clock(NEVER_S),
             };
             let window = Some([Time::seconds(opens), closes]);
-            Client { id: format!("c{number}"), x: Some(x), y: Some(y), delivery_kg, pickup_kg, service_s, window, ..Client::default() }
+            Client {
+                id: format!("c{number}"),
+                x: Some(x),
+                y: Some(y),
+                delivery_kg,
+                pickup_kg,
+                service_s,
+                window,
+                ..Client::default()
+            }
         };
         let mut vehicle_types = paper_fleet();
         if self.fleet != Fleet::Mixed {
             vehicle_types = vec![vehicle_types.swap_remove(self.fleet as usize)];
         }
         let file = ProblemFile {
-            prices: Some(Prices { fuel_per_l: 7.65, co2_per_kg: 0.0393, wait_per_min: 0.3, ..Prices::default() }),
+            prices: Some(Prices {
+                fuel_per_l: 7.65,
+                co2_per_kg: 0.0393,
+                wait_per_min: 0.3,
+                ..Prices::default()
+            }),
             fuel: Some(Fuel::Named(FuelName::Paper)),
             departure: Some(Departure::Fixed),
             vehicle_types,
             depots: (1..=depots).map(depot).collect(),
             clients: Some((1..=self.clients).map(client).collect()),
-            travel: Some(Travel { kind: TravelKind::Zones, zones: Some(zones.clone()), ..Travel::straight(speeds[2]) }),
+            travel: Some(Travel {
+                kind: TravelKind::Zones,
+                zones: Some(zones.clone()),
+                ..Travel::straight(speeds[2])
+            }),
             ..ProblemFile::new()
         };
         servable(Problem::new("the generated city", file)?)
@@ -189,18 +248,46 @@ impl Recipe {
 /// from there arrives as it opens. So some plan serves everyone, and most depots could serve anyone.
 fn servable(problem: Problem) -> Result<Problem> {
     let mut file = problem.file.clone();
-    let mut rooms: Vec<[f64; 2]> = problem.depots.iter().map(|depot| [depot.capacity_kg; 2]).collect();
+    let mut rooms: Vec<[f64; 2]> = problem
+        .depots
+        .iter()
+        .map(|depot| [depot.capacity_kg; 2])
+        .collect();
     with_timetable(&problem, &problem.core(), |timetable| {
-        for (index, (given, client)) in file.clients.iter_mut().flatten().zip(&problem.clients).enumerate() {
-            let blocks = |&depot: &usize| (0..2).map(|axis| (problem.position(depot)[axis] - client.position[axis]).abs()).sum::<f64>();
-            let roomy = (0..rooms.len()).filter(|&depot| rooms[depot][0] >= client.delivery_kg && rooms[depot][1] >= client.pickup_kg);
-            let Some(depot) = roomy.max_by(|a, b| blocks(a).total_cmp(&blocks(b))) else {
-                refuse!("this seed's depots cannot hold its orders; use another seed, or more depots");
+        for (index, (given, client)) in file
+            .clients
+            .iter_mut()
+            .flatten()
+            .zip(&problem.clients)
+            .enumerate()
+        {
+            let blocks = |&depot: &usize| {
+                (0..2)
+                    .map(|axis| (problem.position(depot)[axis] - client.position[axis]).abs())
+                    .sum::<f64>()
             };
-            rooms[depot] = [rooms[depot][0] - client.delivery_kg, rooms[depot][1] - client.pickup_kg];
-            let drive_s = timetable.fastest(depot, problem.depots.len() + index).map_or(0.0, |leg| leg.seconds.ceil());
+            let roomy = (0..rooms.len()).filter(|&depot| {
+                rooms[depot][0] >= client.delivery_kg && rooms[depot][1] >= client.pickup_kg
+            });
+            let Some(depot) = roomy.max_by(|a, b| blocks(a).total_cmp(&blocks(b))) else {
+                refuse!(
+                    "this seed's depots cannot hold its orders; use another seed, or more depots"
+                );
+            };
+            rooms[depot] = [
+                rooms[depot][0] - client.delivery_kg,
+                rooms[depot][1] - client.pickup_kg,
+            ];
+            let drive_s = timetable
+                .fastest(depot, problem.depots.len() + index)
+                .map_or(0.0, |leg| leg.seconds.ceil());
             let shift = (drive_s - client.window[0]).max(0.0);
-            given.window.iter_mut().flatten().filter(|time| time.seconds < NEVER_S).for_each(|time| time.seconds += shift);
+            given
+                .window
+                .iter_mut()
+                .flatten()
+                .filter(|time| time.seconds < NEVER_S)
+                .for_each(|time| time.seconds += shift);
         }
         Ok(())
     })?;

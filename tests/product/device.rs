@@ -28,7 +28,11 @@ impl Port for Wire {
             let mut byte = [0];
             self.stream.set_nonblocking(!wait).unwrap();
             match self.stream.read(&mut byte) {
-                Ok(1) => self.pending = (self.fault)(true, self.counts[0], byte[0]).ok_or(Closed).inspect_err(|_| self.counts[0] += 1)?,
+                Ok(1) => {
+                    self.pending = (self.fault)(true, self.counts[0], byte[0])
+                        .ok_or(Closed)
+                        .inspect_err(|_| self.counts[0] += 1)?
+                }
                 Err(error) if error.kind() == ErrorKind::WouldBlock => return Ok(None),
                 _ => {
                     self.hung_up = true;
@@ -41,7 +45,11 @@ impl Port for Wire {
     }
 
     fn send(&mut self, bytes: &[u8]) {
-        let spoilt: Vec<u8> = bytes.iter().zip(self.counts[1]..).flat_map(|(&byte, count)| (self.fault)(false, count, byte).unwrap_or_default()).collect();
+        let spoilt: Vec<u8> = bytes
+            .iter()
+            .zip(self.counts[1]..)
+            .flat_map(|(&byte, count)| (self.fault)(false, count, byte).unwrap_or_default())
+            .collect();
         self.counts[1] += bytes.len();
         self.stream.write_all(&spoilt).ok();
     }
@@ -58,7 +66,14 @@ fn mock(fault: Fault) -> String {
     std::thread::spawn(move || {
         let stream = listener.accept().unwrap().0;
         stream.set_nodelay(true).unwrap();
-        let mut wire = Wire { stream, fault, counts: [0; 2], pending: Vec::new(), began: Instant::now(), hung_up: false };
+        let mut wire = Wire {
+            stream,
+            fault,
+            counts: [0; 2],
+            pending: Vec::new(),
+            began: Instant::now(),
+            hung_up: false,
+        };
         while !wire.hung_up {
             protocol::serve(&mut wire, &mut vec![0; STORAGE_WORDS]);
         }
@@ -95,17 +110,31 @@ fn dropped_doubled_and_corrupted_bytes_do_not_change_the_answer() {
 #[test]
 fn after_a_reset_in_mid_upload_the_host_uploads_again() {
     let city = fixture("city-25.json");
-    let once: Fault = Box::new(|inward, count, byte| (!inward || count != 3000).then(|| vec![byte]));
-    assert_eq!(solve_on(&mock(once), &city).exits(0).says(&["the device reset"]).out, solve_on("local", &city).out);
-    let always: Fault = Box::new(|inward, count, byte| (!inward || count % 3000 != 2999).then(|| vec![byte]));
-    solve_on(&mock(always), &city).exits(1).says(&["has reset 5 times"]);
+    let once: Fault =
+        Box::new(|inward, count, byte| (!inward || count != 3000).then(|| vec![byte]));
+    assert_eq!(
+        solve_on(&mock(once), &city)
+            .exits(0)
+            .says(&["the device reset"])
+            .out,
+        solve_on("local", &city).out
+    );
+    let always: Fault =
+        Box::new(|inward, count, byte| (!inward || count % 3000 != 2999).then(|| vec![byte]));
+    solve_on(&mock(always), &city)
+        .exits(1)
+        .says(&["has reset 5 times"]);
 }
 
 #[test]
 fn a_silent_or_absent_device_is_an_error_of_the_environment() {
     let city = fixture("city-25.json");
-    solve_on(&mock(Box::new(|_, _, _| Some(Vec::new()))), &city).exits(1).says(&["no answer"]);
-    solve_on(&Scratch::new().path("ttyUSB9"), &city).exits(1).says(&["cannot open port"]);
+    solve_on(&mock(Box::new(|_, _, _| Some(Vec::new()))), &city)
+        .exits(1)
+        .says(&["no answer"]);
+    solve_on(&Scratch::new().path("ttyUSB9"), &city)
+        .exits(1)
+        .says(&["cannot open port"]);
 }
 
 #[test]
@@ -113,23 +142,38 @@ fn a_silent_or_absent_device_is_an_error_of_the_environment() {
 fn a_serial_port_works_like_a_socket() {
     use serialport::SerialPort;
     let (mut near, far) = serialport::TTYPort::pair().unwrap();
-    let mut device = TcpStream::connect(&mock(Box::new(|_, _, byte| Some(vec![byte])))[4..]).unwrap();
+    let mut device =
+        TcpStream::connect(&mock(Box::new(|_, _, byte| Some(vec![byte])))[4..]).unwrap();
     near.set_timeout(Duration::from_secs(60)).unwrap();
-    let (mut near_copy, mut device_copy) = (near.try_clone_native().unwrap(), device.try_clone().unwrap());
+    let (mut near_copy, mut device_copy) = (
+        near.try_clone_native().unwrap(),
+        device.try_clone().unwrap(),
+    );
     std::thread::spawn(move || std::io::copy(&mut near, &mut device));
     std::thread::spawn(move || std::io::copy(&mut device_copy, &mut near_copy));
     let problem = fixture("small/heavy-drop-first.json");
-    assert_eq!(solve_on(&far.name().unwrap(), &problem).exits(0).out, solve_on("local", &problem).out);
+    assert_eq!(
+        solve_on(&far.name().unwrap(), &problem).exits(0).out,
+        solve_on("local", &problem).out
+    );
 }
 
 #[test]
 fn the_device_solves_the_small_cases_and_names_the_limit_that_a_problem_is_past() {
     for case in listed("small/expected.csv") {
         let plan = solve_on("local", &fixture(&format!("small/{}.json", case[0]))).json();
-        assert!((number(&plan["cost"]["total"]) - case[1].parse::<f64>().unwrap()).abs() < 1e-3, "{case:?}");
+        assert!(
+            (number(&plan["cost"]["total"]) - case[1].parse::<f64>().unwrap()).abs() < 1e-3,
+            "{case:?}"
+        );
     }
     let scratch = Scratch::new();
-    solve_on("local", &scratch.file("big.json", run(&["generate", "--clients", "101"]).out)).exits(2).says(&["101 clients, but the device's limit is 100"]);
+    solve_on(
+        "local",
+        &scratch.file("big.json", run(&["generate", "--clients", "101"]).out),
+    )
+    .exits(2)
+    .says(&["101 clients, but the device's limit is 100"]);
 }
 
 /// Three trucks with 45 stops each on a road matrix, too much for a device at once. R1 has served
@@ -138,10 +182,21 @@ pub fn long_day(scratch: &Scratch) -> [String; 3] {
     let mut dice = Dice::new(5);
     let mut problem = plane((0..135).map(|index| json!({"id": format!("c{index}"), "delivery_kg": dice.roll(20, 80), "pickup_kg": dice.roll(0, 60), "service_s": 120})).collect());
     (problem["travel"], problem["depots"]) = (dice.travel(2, 136, 0), json!([{"id": "D"}]));
-    (problem["prices"], problem["vehicle_types"]) = (json!({"fuel_per_l": 1.7}), json!([{"id": "van", "preset": "L1"}]));
+    (problem["prices"], problem["vehicle_types"]) = (
+        json!({"fuel_per_l": 1.7}),
+        json!([{"id": "van", "preset": "L1"}]),
+    );
     let route = |first: usize| json!({"depot": "D", "vehicle_type": "van", "stops": (first..first + 45).map(|index| json!({"client": format!("c{index}")})).collect::<Value>()});
-    let state = json!({"now": 3000, "routes": [{"id": "R1", "served": ["c0", "c1"]}], "cancelled": ["c7"]});
-    [scratch.json("problem.json", &problem), scratch.json("plan.json", &json!({"routes": [route(0), route(45), route(90)]})), scratch.json("state.json", &state)]
+    let state =
+        json!({"now": 3000, "routes": [{"id": "R1", "served": ["c0", "c1"]}], "cancelled": ["c7"]});
+    [
+        scratch.json("problem.json", &problem),
+        scratch.json(
+            "plan.json",
+            &json!({"routes": [route(0), route(45), route(90)]}),
+        ),
+        scratch.json("state.json", &state),
+    ]
 }
 
 #[test]
@@ -149,8 +204,29 @@ fn a_day_too_large_for_the_device_is_replanned_truck_by_truck() {
     let scratch = Scratch::new();
     let [problem, plan, state] = long_day(&scratch);
     let old = number(&run(&["check", &problem, &plan, "--json"]).json()["cost"]["total"]);
-    let new = quick(&["device", "replan", &problem, &plan, &state, "--port", "local", "-o", &scratch.path("new.json")]).exits(0).says(&["R1 takes its stops in a new order"]).json();
+    let new = quick(&[
+        "device",
+        "replan",
+        &problem,
+        &plan,
+        &state,
+        "--port",
+        "local",
+        "-o",
+        &scratch.path("new.json"),
+    ])
+    .exits(0)
+    .says(&["R1 takes its stops in a new order"])
+    .json();
     run(&["check", &problem, &scratch.path("new.json")]).exits(0);
-    assert!(number(&new["cost"]["total"]) < 0.9 * old && orders(&new)[0].starts_with("c0 c1 ") && orders(&new)[1].starts_with("c45 c46 c47 "));
-    quick(&["device", "replan", &problem, &plan, &state, "--port", "local", "--route", "R2"]).exits(2).says(&["\"R2\" is not under way"]);
+    assert!(
+        number(&new["cost"]["total"]) < 0.9 * old
+            && orders(&new)[0].starts_with("c0 c1 ")
+            && orders(&new)[1].starts_with("c45 c46 c47 ")
+    );
+    quick(&[
+        "device", "replan", &problem, &plan, &state, "--port", "local", "--route", "R2",
+    ])
+    .exits(2)
+    .says(&["\"R2\" is not under way"]);
 }

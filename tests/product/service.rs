@@ -26,8 +26,14 @@ impl Answer {
     fn from(mut stream: TcpStream) -> Self {
         let mut text = String::new();
         stream.read_to_string(&mut text).unwrap();
-        let (head, body) = text.split_once("\r\n\r\n").unwrap_or_else(|| panic!("no answer: {text:?}"));
-        Self { status: head[9..12].parse().unwrap(), head: head.to_lowercase(), body: body.into() }
+        let (head, body) = text
+            .split_once("\r\n\r\n")
+            .unwrap_or_else(|| panic!("no answer: {text:?}"));
+        Self {
+            status: head[9..12].parse().unwrap(),
+            head: head.to_lowercase(),
+            body: body.into(),
+        }
     }
 
     fn json(&self) -> Value {
@@ -36,17 +42,38 @@ impl Answer {
 
     #[track_caller]
     fn refuses(&self, status: u16, phrase: &str) {
-        assert!(self.status == status && self.json()["error"].as_str().unwrap().contains(phrase), "{} {}", self.status, self.body);
+        assert!(
+            self.status == status && self.json()["error"].as_str().unwrap().contains(phrase),
+            "{} {}",
+            self.status,
+            self.body
+        );
     }
 }
 
 impl Server {
     fn start(options: &[&str], token: Option<&str>) -> Self {
         let mut serve = command(&[&["serve", "--listen", "127.0.0.1:0"], options].concat());
-        let mut child = serve.envs(token.map(|token| ("GREENHAUL_TOKEN", token))).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = serve
+            .envs(token.map(|token| ("GREENHAUL_TOKEN", token)))
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap());
-        let address = log.by_ref().lines().next().unwrap().unwrap().strip_prefix("listening on http://").unwrap().into();
-        Self { child, log, address }
+        let address = log
+            .by_ref()
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap()
+            .strip_prefix("listening on http://")
+            .unwrap()
+            .into();
+        Self {
+            child,
+            log,
+            address,
+        }
     }
 
     fn send(&self, text: &str) -> TcpStream {
@@ -64,11 +91,17 @@ impl Server {
     }
 
     fn get(&self, target: &str) -> Answer {
-        Answer::from(self.send(&format!("GET {target} HTTP/1.1\r\nhost: test\r\nconnection: close\r\n\r\n")))
+        Answer::from(self.send(&format!(
+            "GET {target} HTTP/1.1\r\nhost: test\r\nconnection: close\r\n\r\n"
+        )))
     }
 
     fn await_load(&self, running: u32, queued: u32) {
-        eventually(|| [("running", running), ("queued", queued)].iter().all(|&(key, count)| self.get("/health").json()[key] == count));
+        eventually(|| {
+            [("running", running), ("queued", queued)]
+                .iter()
+                .all(|&(key, count)| self.get("/health").json()[key] == count)
+        });
     }
 
     /// Returns its log.
@@ -94,11 +127,44 @@ fn answers_are_the_command_lines_bytes() {
     let server = Server::start(&[], None);
     let files = ["city-25.json", "replan/plan.json", "replan/state.json"].map(fixture);
     let [problem, plan, state] = files.each_ref().map(|file| read_json(file));
-    assert_eq!(server.post("/v1/solve?iterations=2000&seed=3", &city()).body, quick(&["solve", &files[0], "--seed", "3"]).out);
-    assert_eq!(server.post("/v1/check", &json!({"problem": problem, "plan": plan}).to_string()).body, run(&["check", &files[0], &files[1], "--json"]).exits(0).out);
-    let replanned = server.post("/v1/replan?iterations=2000&change_cost=2", &json!({"problem": problem, "plan": plan, "state": state}).to_string());
-    assert_eq!((replanned.status, replanned.body), (200, quick(&["replan", &files[0], &files[1], &files[2], "--change-cost", "2"]).out));
-    assert_eq!(server.get("/openapi.json").body, run(&["schema", "openapi"]).out);
+    assert_eq!(
+        server
+            .post("/v1/solve?iterations=2000&seed=3", &city())
+            .body,
+        quick(&["solve", &files[0], "--seed", "3"]).out
+    );
+    assert_eq!(
+        server
+            .post(
+                "/v1/check",
+                &json!({"problem": problem, "plan": plan}).to_string()
+            )
+            .body,
+        run(&["check", &files[0], &files[1], "--json"]).exits(0).out
+    );
+    let replanned = server.post(
+        "/v1/replan?iterations=2000&change_cost=2",
+        &json!({"problem": problem, "plan": plan, "state": state}).to_string(),
+    );
+    assert_eq!(
+        (replanned.status, replanned.body),
+        (
+            200,
+            quick(&[
+                "replan",
+                &files[0],
+                &files[1],
+                &files[2],
+                "--change-cost",
+                "2"
+            ])
+            .out
+        )
+    );
+    assert_eq!(
+        server.get("/openapi.json").body,
+        run(&["schema", "openapi"]).out
+    );
 }
 
 #[test]
@@ -108,32 +174,88 @@ fn bad_input_gets_the_command_lines_message() {
         let file = fixture(&format!("refused/{}.json", case[0]));
         let answer = server.post("/v1/solve", &read(&file));
         answer.refuses(400, &case[1]);
-        answer.refuses(400, run(&["solve", &file]).err.trim().split_once(".json: ").unwrap().1);
+        answer.refuses(
+            400,
+            run(&["solve", &file])
+                .err
+                .trim()
+                .split_once(".json: ")
+                .unwrap()
+                .1,
+        );
     }
-    server.post("/v1/solve?sed=1", &city()).refuses(400, "did you mean seed");
-    server.post("/v1/solve?iterations=-1", &city()).refuses(400, "whole number");
-    server.post("/v1/check", "{\"problem\": {}}").refuses(400, "`plan` is missing");
+    server
+        .post("/v1/solve?sed=1", &city())
+        .refuses(400, "did you mean seed");
+    server
+        .post("/v1/solve?iterations=-1", &city())
+        .refuses(400, "whole number");
+    server
+        .post("/v1/check", "{\"problem\": {}}")
+        .refuses(400, "`plan` is missing");
     server.get("/v1/solve").refuses(405, "method");
     server.get("/v2/solve").refuses(404, "no such route");
 }
 
 #[test]
 fn size_and_time_limits_are_kept() {
-    let server = Server::start(&["--max-body", "6000", "--max-clients", "24", "--max-time-limit", "0.2", "--read-timeout", "2"], None);
-    server.post("/v1/solve", &" ".repeat(6001)).refuses(413, "6000 bytes");
-    let chunked = format!("POST /v1/solve HTTP/1.1\r\nconnection: close\r\ntransfer-encoding: chunked\r\n\r\n2000\r\n{}\r\n0\r\n\r\n", " ".repeat(0x2000));
+    let server = Server::start(
+        &[
+            "--max-body",
+            "6000",
+            "--max-clients",
+            "24",
+            "--max-time-limit",
+            "0.2",
+            "--read-timeout",
+            "2",
+        ],
+        None,
+    );
+    server
+        .post("/v1/solve", &" ".repeat(6001))
+        .refuses(413, "6000 bytes");
+    let chunked = format!(
+        "POST /v1/solve HTTP/1.1\r\nconnection: close\r\ntransfer-encoding: chunked\r\n\r\n2000\r\n{}\r\n0\r\n\r\n",
+        " ".repeat(0x2000)
+    );
     Answer::from(server.send(&chunked)).refuses(413, "6000 bytes");
-    server.post("/v1/solve", &city()).refuses(422, "25 clients, but this service's limit is 24");
-    server.post("/v1/solve?time_limit=0.3", "{}").refuses(422, "limit of 0.2 s");
-    assert_eq!(server.post("/v1/solve?iterations=99999999999999", &read(&fixture("small/heavy-drop-first.json"))).status, 200);
-    let (mut slow_head, slow_body) = (server.send("POST /v1/so"), server.send("POST /v1/solve HTTP/1.1\r\ncontent-length: 100\r\n\r\n{"));
+    server
+        .post("/v1/solve", &city())
+        .refuses(422, "25 clients, but this service's limit is 24");
+    server
+        .post("/v1/solve?time_limit=0.3", "{}")
+        .refuses(422, "limit of 0.2 s");
+    assert_eq!(
+        server
+            .post(
+                "/v1/solve?iterations=99999999999999",
+                &read(&fixture("small/heavy-drop-first.json"))
+            )
+            .status,
+        200
+    );
+    let (mut slow_head, slow_body) = (
+        server.send("POST /v1/so"),
+        server.send("POST /v1/solve HTTP/1.1\r\ncontent-length: 100\r\n\r\n{"),
+    );
     Answer::from(slow_body).refuses(408, "2 s");
     assert_eq!(slow_head.read(&mut [0]).unwrap(), 0);
 }
 
 #[test]
 fn a_full_queue_gets_503_and_a_hang_up_frees_its_place() {
-    let server = Server::start(&["--max-searches", "1", "--max-queue", "1", "--max-time-limit", "9000"], None);
+    let server = Server::start(
+        &[
+            "--max-searches",
+            "1",
+            "--max-queue",
+            "1",
+            "--max-time-limit",
+            "9000",
+        ],
+        None,
+    );
     let running = server.begin(ENDLESS, "", &city());
     server.await_load(1, 0);
     let queued = server.begin("/v1/solve?iterations=100", "", &city());
@@ -165,21 +287,56 @@ fn sigterm_gets_running_searches_answered_and_the_log_holds_no_client_data() {
     let log = server.terminate();
     assert!(!orders(&Answer::from(running).json()).is_empty());
     Answer::from(queued).refuses(503, "stopping");
-    assert!(["GET - 404 ", "POST /v1/solve 400 ", "POST /v1/solve 200 "].iter().all(|line| log.contains(line)) && !log.contains("secret"), "{log}");
+    assert!(
+        ["GET - 404 ", "POST /v1/solve 400 ", "POST /v1/solve 200 "]
+            .iter()
+            .all(|line| log.contains(line))
+            && !log.contains("secret"),
+        "{log}"
+    );
 }
 
 #[test]
 fn a_token_guards_the_work_and_is_needed_beyond_loopback() {
     let scratch = Scratch::new();
-    for server in [Server::start(&["--token-file", &scratch.file("token", "s3same\n")], None), Server::start(&[], Some("s3same"))] {
-        let with = |header: &str| Answer::from(server.begin("/v1/solve?iterations=1", header, &city()));
-        for header in ["", "authorization: Bearer s3sam\r\n", "authorization: Basic s3same\r\n"] {
+    for server in [
+        Server::start(&["--token-file", &scratch.file("token", "s3same\n")], None),
+        Server::start(&[], Some("s3same")),
+    ] {
+        let with =
+            |header: &str| Answer::from(server.begin("/v1/solve?iterations=1", header, &city()));
+        for header in [
+            "",
+            "authorization: Bearer s3sam\r\n",
+            "authorization: Basic s3same\r\n",
+        ] {
             with(header).refuses(401, "Bearer");
         }
-        assert_eq!([with("authorization: Bearer s3same\r\n").status, server.get("/health").status], [200; 2]);
+        assert_eq!(
+            [
+                with("authorization: Bearer s3same\r\n").status,
+                server.get("/health").status
+            ],
+            [200; 2]
+        );
     }
-    assert_eq!(Server::start(&["--no-token"], Some("s3same")).post("/v1/solve?iterations=1", &city()).status, 200);
+    assert_eq!(
+        Server::start(&["--no-token"], Some("s3same"))
+            .post("/v1/solve?iterations=1", &city())
+            .status,
+        200
+    );
     // Refused before anything is bound.
-    run(&["serve", "--listen", "0.0.0.0:0"]).exits(2).says(&["--token-file", "--no-token"]);
-    run(&["serve", "--listen", "127.0.0.1:0", "--token-file", &scratch.file("empty", "\n")]).exits(2).says(&["the token must be"]);
+    run(&["serve", "--listen", "0.0.0.0:0"])
+        .exits(2)
+        .says(&["--token-file", "--no-token"]);
+    run(&[
+        "serve",
+        "--listen",
+        "127.0.0.1:0",
+        "--token-file",
+        &scratch.file("empty", "\n"),
+    ])
+    .exits(2)
+    .says(&["the token must be"]);
 }

@@ -26,7 +26,11 @@ pub fn read_json(path: &str) -> Value {
 
 /// The rows of a fixture's CSV, without its header.
 pub fn listed(name: &str) -> Vec<Vec<String>> {
-    read(&fixture(name)).lines().skip(1).map(|line| line.split(',').map(String::from).collect()).collect()
+    read(&fixture(name))
+        .lines()
+        .skip(1)
+        .map(|line| line.split(',').map(String::from).collect())
+        .collect()
 }
 
 pub struct Ran {
@@ -37,7 +41,11 @@ pub struct Ran {
 
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
-        Self { code: output.status.code(), out: String::from_utf8_lossy(&output.stdout).into(), err: String::from_utf8_lossy(&output.stderr).into() }
+        Self {
+            code: output.status.code(),
+            out: String::from_utf8_lossy(&output.stdout).into(),
+            err: String::from_utf8_lossy(&output.stderr).into(),
+        }
     }
 }
 
@@ -52,14 +60,20 @@ impl Ran {
     #[track_caller]
     pub fn says(self, phrases: &[&str]) -> Self {
         for phrase in phrases {
-            assert!(self.out.contains(phrase) || self.err.contains(phrase), "{phrase:?} is not in:\n{}{}", self.out, self.err);
+            assert!(
+                self.out.contains(phrase) || self.err.contains(phrase),
+                "{phrase:?} is not in:\n{}{}",
+                self.out,
+                self.err
+            );
         }
         self
     }
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
     }
 }
 
@@ -79,13 +93,25 @@ pub fn quick(args: &[&str]) -> Ran {
 }
 
 pub fn signal(child: &std::process::Child, name: &str) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// Waits for something that another process does. The bound only keeps a failure from hanging.
 #[track_caller]
 pub fn eventually(mut holds: impl FnMut() -> bool) {
-    assert!((0..6000).any(|_| holds() || { std::thread::sleep(std::time::Duration::from_millis(10)); false }), "it never happened");
+    assert!(
+        (0..6000).any(|_| holds() || {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            false
+        }),
+        "it never happened"
+    );
 }
 
 pub struct Scratch(tempfile::TempDir);
@@ -110,11 +136,20 @@ impl Scratch {
 }
 
 pub fn utf16(text: &str, big_endian: bool) -> Vec<u8> {
-    text.encode_utf16().flat_map(|unit| if big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() }).collect()
+    text.encode_utf16()
+        .flat_map(|unit| {
+            if big_endian {
+                unit.to_be_bytes()
+            } else {
+                unit.to_le_bytes()
+            }
+        })
+        .collect()
 }
 
 pub fn problem(value: &Value) -> Problem {
-    Problem::parse("problem", value.to_string().as_bytes()).unwrap_or_else(|error| panic!("{error}: {value}"))
+    Problem::parse("problem", value.to_string().as_bytes())
+        .unwrap_or_else(|error| panic!("{error}: {value}"))
 }
 
 pub fn counted(iterations: u64) -> Settings {
@@ -137,7 +172,13 @@ pub fn number(value: &Value) -> f64 {
 
 /// Each route's clients, as `a b c`.
 pub fn orders(plan: &Value) -> Vec<String> {
-    let clients = |route: &Value| items(&route["stops"]).iter().map(|stop| stop["client"].as_str().unwrap()).collect::<Vec<_>>().join(" ");
+    let clients = |route: &Value| {
+        items(&route["stops"])
+            .iter()
+            .map(|stop| stop["client"].as_str().unwrap())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     items(&plan["routes"]).iter().map(clients).collect()
 }
 
@@ -168,7 +209,11 @@ impl Dice {
     pub fn client(&mut self, id: &str) -> Value {
         let mut client = json!({"id": id, "x": self.roll(0, 10), "y": self.roll(0, 10), "service_s": self.roll(0, 5) * 60});
         for (key, chance) in [("delivery_kg", 75), ("pickup_kg", 50)] {
-            client[key] = json!(if self.percent(chance) { self.roll(1, 25) * 100 } else { 0 });
+            client[key] = json!(if self.percent(chance) {
+                self.roll(1, 25) * 100
+            } else {
+                0
+            });
         }
         if self.percent(60) {
             let opens = self.roll(0, 60) * 60;
@@ -181,11 +226,29 @@ impl Dice {
     pub fn travel(&mut self, kind: usize, sites: usize, missing_percent: usize) -> Value {
         match kind {
             0 => json!({"kind": "straight", "speed_kmh": self.roll(30, 80), "detour_factor": 1.25}),
-            1 => json!({"kind": "zones", "speed_kmh": self.roll(50, 95), "zones": [{"min": [2, 3], "max": [8, 7], "speed_kmh": self.roll(20, 48)}]}),
+            1 => {
+                json!({"kind": "zones", "speed_kmh": self.roll(50, 95), "zones": [{"min": [2, 3], "max": [8, 7], "speed_kmh": self.roll(20, 48)}]})
+            }
             _ => {
-                let mut road = |cell: usize| if cell % (sites + 1) == 0 { Some([0, 0]) } else { (!self.percent(missing_percent)).then(|| [self.roll(5, 90) * 100, self.roll(2, 15) * 60]) };
+                let mut road = |cell: usize| {
+                    if cell.is_multiple_of(sites + 1) {
+                        Some([0, 0])
+                    } else {
+                        (!self.percent(missing_percent))
+                            .then(|| [self.roll(5, 90) * 100, self.roll(2, 15) * 60])
+                    }
+                };
                 let roads: Vec<Option<[usize; 2]>> = (0..sites * sites).map(&mut road).collect();
-                let table = |part: usize| roads.chunks(sites).map(|row| row.iter().map(|road| road.map(|road| road[part])).collect::<Vec<_>>()).collect::<Vec<_>>();
+                let table = |part: usize| {
+                    roads
+                        .chunks(sites)
+                        .map(|row| {
+                            row.iter()
+                                .map(|road| road.map(|road| road[part]))
+                                .collect::<Vec<_>>()
+                        })
+                        .collect::<Vec<_>>()
+                };
                 json!({"kind": "matrix", "distances_m": table(0), "durations_s": table(1)})
             }
         }
@@ -218,7 +281,12 @@ impl Dice {
             })
             .collect();
         let mut prices = json!({"distance_per_km": 0.5});
-        for (key, price) in [("fuel_per_l", 2.0), ("co2_per_kg", 0.2), ("wait_per_min", 0.3), ("duration_per_min", 0.2)] {
+        for (key, price) in [
+            ("fuel_per_l", 2.0),
+            ("co2_per_kg", 0.2),
+            ("wait_per_min", 0.3),
+            ("duration_per_min", 0.2),
+        ] {
             prices[key] = json!(if self.percent(50) { price } else { 0.0 });
         }
         let kind = self.roll(0, 2);

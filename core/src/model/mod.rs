@@ -29,7 +29,12 @@ pub struct Depot {
 impl Depot {
     /// A depot with every default.
     pub const fn at(position: Point) -> Self {
-        Self { position, opening_cost: 0.0, capacity_kg: f64::INFINITY, window: ALWAYS }
+        Self {
+            position,
+            opening_cost: 0.0,
+            capacity_kg: f64::INFINITY,
+            window: ALWAYS,
+        }
     }
 }
 
@@ -52,7 +57,13 @@ pub struct Client {
 impl Client {
     /// A client with every default.
     pub const fn at(position: Point) -> Self {
-        Self { position, delivery_kg: 0.0, pickup_kg: 0.0, service_s: 0.0, window: ALWAYS }
+        Self {
+            position,
+            delivery_kg: 0.0,
+            pickup_kg: 0.0,
+            service_s: 0.0,
+            window: ALWAYS,
+        }
     }
 }
 
@@ -75,7 +86,13 @@ pub struct VehicleType {
 impl VehicleType {
     /// A type with every default.
     pub const fn carrying(capacity_kg: f64) -> Self {
-        Self { capacity_kg, fixed_cost: 0.0, count: None, max_duration_s: f64::INFINITY, engine: None }
+        Self {
+            capacity_kg,
+            fixed_cost: 0.0,
+            count: None,
+            max_duration_s: f64::INFINITY,
+            engine: None,
+        }
     }
 }
 
@@ -130,7 +147,12 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     /// A problem with every default.
-    pub fn new(depots: &'a [Depot], clients: &'a [Client], vehicle_types: &'a [VehicleType], travel: Travel<'a>) -> Self {
+    pub fn new(
+        depots: &'a [Depot],
+        clients: &'a [Client],
+        vehicle_types: &'a [VehicleType],
+        travel: Travel<'a>,
+    ) -> Self {
         Self {
             depots,
             clients,

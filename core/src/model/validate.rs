@@ -48,11 +48,24 @@ pub enum Subject {
 #[expect(missing_docs, reason = "the fields are named for what they hold")]
 pub enum Error {
     /// More of something than a limit or the storage allows.
-    TooMany { what: &'static str, found: usize, limit: usize },
+    TooMany {
+        what: &'static str,
+        found: usize,
+        limit: usize,
+    },
     /// A number outside its range, or not a number.
-    Range { subject: Subject, key: &'static str, found: f64, min: f64, max: f64 },
+    Range {
+        subject: Subject,
+        key: &'static str,
+        found: f64,
+        min: f64,
+        max: f64,
+    },
     /// Another broken rule, with the way to mend it.
-    Rule { subject: Subject, rule: &'static str },
+    Rule {
+        subject: Subject,
+        rule: &'static str,
+    },
 }
 
 impl Error {
@@ -69,8 +82,16 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::TooMany { what, found, limit } => write!(f, "{found} {what}, but the limit is {limit}"),
-            Self::Range { key, found, min, max, .. } if found.abs() < 1e16 => {
+            Self::TooMany { what, found, limit } => {
+                write!(f, "{found} {what}, but the limit is {limit}")
+            }
+            Self::Range {
+                key,
+                found,
+                min,
+                max,
+                ..
+            } if found.abs() < 1e16 => {
                 write!(f, "{key} is {found}; it must be between {min} and {max}")
             }
             Self::Range { key, min, max, .. } => write!(f, "{key} must be between {min} and {max}"),
@@ -87,23 +108,49 @@ const SPEED: RangeInclusive<f64> = 0.01..=1e5;
 const KILOMETRES: RangeInclusive<f64> = -1e7..=1e7;
 
 pub(crate) fn at_most(what: &'static str, found: usize, limit: usize) -> Result<(), Error> {
-    if found > limit { Err(Error::TooMany { what, found, limit }) } else { Ok(()) }
+    if found > limit {
+        Err(Error::TooMany { what, found, limit })
+    } else {
+        Ok(())
+    }
 }
 
 impl Subject {
-    pub(crate) fn range(self, key: &'static str, found: f64, range: RangeInclusive<f64>) -> Result<(), Error> {
+    pub(crate) fn range(
+        self,
+        key: &'static str,
+        found: f64,
+        range: RangeInclusive<f64>,
+    ) -> Result<(), Error> {
         if range.contains(&found) {
             return Ok(());
         }
-        Err(Error::Range { subject: self, key, found, min: *range.start(), max: *range.end() })
+        Err(Error::Range {
+            subject: self,
+            key,
+            found,
+            min: *range.start(),
+            max: *range.end(),
+        })
     }
 
     pub(crate) fn require(self, holds: bool, rule: &'static str) -> Result<(), Error> {
-        if holds { Ok(()) } else { Err(Error::Rule { subject: self, rule }) }
+        if holds {
+            Ok(())
+        } else {
+            Err(Error::Rule {
+                subject: self,
+                rule,
+            })
+        }
     }
 
     fn limit(self, key: &'static str, found: f64, range: RangeInclusive<f64>) -> Result<(), Error> {
-        if found == f64::INFINITY { Ok(()) } else { self.range(key, found, range) }
+        if found == f64::INFINITY {
+            Ok(())
+        } else {
+            self.range(key, found, range)
+        }
     }
 
     fn window(self, [opens, closes]: Window) -> Result<(), Error> {
@@ -137,7 +184,11 @@ impl Subject {
         ] {
             self.range(key, found, 0.0..=1e6)?;
         }
-        self.range("drivetrain_efficiency", engine.drivetrain_efficiency, 0.01..=1.0)?;
+        self.range(
+            "drivetrain_efficiency",
+            engine.drivetrain_efficiency,
+            0.01..=1.0,
+        )?;
         self.range("engine_efficiency", engine.engine_efficiency, 0.01..=1.0)
     }
 }
@@ -150,10 +201,19 @@ impl Problem<'_> {
     pub fn validate(&self) -> Result<(), Error> {
         at_most("clients", self.clients.len(), limits::CLIENTS)?;
         at_most("depots", self.depots.len(), limits::DEPOTS)?;
-        at_most("vehicle types", self.vehicle_types.len(), limits::VEHICLE_TYPES)?;
-        Subject::Options.require(!self.depots.is_empty(), "depots is empty; give at least one depot")?;
-        Subject::Options
-            .require(!self.vehicle_types.is_empty(), "vehicle_types is empty; give at least one type")?;
+        at_most(
+            "vehicle types",
+            self.vehicle_types.len(),
+            limits::VEHICLE_TYPES,
+        )?;
+        Subject::Options.require(
+            !self.depots.is_empty(),
+            "depots is empty; give at least one depot",
+        )?;
+        Subject::Options.require(
+            !self.vehicle_types.is_empty(),
+            "vehicle_types is empty; give at least one type",
+        )?;
         self.validate_prices()?;
         self.validate_travel()?;
         self.validate_sites()?;
@@ -229,7 +289,10 @@ impl Problem<'_> {
                 Subject::Travel.range("speed_kmh", speed_kmh, SPEED)?;
                 validate_zones(zones)
             }
-            Travel::Matrix { distances_m, durations_s } => validate_matrix(self.sites(), distances_m, durations_s),
+            Travel::Matrix {
+                distances_m,
+                durations_s,
+            } => validate_matrix(self.sites(), distances_m, durations_s),
         }
     }
 }
@@ -246,7 +309,8 @@ fn validate_zones(zones: &[Zone]) -> Result<(), Error> {
             "min must be below max in both x and y",
         )?;
         for other in &zones[..index] {
-            let apart = (0..2).any(|axis| zone.max[axis] <= other.min[axis] || other.max[axis] <= zone.min[axis]);
+            let apart = (0..2)
+                .any(|axis| zone.max[axis] <= other.min[axis] || other.max[axis] <= zone.min[axis]);
             subject.require(
                 apart || zone.holds(other) || other.holds(zone),
                 "it overlaps an earlier zone in part; zones must be nested or apart",

@@ -33,7 +33,10 @@ impl Scale {
         while largest * factor > room {
             factor /= 10.0;
         }
-        Self { factor, slack: (slack * factor) as i64 }
+        Self {
+            factor,
+            slack: (slack * factor) as i64,
+        }
     }
 
     /// For what is used up.
@@ -46,7 +49,9 @@ impl Scale {
 
     /// For what is allowed.
     pub fn limit(self, value: f64) -> i64 {
-        ((value * self.factor * (1.0 + 5e-16) + 1e-6) as i64).saturating_add(self.slack).min(ENDLESS)
+        ((value * self.factor * (1.0 + 5e-16) + 1e-6) as i64)
+            .saturating_add(self.slack)
+            .min(ENDLESS)
     }
 
     pub fn unscale(self, value: i64) -> f64 {
@@ -130,27 +135,51 @@ impl<'a> Instance<'a> {
     pub fn new(problem: &Problem<'a>, arena: &mut Arena<'a>) -> Self {
         let time = Scale::fitting(longest_leg_s(problem), MOST_TICKS, 1e5, TIME_SLACK_S);
         let trips = problem.day.map_or(&[][..], |day| day.trips);
-        let goods = problem.clients.iter().map(|client| client.delivery_kg + client.pickup_kg);
+        let goods = problem
+            .clients
+            .iter()
+            .map(|client| client.delivery_kg + client.pickup_kg);
         let total_kg = goods.chain(trips.iter().map(|trip| trip.extra_kg)).sum();
         let load = Scale::fitting(total_kg, MOST_LOAD, 1e9, LOAD_SLACK_KG);
 
-        let sites = arena.take_with(problem.sites(), |site| scaled_site(problem, site, time, load));
-        let vehicles = arena.take_with(problem.vehicle_types.len(), |index| scaled_vehicle(problem, index, time, load));
+        let sites = arena.take_with(problem.sites(), |site| {
+            scaled_site(problem, site, time, load)
+        });
+        let vehicles = arena.take_with(problem.vehicle_types.len(), |index| {
+            scaled_vehicle(problem, index, time, load)
+        });
         let bases = arena.take_with(problem.depots.len(), |index| {
             let depot = &problem.depots[index];
-            Base { room: [load.limit(depot.capacity_kg); 2], opening_cost: depot.opening_cost }
+            Base {
+                room: [load.limit(depot.capacity_kg); 2],
+                opening_cost: depot.opening_cost,
+            }
         });
         let trucks = arena.take_with(trips.len(), |index| {
             let trip = &trips[index];
-            let parked = Truck { site: trip.depot, depot: trip.depot, vehicle: trip.vehicle_type, ..Truck::default() };
-            let Some(truck) = problem.day.and_then(|day| day.truck(problem, index)) else { return parked };
-            let (base, vehicle) = (&mut bases[usize::from(trip.depot)], &mut vehicles[usize::from(trip.vehicle_type)]);
+            let parked = Truck {
+                site: trip.depot,
+                depot: trip.depot,
+                vehicle: trip.vehicle_type,
+                ..Truck::default()
+            };
+            let Some(truck) = problem.day.and_then(|day| day.truck(problem, index)) else {
+                return parked;
+            };
+            let (base, vehicle) = (
+                &mut bases[usize::from(trip.depot)],
+                &mut vehicles[usize::from(trip.vehicle_type)],
+            );
             base.opening_cost = 0.0;
             base.room = [0, 1].map(|way| (base.room[way] - load.up(truck.depot_kg[way])).max(0));
             vehicle.count = vehicle.count.saturating_sub(1);
             let ready = time.up(truck.ready_s);
             if truck.site >= problem.depots.len() {
-                sites[truck.site] = Site { opens: ready, closes: ready, ..Site::default() };
+                sites[truck.site] = Site {
+                    opens: ready,
+                    closes: ready,
+                    ..Site::default()
+                };
             }
             Truck {
                 ready,
@@ -167,12 +196,27 @@ impl<'a> Instance<'a> {
         Self {
             problem: *problem,
             depots: problem.depots.len(),
-            timed: windows.clone().any(|[opens, closes]| opens > 0.0 || closes.is_finite())
-                || problem.depots.iter().any(|depot| depot.window[1].is_finite())
-                || problem.vehicle_types.iter().any(|vehicle| vehicle.max_duration_s.is_finite()),
+            timed: windows
+                .clone()
+                .any(|[opens, closes]| opens > 0.0 || closes.is_finite())
+                || problem
+                    .depots
+                    .iter()
+                    .any(|depot| depot.window[1].is_finite())
+                || problem
+                    .vehicle_types
+                    .iter()
+                    .any(|vehicle| vehicle.max_duration_s.is_finite()),
             fixed_departure: problem.departure == Departure::Fixed,
-            largest_capacity: vehicles.iter().map(|vehicle| vehicle.capacity).max().unwrap_or(0),
-            least_fixed_cost: vehicles.iter().map(|vehicle| vehicle.fixed_cost).fold(f32::MAX, f32::min),
+            largest_capacity: vehicles
+                .iter()
+                .map(|vehicle| vehicle.capacity)
+                .max()
+                .unwrap_or(0),
+            least_fixed_cost: vehicles
+                .iter()
+                .map(|vehicle| vehicle.fixed_cost)
+                .fold(f32::MAX, f32::min),
             change_cost: problem.day.map_or(0.0, |day| day.change_cost as f32),
             kg_per_unit: load.unscale(1) as f32,
             wait_price: per_tick(problem.prices.wait_per_min),
@@ -192,9 +236,17 @@ impl<'a> Instance<'a> {
 
     /// Routes that a plan could need at once, and one to work in.
     pub fn slots(&self) -> usize {
-        let fleet = self.problem.vehicle_types.iter().map(|vehicle| vehicle.count.map_or(usize::MAX, |n| n as usize));
+        let fleet = self
+            .problem
+            .vehicle_types
+            .iter()
+            .map(|vehicle| vehicle.count.map_or(usize::MAX, |n| n as usize));
         let trips = self.problem.day.map_or(0, |day| day.trips.len());
-        fleet.fold(0, usize::saturating_add).min(self.problem.clients.len()) + trips + 1
+        fleet
+            .fold(0, usize::saturating_add)
+            .min(self.problem.clients.len())
+            + trips
+            + 1
     }
 
     /// The truck in a route slot, if it has left its depot.
@@ -205,7 +257,11 @@ impl<'a> Instance<'a> {
 
     #[inline]
     pub fn order(&self, client: usize) -> Option<&Order> {
-        self.problem.day.as_ref()?.orders.get(client.wrapping_sub(self.depots))
+        self.problem
+            .day
+            .as_ref()?
+            .orders
+            .get(client.wrapping_sub(self.depots))
     }
 
     /// The slot of the truck that has this client's delivery on board.
@@ -218,8 +274,11 @@ impl<'a> Instance<'a> {
     /// Whether the client still waits for a visit that could come.
     pub fn wanted(&self, client: usize) -> bool {
         let site = &self.sites[client];
-        self.order(client).is_none_or(|order| order.status == OrderStatus::Open)
-            && self.carrier(client).is_none_or(|slot| self.trucks[slot].broken_down == 0)
+        self.order(client)
+            .is_none_or(|order| order.status == OrderStatus::Open)
+            && self
+                .carrier(client)
+                .is_none_or(|slot| self.trucks[slot].broken_down == 0)
             && site.delivery.max(site.pickup) <= self.largest_capacity
     }
 
@@ -233,10 +292,17 @@ impl<'a> Instance<'a> {
 }
 
 fn scaled_site(problem: &Problem, site: usize, time: Scale, load: Scale) -> Site {
-    let Some(client) = site.checked_sub(problem.depots.len()).map(|client| &problem.clients[client]) else {
+    let Some(client) = site
+        .checked_sub(problem.depots.len())
+        .map(|client| &problem.clients[client])
+    else {
         let [opens, closes] = problem.depots[site].window;
         let opens = time.up(problem.day.map_or(opens, |day| opens.max(day.now_s)));
-        return Site { opens, closes: time.limit(closes), ..Site::default() };
+        return Site {
+            opens,
+            closes: time.limit(closes),
+            ..Site::default()
+        };
     };
     let opens = time.up(client.window[0]);
     Site {
@@ -279,14 +345,26 @@ fn longest_leg_s(problem: &Problem) -> f64 {
     match problem.travel {
         Travel::Straight(line) => {
             let km = span(&mut positions) * if line.geographic { 112.0 } else { 1.0 };
-            let padded = crate::Straight { geographic: false, ..line };
+            let padded = crate::Straight {
+                geographic: false,
+                ..line
+            };
             padded.leg([0.0; 2], [km, 0.0]).seconds
         }
         Travel::Zones { speed_kmh, zones } => {
-            let slowest = zones.iter().map(|zone| zone.speed_kmh).fold(speed_kmh, f64::min);
+            let slowest = zones
+                .iter()
+                .map(|zone| zone.speed_kmh)
+                .fold(speed_kmh, f64::min);
             // A path may wind between the zones; one longer still is treated as no road.
-            4.0 * span(&mut positions.chain(zones.iter().flat_map(|zone| [zone.min, zone.max]))) * 3600.0 / slowest
+            4.0 * span(&mut positions.chain(zones.iter().flat_map(|zone| [zone.min, zone.max])))
+                * 3600.0
+                / slowest
         }
-        Travel::Matrix { durations_s, .. } => durations_s.iter().copied().filter(|s| s.is_finite()).fold(0.0, f64::max),
+        Travel::Matrix { durations_s, .. } => durations_s
+            .iter()
+            .copied()
+            .filter(|s| s.is_finite())
+            .fold(0.0, f64::max),
     }
 }

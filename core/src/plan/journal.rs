@@ -16,7 +16,13 @@ pub(crate) struct Journal<'a, T> {
 
 impl<'a, T: Pod> Journal<'a, T> {
     pub fn new(len: usize, arena: &mut Arena<'a>) -> Self {
-        Self { live: arena.take(len), saved: arena.take(len), marked: arena.take(len), changed: arena.take(len), count: 0 }
+        Self {
+            live: arena.take(len),
+            saved: arena.take(len),
+            marked: arena.take(len),
+            changed: arena.take(len),
+            count: 0,
+        }
     }
 
     #[inline(always)]

@@ -51,12 +51,17 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(problem: &Problem<'a>, shape: Shape, arena: &mut Arena<'a>) -> Self {
         let instance = Instance::new(problem, arena);
-        let pricing = if let Some(extras) = EXTRAS.filter(|_| shape.simple && Simple::suits(problem)) {
-            Pricing::Simple(Simple::new(&instance, extras, arena))
-        } else {
-            let stops = if surcharge::is_exact(problem) { surcharge::EXACT_CLIENTS } else { 0 };
-            Pricing::Full(Full::new(&instance, stops, arena))
-        };
+        let pricing =
+            if let Some(extras) = EXTRAS.filter(|_| shape.simple && Simple::suits(problem)) {
+                Pricing::Simple(Simple::new(&instance, extras, arena))
+            } else {
+                let stops = if surcharge::is_exact(problem) {
+                    surcharge::EXACT_CLIENTS
+                } else {
+                    0
+                };
+                Pricing::Full(Full::new(&instance, stops, arena))
+            };
         let mut routes = Routes::new(&instance, arena);
         if let Pricing::Simple(_) = pricing {
             routes.soft_capacity = instance.largest_capacity;
@@ -85,10 +90,16 @@ impl<'a> Plan<'a> {
     /// Empties the plan.
     pub fn clear(&mut self) {
         let (instance, hopeless) = (&self.instance, &*self.hopeless);
-        self.routes.clear(instance, |client| hopeless[client] == 0 && instance.wanted(client));
+        self.routes.clear(instance, |client| {
+            hopeless[client] == 0 && instance.wanted(client)
+        });
         for slot in 0..self.routes.routes.len() {
             self.stale.edit(slot);
-            if self.instance.under_way(slot).is_some_and(|truck| truck.broken_down == 0) {
+            if self
+                .instance
+                .under_way(slot)
+                .is_some_and(|truck| truck.broken_down == 0)
+            {
                 self.reprice_all(slot);
             }
         }
@@ -134,7 +145,9 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn reprice(&mut self, slot: usize, between: [usize; 2]) {
         match &mut self.pricing {
-            Pricing::Simple(simple) => simple.recheck(&self.instance, &mut self.routes, slot, between),
+            Pricing::Simple(simple) => {
+                simple.recheck(&self.instance, &mut self.routes, slot, between)
+            }
             Pricing::Full(full) => full.reprice(&self.instance, &mut self.routes, slot, between),
         }
     }
@@ -169,10 +182,15 @@ impl<'a> Plan<'a> {
     /// The stop at which a depot best enters a cycle of stops, and roughly what that adds.
     pub fn best_entry(&self, cycle: &[u16], depot: usize) -> (usize, f32) {
         let detour = |index: usize| {
-            let [last, first] = [cycle[(index + cycle.len() - 1) % cycle.len()], cycle[index]].map(usize::from);
-            self.rough_cost(last, depot) + self.rough_cost(depot, first) - self.rough_cost(last, first)
+            let [last, first] =
+                [cycle[(index + cycle.len() - 1) % cycle.len()], cycle[index]].map(usize::from);
+            self.rough_cost(last, depot) + self.rough_cost(depot, first)
+                - self.rough_cost(last, first)
         };
-        (0..cycle.len()).map(|index| (index, detour(index))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+        (0..cycle.len())
+            .map(|index| (index, detour(index)))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or_default()
     }
 
     /// Gives an empty route these stops and, unless it has left, this depot.
@@ -213,7 +231,9 @@ impl<'a> Plan<'a> {
     pub fn may_visit(&self, slot: usize, client: usize) -> bool {
         match self.instance.under_way(slot) {
             Some(truck) if truck.broken_down == 1 => false,
-            Some(_) if self.instance.sites[client].delivery > 0 => self.instance.carrier(client) == Some(slot),
+            Some(_) if self.instance.sites[client].delivery > 0 => {
+                self.instance.carrier(client) == Some(slot)
+            }
             _ => self.instance.carrier(client).is_none(),
         }
     }
@@ -235,7 +255,8 @@ impl<'a> Plan<'a> {
                 self.reprice_all(slot);
                 return self.settle();
             }
-            self.surcharges.apply(&self.instance, full, &mut self.routes);
+            self.surcharges
+                .apply(&self.instance, full, &mut self.routes);
         }
         !self.routes.any_broken() && (self.rules.is_soft() || self.routes.totals.overload == [0; 2])
     }
@@ -262,7 +283,14 @@ impl<'a> Plan<'a> {
     pub fn memorise(&mut self) {
         let stale = self.stale.changed().iter().map(|&slot| usize::from(slot));
         let score = self.score();
-        record::update(self.record, &self.instance, &self.routes, score, self.rules.cheap, stale);
+        record::update(
+            self.record,
+            &self.instance,
+            &self.routes,
+            score,
+            self.rules.cheap,
+            stale,
+        );
         self.stale.commit();
     }
 
@@ -295,7 +323,10 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn score(&self) -> Score {
         let totals = &self.routes.totals;
-        Score { unserved: u64::from(totals.unserved), cost: totals.cost }
+        Score {
+            unserved: u64::from(totals.unserved),
+            cost: totals.cost,
+        }
     }
 
     #[inline]

@@ -46,29 +46,49 @@ impl<'a> Proximity<'a> {
         let (kmh, km_per_unit) = match problem.travel {
             Travel::Straight(line) if line.geographic => {
                 let degree = 111.2 * line.detour_factor;
-                (line.speed_kmh, [degree * libm::cos(origin[1].to_radians()), degree])
+                (
+                    line.speed_kmh,
+                    [degree * libm::cos(origin[1].to_radians()), degree],
+                )
             }
             Travel::Straight(line) => (line.speed_kmh, [line.detour_factor; 2]),
             // A street grid is 4/π times as long as the straight line, on average.
-            Travel::Zones { speed_kmh, zones } => {
-                ((speed_kmh + zones.iter().map(|zone| zone.speed_kmh).sum::<f64>()) / (zones.len() + 1) as f64, [1.27; 2])
-            }
-            Travel::Matrix { distances_m, durations_s } => (typical_kmh(distances_m, durations_s), [0.0; 2]),
+            Travel::Zones { speed_kmh, zones } => (
+                (speed_kmh + zones.iter().map(|zone| zone.speed_kmh).sum::<f64>())
+                    / (zones.len() + 1) as f64,
+                [1.27; 2],
+            ),
+            Travel::Matrix {
+                distances_m,
+                durations_s,
+            } => (typical_kmh(distances_m, durations_s), [0.0; 2]),
         };
         let wraps = matches!(problem.travel, Travel::Straight(line) if line.geographic);
         let spots = arena.take_with(problem.sites(), |index| {
             let (site, at) = (&instance.sites[index], problem.position(index));
             let [x, y] = [0, 1].map(|axis| {
                 let offset = at[axis] - origin[axis];
-                let offset = if wraps && offset.abs() > 180.0 { offset - 360.0 * offset.signum() } else { offset };
+                let offset = if wraps && offset.abs() > 180.0 {
+                    offset - 360.0 * offset.signum()
+                } else {
+                    offset
+                };
                 (offset * km_per_unit[axis] * 3600.0 / kmh) as f32
             });
-            let [opens, closes, service] = [site.opens, site.closes, site.service].map(|t| instance.time.unscale(t) as f32);
-            Spot { x, y, opens, closes, service }
+            let [opens, closes, service] =
+                [site.opens, site.closes, site.service].map(|t| instance.time.unscale(t) as f32);
+            Spot {
+                x,
+                y,
+                opens,
+                closes,
+                service,
+            }
         });
         let (rates, load_kg) = Instance::reference(problem);
         let rate = rates.of(&Leg::steady(kmh / 3.6, 1.0), load_kg) as f32;
-        let wait_price = ((problem.prices.wait_per_min + problem.prices.duration_per_min) / 60.0) as f32;
+        let wait_price =
+            ((problem.prices.wait_per_min + problem.prices.duration_per_min) / 60.0) as f32;
         let (clients, depots) = (problem.clients.len(), instance.depots);
         let width = width.min(clients.saturating_sub(1));
         Self {
@@ -83,7 +103,7 @@ impl<'a> Proximity<'a> {
             homes: arena.take(clients * depots),
             known: arena.take(clients),
             keys: arena.take(clients.max(depots)),
-            patience: (wait_price / rate.max(1e-20)).clamp(crate::knob::k(0, 0.05), 1.0),
+            patience: (wait_price / rate.max(1e-20)).min(1.0),
             timed: instance.timed,
             rate,
         }
@@ -94,7 +114,9 @@ impl<'a> Proximity<'a> {
     pub fn seconds(&self, a: usize, b: usize) -> f32 {
         if let Some(durations) = self.durations_s {
             let sites = self.spots.len();
-            return (durations[a * sites + b] as f32).min(durations[b * sites + a] as f32).min(FAR);
+            return (durations[a * sites + b] as f32)
+                .min(durations[b * sites + a] as f32)
+                .min(FAR);
         }
         let (a, b) = (&self.spots[a], &self.spots[b]);
         root((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y))
@@ -140,7 +162,9 @@ impl<'a> Proximity<'a> {
             }
             if self.timed {
                 let there = &self.spots[other];
-                gap += self.misfit(&here, there, gap).min(self.misfit(there, &here, gap));
+                gap += self
+                    .misfit(&here, there, gap)
+                    .min(self.misfit(there, &here, gap));
             }
             self.keys[count] = key(gap, other);
             count += 1;
@@ -195,9 +219,16 @@ fn root(square: f32) -> f32 {
 }
 
 fn typical_kmh(distances_m: &[f64], durations_s: &[f64]) -> f64 {
-    let roads = distances_m.iter().zip(durations_s).step_by((distances_m.len() / 4096) | 1);
+    let roads = distances_m
+        .iter()
+        .zip(durations_s)
+        .step_by((distances_m.len() / 4096) | 1);
     let (metres, seconds) = roads
         .filter(|(metres, seconds)| metres.is_finite() && seconds.is_finite())
         .fold((0.0, 0.0), |sum, road| (sum.0 + road.0, sum.1 + road.1));
-    if metres > 0.0 && seconds > 0.0 { metres / seconds * 3.6 } else { 50.0 }
+    if metres > 0.0 && seconds > 0.0 {
+        metres / seconds * 3.6
+    } else {
+        50.0
+    }
 }

@@ -51,7 +51,10 @@ pub(crate) struct Score {
 
 impl Score {
     /// Of a record that holds no plan.
-    pub const NONE: Self = Self { unserved: u64::MAX, cost: f64::INFINITY };
+    pub const NONE: Self = Self {
+        unserved: u64::MAX,
+        cost: f64::INFINITY,
+    };
 
     /// Better by more than rounding.
     #[inline]
@@ -96,23 +99,44 @@ pub(crate) fn header_mut(record: &mut [u64]) -> &mut Header {
 
 /// Makes the record an empty plan that any other beats.
 pub(crate) fn erase(record: &mut [u64]) {
-    *header_mut(record) = Header { score: Score::NONE, ..Header::zeroed() };
+    *header_mut(record) = Header {
+        score: Score::NONE,
+        ..Header::zeroed()
+    };
 }
 
 /// Brings the record up to date, given the slots that changed since it last was.
-pub(crate) fn update(record: &mut [u64], instance: &Instance, plan: &Routes, score: Score, cheap: f64, slots: impl Iterator<Item = usize>) {
+pub(crate) fn update(
+    record: &mut [u64],
+    instance: &Instance,
+    plan: &Routes,
+    score: Score,
+    cheap: f64,
+    slots: impl Iterator<Item = usize>,
+) {
     *header_mut(record) = Header {
         score,
-        depots: (0..instance.depots).filter(|&depot| plan.depots[depot].routes > 0 || instance.bases[depot].opening_cost <= cheap).collect(),
+        depots: (0..instance.depots)
+            .filter(|&depot| {
+                plan.depots[depot].routes > 0 || instance.bases[depot].opening_cost <= cheap
+            })
+            .collect(),
         slots: u32::from(plan.totals.high),
         sites: plan.links.len() as u16,
         first_client: instance.depots as u16,
     };
     let (next, heads) = record[HEADER_WORDS..].split_at_mut(plan.links.len().div_ceil(4));
-    let (next, heads): (&mut [u16], &mut [Head]) = (bytemuck::cast_slice_mut(next), bytemuck::cast_slice_mut(heads));
+    let (next, heads): (&mut [u16], &mut [Head]) = (
+        bytemuck::cast_slice_mut(next),
+        bytemuck::cast_slice_mut(heads),
+    );
     for slot in slots {
         let route = &plan.routes[slot];
-        heads[slot] = Head { first: route.first, depot: route.depot, vehicle: route.vehicle };
+        heads[slot] = Head {
+            first: route.first,
+            depot: route.depot,
+            vehicle: route.vehicle,
+        };
         for client in plan.stops(slot) {
             next[client] = plan.links[client].next;
         }
@@ -140,12 +164,20 @@ impl<'a> Outcome<'a> {
         let header = header(self.0);
         let (next, heads) = self.0[HEADER_WORDS..].split_at(usize::from(header.sites).div_ceil(4));
         let heads = &bytemuck::cast_slice::<u64, Head>(heads)[..header.slots as usize];
-        heads.iter().enumerate().filter(|(_, head)| head.first >= header.first_client).map(move |(slot, head)| Tour {
-            slot,
-            depot: usize::from(head.depot),
-            vehicle_type: usize::from(head.vehicle),
-            stops: Stops { next: bytemuck::cast_slice(next), site: head.first, first_client: header.first_client },
-        })
+        heads
+            .iter()
+            .enumerate()
+            .filter(|(_, head)| head.first >= header.first_client)
+            .map(move |(slot, head)| Tour {
+                slot,
+                depot: usize::from(head.depot),
+                vehicle_type: usize::from(head.vehicle),
+                stops: Stops {
+                    next: bytemuck::cast_slice(next),
+                    site: head.first,
+                    first_client: header.first_client,
+                },
+            })
     }
 }
 

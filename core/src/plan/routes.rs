@@ -115,7 +115,10 @@ impl<'a> Routes<'a> {
         self.links.reset(|site| {
             let waits = site >= instance.depots && wanted(site);
             unserved += u32::from(waits);
-            Link { route: if waits { UNSERVED } else { ASIDE }, ..Link::zeroed() }
+            Link {
+                route: if waits { UNSERVED } else { ASIDE },
+                ..Link::zeroed()
+            }
         });
         self.routes.reset(|slot| match instance.under_way(slot) {
             Some(truck) => Route {
@@ -125,13 +128,23 @@ impl<'a> Routes<'a> {
                 vehicle: truck.vehicle as u8,
                 ..Route::default()
             },
-            None => Route { vehicle: NO_VEHICLE, ..Route::default() },
+            None => Route {
+                vehicle: NO_VEHICLE,
+                ..Route::default()
+            },
         });
         self.broken.reset(|_| 0);
         self.riding.reset(|slot| instance.trucks[slot].load);
-        self.depots.reset(|depot| DepotUse { room: instance.bases[depot].room, routes: 0 });
+        self.depots.reset(|depot| DepotUse {
+            room: instance.bases[depot].room,
+            routes: 0,
+        });
         self.fleet.reset(|vehicle| instance.vehicles[vehicle].count);
-        self.totals = Totals { unserved, high: instance.trucks.len() as u16, ..Totals::default() };
+        self.totals = Totals {
+            unserved,
+            high: instance.trucks.len() as u16,
+            ..Totals::default()
+        };
         self.committed = self.totals;
     }
 
@@ -149,18 +162,28 @@ impl<'a> Routes<'a> {
     /// The site after `site` on a route; the depot stands for both ends.
     #[inline]
     pub fn after(&self, slot: usize, site: usize) -> usize {
-        usize::from(if self.is_depot(site) { self.routes[slot].first } else { self.links[site].next })
+        usize::from(if self.is_depot(site) {
+            self.routes[slot].first
+        } else {
+            self.links[site].next
+        })
     }
 
     #[inline]
     pub fn before(&self, slot: usize, site: usize) -> usize {
-        usize::from(if self.is_depot(site) { self.routes[slot].last } else { self.links[site].prev })
+        usize::from(if self.is_depot(site) {
+            self.routes[slot].last
+        } else {
+            self.links[site].prev
+        })
     }
 
     /// The clients from `site` to the end of its route.
     pub fn onward(&self, site: usize) -> impl Iterator<Item = usize> + Clone {
         let client = |site: usize| (!self.is_depot(site)).then_some(site);
-        core::iter::successors(client(site), move |&site| client(usize::from(self.links[site].next)))
+        core::iter::successors(client(site), move |&site| {
+            client(usize::from(self.links[site].next))
+        })
     }
 
     pub fn stops(&self, slot: usize) -> impl Iterator<Item = usize> + Clone {
@@ -174,13 +197,15 @@ impl<'a> Routes<'a> {
 
     /// An empty slot for a new route.
     pub fn vacancy(&self, instance: &Instance) -> Option<usize> {
-        (0..self.routes.len()).find(|&slot| self.routes[slot].len == 0 && instance.under_way(slot).is_none())
+        (0..self.routes.len())
+            .find(|&slot| self.routes[slot].len == 0 && instance.under_way(slot).is_none())
     }
 
     /// Bases an empty route at a depot.
     pub fn base(&mut self, slot: usize, depot: usize) {
         let route = self.routes.edit(slot);
-        (route.depot, route.first, route.last, route.edge) = (depot as u8, depot as u16, depot as u16, 0.0);
+        (route.depot, route.first, route.last, route.edge) =
+            (depot as u8, depot as u16, depot as u16, 0.0);
         self.totals.high = self.totals.high.max(slot as u16 + 1);
     }
 
@@ -198,7 +223,9 @@ impl<'a> Routes<'a> {
     /// Takes `client` off its route. Pricing must follow.
     #[inline]
     pub fn unlink(&mut self, instance: &Instance, client: usize) {
-        let Link { prev, next, route, .. } = self.links[client];
+        let Link {
+            prev, next, route, ..
+        } = self.links[client];
         self.join(usize::from(route), usize::from(prev), usize::from(next));
         self.links.edit(client).route = UNSERVED;
         self.totals.unserved += 1;
@@ -207,8 +234,16 @@ impl<'a> Routes<'a> {
 
     #[inline]
     fn join(&mut self, slot: usize, from: usize, to: usize) {
-        *(if self.is_depot(from) { &mut self.routes.edit(slot).first } else { &mut self.links.edit(from).next }) = to as u16;
-        *(if self.is_depot(to) { &mut self.routes.edit(slot).last } else { &mut self.links.edit(to).prev }) = from as u16;
+        *(if self.is_depot(from) {
+            &mut self.routes.edit(slot).first
+        } else {
+            &mut self.links.edit(from).next
+        }) = to as u16;
+        *(if self.is_depot(to) {
+            &mut self.routes.edit(slot).last
+        } else {
+            &mut self.links.edit(to).prev
+        }) = from as u16;
     }
 
     #[inline(always)]
@@ -232,7 +267,8 @@ impl<'a> Routes<'a> {
             let was_closed = depot.routes == 0;
             depot.routes = depot.routes.wrapping_add(sign as u64);
             if was_closed || depot.routes == 0 {
-                self.totals.cost += sign as f64 * instance.bases[usize::from(route.depot)].opening_cost;
+                self.totals.cost +=
+                    sign as f64 * instance.bases[usize::from(route.depot)].opening_cost;
             }
         }
     }
@@ -278,7 +314,10 @@ impl<'a> Routes<'a> {
     }
 
     pub fn any_broken(&self) -> bool {
-        self.broken.changed().iter().any(|&slot| self.broken[usize::from(slot)] == 1)
+        self.broken
+            .changed()
+            .iter()
+            .any(|&slot| self.broken[usize::from(slot)] == 1)
     }
 
     /// Undoes every change since the last commit. A commit must follow.

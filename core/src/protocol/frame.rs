@@ -27,7 +27,9 @@ fn closing(body: &[u8]) -> String<CLOSING> {
 
 /// The line for a message, or `None` if it is too long.
 pub fn encode<'b>(message: &impl Serialize, buffer: &'b mut [u8; LINE]) -> Option<&'b [u8]> {
-    let body = serde_json_core::to_slice(message, &mut buffer[..LINE - CLOSING]).ok()?.checked_sub(1)?;
+    let body = serde_json_core::to_slice(message, &mut buffer[..LINE - CLOSING])
+        .ok()?
+        .checked_sub(1)?;
     let closing = closing(&buffer[..body]);
     buffer[body..body + CLOSING].copy_from_slice(closing.as_bytes());
     buffer[body + CLOSING] = b'\n';
@@ -51,10 +53,31 @@ pub enum Damage {
 impl Damage {
     pub(super) fn refusal(self) -> (u32, Refusal) {
         match self {
-            Self::TooLong => (0, Refusal::new(Fault::BadLine, format_args!("line over the limit of {LINE} bytes"))),
-            Self::Corrupt => (0, Refusal::new(Fault::BadLine, format_args!("bad CRC; send the line again"))),
-            Self::Version(seq) => (seq, Refusal::new(Fault::Version, format_args!("this device speaks version {VERSION}"))),
-            Self::Malformed(seq) => (seq, Refusal::new(Fault::Invalid, format_args!("not a request; check its keys and types"))),
+            Self::TooLong => (
+                0,
+                Refusal::new(
+                    Fault::BadLine,
+                    format_args!("line over the limit of {LINE} bytes"),
+                ),
+            ),
+            Self::Corrupt => (
+                0,
+                Refusal::new(Fault::BadLine, format_args!("bad CRC; send the line again")),
+            ),
+            Self::Version(seq) => (
+                seq,
+                Refusal::new(
+                    Fault::Version,
+                    format_args!("this device speaks version {VERSION}"),
+                ),
+            ),
+            Self::Malformed(seq) => (
+                seq,
+                Refusal::new(
+                    Fault::Invalid,
+                    format_args!("not a request; check its keys and types"),
+                ),
+            ),
         }
     }
 }
@@ -69,14 +92,21 @@ pub struct Receiver {
 impl Receiver {
     /// With nothing received.
     pub const fn new() -> Self {
-        Self { line: Vec::new(), overflowed: false }
+        Self {
+            line: Vec::new(),
+            overflowed: false,
+        }
     }
 
     /// Takes a byte, and gives a result if it ends a line that is not empty.
     pub fn push<T: DeserializeOwned>(&mut self, byte: u8) -> Option<Result<T, Damage>> {
         if byte == b'\n' {
             let line = self.line.strip_suffix(b"\r").unwrap_or(&self.line);
-            let result = if self.overflowed { Some(Err(Damage::TooLong)) } else { (!line.is_empty()).then(|| decode(line)) };
+            let result = if self.overflowed {
+                Some(Err(Damage::TooLong))
+            } else {
+                (!line.is_empty()).then(|| decode(line))
+            };
             self.line.clear();
             self.overflowed = false;
             return result;
@@ -116,11 +146,14 @@ fn decode<T: DeserializeOwned>(line: &[u8]) -> Result<T, Damage> {
     if is_too_deep(body) {
         return Err(Damage::Malformed(0));
     }
-    let (Envelope { v, seq }, _) = serde_json_core::from_slice(line).map_err(|_| Damage::Malformed(0))?;
+    let (Envelope { v, seq }, _) =
+        serde_json_core::from_slice(line).map_err(|_| Damage::Malformed(0))?;
     if v != u32::from(VERSION) {
         return Err(Damage::Version(seq));
     }
-    serde_json_core::from_slice(line).map(|(message, _)| message).map_err(|_| Damage::Malformed(seq))
+    serde_json_core::from_slice(line)
+        .map(|(message, _)| message)
+        .map_err(|_| Damage::Malformed(seq))
 }
 
 fn is_too_deep(text: &[u8]) -> bool {

@@ -6,7 +6,8 @@ use super::LIMITS;
 use super::message::{self, Begin, Command, Fault, Progress, Refusal, State, TravelKind};
 use crate::model::validate::at_most;
 use crate::{
-    Client, Day, Departure, Depot, Engine, Fuel, Order, OrderStatus, Prices, Problem, Rounding, Search, Straight, Travel, Trip, TripStatus, VehicleType, Zone,
+    Client, Day, Departure, Depot, Engine, Fuel, Order, OrderStatus, Prices, Problem, Rounding,
+    Search, Straight, Travel, Trip, TripStatus, VehicleType, Zone,
 };
 
 const CLIENTS: usize = LIMITS.clients as usize;
@@ -34,10 +35,16 @@ fn put<T>(list: &mut VecView<T>, index: u16, count: u32, item: T) -> Result<(), 
 
 fn is_next(index: usize, held: usize, count: usize) -> Result<bool, Refusal> {
     if index >= count {
-        return Err(Refusal::new(Fault::Invalid, format_args!("item {index}, but begin announced {count}")));
+        return Err(Refusal::new(
+            Fault::Invalid,
+            format_args!("item {index}, but begin announced {count}"),
+        ));
     }
     if index > held {
-        return Err(Refusal::new(Fault::Missing, format_args!("item {held} must come first")));
+        return Err(Refusal::new(
+            Fault::Missing,
+            format_args!("item {held} must come first"),
+        ));
     }
     Ok(index == held)
 }
@@ -64,9 +71,16 @@ impl Job {
 
     pub fn begin(&mut self, begin: Begin, id: u32) -> Result<(), Refusal> {
         if id == 0 {
-            return Err(Refusal::new(Fault::Invalid, format_args!("a job's number must not be 0")));
+            return Err(Refusal::new(
+                Fault::Invalid,
+                format_args!("a job's number must not be 0"),
+            ));
         }
-        let matrix_sites = if begin.travel == TravelKind::Matrix { begin.depots.saturating_add(begin.clients) } else { 0 };
+        let matrix_sites = if begin.travel == TravelKind::Matrix {
+            begin.depots.saturating_add(begin.clients)
+        } else {
+            0
+        };
         for (what, found, limit) in [
             ("clients", begin.clients, LIMITS.clients),
             ("depots", begin.depots, LIMITS.depots),
@@ -90,14 +104,26 @@ impl Job {
 
     fn cells(&self) -> usize {
         let sites = (self.begin.depots + self.begin.clients) as usize;
-        if self.begin.travel == TravelKind::Matrix { sites * sites } else { 0 }
+        if self.begin.travel == TravelKind::Matrix {
+            sites * sites
+        } else {
+            0
+        }
     }
 
     /// The two matrices, and the storage that is left.
-    fn split<'s>(&self, storage: &'s mut [u64]) -> Result<([&'s mut [f64]; 2], &'s mut [u64]), Refusal> {
+    fn split<'s>(
+        &self,
+        storage: &'s mut [u64],
+    ) -> Result<([&'s mut [f64]; 2], &'s mut [u64]), Refusal> {
         at_most("words of storage", 2 * self.cells(), storage.len())?;
         let (matrices, rest) = storage.split_at_mut(2 * self.cells());
-        Ok((bytemuck::cast_slice_mut(matrices).split_at_mut(self.cells()).into(), rest))
+        Ok((
+            bytemuck::cast_slice_mut(matrices)
+                .split_at_mut(self.cells())
+                .into(),
+            rest,
+        ))
     }
 
     #[inline(never)]
@@ -105,48 +131,110 @@ impl Job {
         match item {
             Command::Prices(prices) => _ = self.prices.get_or_insert(prices),
             Command::Vehicle(given) => {
-                let engine = given.engine.map(|[curb, friction, rps, litres, drag, area, drivetrain, efficiency, rolling, accessories]| Engine {
-                    drivetrain_efficiency: drivetrain,
-                    engine_efficiency: efficiency,
-                    rolling_resistance: rolling,
-                    accessory_kw: accessories,
-                    ..Engine::new(curb, friction, rps, litres, drag, area)
-                });
-                let vehicle = VehicleType { capacity_kg: given.kg, fixed_cost: given.cost, count: given.count, max_duration_s: unlimited(given.longest), engine };
-                put(&mut self.vehicle_types, given.i, self.begin.vehicle_types, vehicle)?;
+                let engine = given.engine.map(
+                    |[
+                        curb,
+                        friction,
+                        rps,
+                        litres,
+                        drag,
+                        area,
+                        drivetrain,
+                        efficiency,
+                        rolling,
+                        accessories,
+                    ]| Engine {
+                        drivetrain_efficiency: drivetrain,
+                        engine_efficiency: efficiency,
+                        rolling_resistance: rolling,
+                        accessory_kw: accessories,
+                        ..Engine::new(curb, friction, rps, litres, drag, area)
+                    },
+                );
+                let vehicle = VehicleType {
+                    capacity_kg: given.kg,
+                    fixed_cost: given.cost,
+                    count: given.count,
+                    max_duration_s: unlimited(given.longest),
+                    engine,
+                };
+                put(
+                    &mut self.vehicle_types,
+                    given.i,
+                    self.begin.vehicle_types,
+                    vehicle,
+                )?;
             }
             Command::Depot(given) => {
-                let depot = Depot { position: given.at, opening_cost: given.cost, capacity_kg: unlimited(given.kg), window: [given.opens, unlimited(given.closes)] };
+                let depot = Depot {
+                    position: given.at,
+                    opening_cost: given.cost,
+                    capacity_kg: unlimited(given.kg),
+                    window: [given.opens, unlimited(given.closes)],
+                };
                 put(&mut self.depots, given.i, self.begin.depots, depot)?;
             }
             Command::Client(given) => {
                 let window = [given.opens, unlimited(given.closes)];
-                let client = Client { position: given.at, delivery_kg: given.delivery, pickup_kg: given.pickup, service_s: given.service, window };
+                let client = Client {
+                    position: given.at,
+                    delivery_kg: given.delivery,
+                    pickup_kg: given.pickup,
+                    service_s: given.service,
+                    window,
+                };
                 let status = match (given.served, given.cancelled) {
                     (true, _) => OrderStatus::Served,
                     (_, true) => OrderStatus::Cancelled,
                     _ => OrderStatus::Open,
                 };
                 put(&mut self.clients, given.i, self.begin.clients, client)?;
-                put(&mut self.orders, given.i, self.begin.clients, Order { status, trip: given.trip, rank: given.rank })?;
+                put(
+                    &mut self.orders,
+                    given.i,
+                    self.begin.clients,
+                    Order {
+                        status,
+                        trip: given.trip,
+                        rank: given.rank,
+                    },
+                )?;
             }
-            Command::Zone(given) => put(&mut self.zones, given.i, self.begin.zones, Zone::new(given.min, given.max, given.kmh))?,
+            Command::Zone(given) => put(
+                &mut self.zones,
+                given.i,
+                self.begin.zones,
+                Zone::new(given.min, given.max, given.kmh),
+            )?,
             Command::Trip(given) => {
                 let status = match (given.broken_down, given.left) {
                     (true, _) => TripStatus::BrokenDown,
                     (_, true) => TripStatus::UnderWay,
                     _ => TripStatus::AtDepot,
                 };
-                let trip = Trip { depot: given.depot, vehicle_type: given.vehicle, status, departed_s: given.departed, ready_s: given.ready, extra_kg: given.extra };
+                let trip = Trip {
+                    depot: given.depot,
+                    vehicle_type: given.vehicle,
+                    status,
+                    departed_s: given.departed,
+                    ready_s: given.ready,
+                    extra_kg: given.extra,
+                };
                 put(&mut self.trips, given.i, self.begin.trips, trip)?;
             }
             Command::Roads(given) if is_next(usize::from(given.i), self.roads, self.cells())? => {
                 let cells = self.roads..self.roads + given.m.len();
                 if given.m.len() != given.s.len() || cells.end > self.cells() {
-                    return Err(Refusal::new(Fault::Invalid, format_args!("m and s must be equally long, and end with the matrix")));
+                    return Err(Refusal::new(
+                        Fault::Invalid,
+                        format_args!("m and s must be equally long, and end with the matrix"),
+                    ));
                 }
                 for (table, values) in self.split(storage)?.0.into_iter().zip([given.m, given.s]) {
-                    table[cells.clone()].iter_mut().zip(values).for_each(|(cell, value)| *cell = unlimited(value));
+                    table[cells.clone()]
+                        .iter_mut()
+                        .zip(values)
+                        .for_each(|(cell, value)| *cell = unlimited(value));
                 }
                 self.roads = cells.end;
             }
@@ -156,11 +244,18 @@ impl Job {
     }
 
     /// The problem, if all of it has come, and the storage that is left.
-    pub fn problem<'j>(&'j self, storage: &'j mut [u64]) -> Result<(Problem<'j>, &'j mut [u64]), Refusal> {
+    pub fn problem<'j>(
+        &'j self,
+        storage: &'j mut [u64],
+    ) -> Result<(Problem<'j>, &'j mut [u64]), Refusal> {
         let begin = &self.begin;
         for (what, held, count) in [
             ("prices", usize::from(self.prices.is_some()), 1),
-            ("vehicle", self.vehicle_types.len(), begin.vehicle_types as usize),
+            (
+                "vehicle",
+                self.vehicle_types.len(),
+                begin.vehicle_types as usize,
+            ),
             ("depot", self.depots.len(), begin.depots as usize),
             ("client", self.clients.len(), begin.clients as usize),
             ("zone", self.zones.len(), begin.zones as usize),
@@ -168,13 +263,22 @@ impl Job {
             ("roads", self.roads, self.cells()),
         ] {
             if held < count {
-                return Err(Refusal::new(Fault::Missing, format_args!("{what} {held} has not come")));
+                return Err(Refusal::new(
+                    Fault::Missing,
+                    format_args!("{what} {held} has not come"),
+                ));
             }
         }
         let ([distances_m, durations_s], storage) = self.split(storage)?;
         let travel = match begin.travel {
-            TravelKind::Zones => Travel::Zones { speed_kmh: begin.kmh, zones: &self.zones },
-            TravelKind::Matrix => Travel::Matrix { distances_m, durations_s },
+            TravelKind::Zones => Travel::Zones {
+                speed_kmh: begin.kmh,
+                zones: &self.zones,
+            },
+            TravelKind::Matrix => Travel::Matrix {
+                distances_m,
+                durations_s,
+            },
             kind => Travel::Straight(Straight {
                 speed_kmh: begin.kmh,
                 detour_factor: begin.detour.unwrap_or(1.0),
@@ -196,9 +300,20 @@ impl Job {
                 distance_per_km: given.per_km,
                 duration_per_min: given.per_min,
             },
-            fuel: given.fuel.map_or(Fuel::DIESEL, |[heating, density, co2]| Fuel::new(heating, density, co2)),
-            departure: if begin.fixed_departure { Departure::Fixed } else { Departure::Flexible },
-            day: begin.now.map(|now_s| Day { now_s, trips: &self.trips, orders: &self.orders, change_cost: begin.change_cost }),
+            fuel: given.fuel.map_or(Fuel::DIESEL, |[heating, density, co2]| {
+                Fuel::new(heating, density, co2)
+            }),
+            departure: if begin.fixed_departure {
+                Departure::Fixed
+            } else {
+                Departure::Flexible
+            },
+            day: begin.now.map(|now_s| Day {
+                now_s,
+                trips: &self.trips,
+                orders: &self.orders,
+                change_cost: begin.change_cost,
+            }),
             ..Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel)
         };
         Ok((problem, storage))
@@ -223,7 +338,11 @@ pub(super) struct Answer {
 
 impl Answer {
     pub fn new() -> Self {
-        Self { progress: Progress::default(), heads: Vec::new(), stops: Vec::new() }
+        Self {
+            progress: Progress::default(),
+            heads: Vec::new(),
+            stops: Vec::new(),
+        }
     }
 
     pub fn clear(&mut self) {
@@ -237,17 +356,36 @@ impl Answer {
         let best = search.best();
         for tour in best.routes() {
             tour.stops.for_each(|stop| _ = self.stops.push(stop));
-            let head = Head { slot: tour.slot as u16, depot: tour.depot as u8, vehicle: tour.vehicle_type as u8, end: self.stops.len() as u8 };
+            let head = Head {
+                slot: tour.slot as u16,
+                depot: tour.depot as u8,
+                vehicle: tour.vehicle_type as u8,
+                end: self.stops.len() as u8,
+            };
             self.heads.push(head).ok();
         }
         let (routes, served) = (self.heads.len() as u16, self.stops.len() as u16);
-        let cost_x100 = if served > 0 { (best.cost() * 100.0 + 0.5) as u64 } else { 0 };
-        self.progress = Progress { state, iterations: search.iterations(), micros, routes, served, cost_x100, peak_stack: None };
+        let cost_x100 = if served > 0 {
+            (best.cost() * 100.0 + 0.5) as u64
+        } else {
+            0
+        };
+        self.progress = Progress {
+            state,
+            iterations: search.iterations(),
+            micros,
+            routes,
+            served,
+            cost_x100,
+            peak_stack: None,
+        };
     }
 
     pub fn route(&self, index: usize) -> Option<(Head, &[u16])> {
         let head = *self.heads.get(index)?;
-        let start = index.checked_sub(1).map_or(0, |previous| self.heads[previous].end);
+        let start = index
+            .checked_sub(1)
+            .map_or(0, |previous| self.heads[previous].end);
         Some((head, &self.stops[usize::from(start)..usize::from(head.end)]))
     }
 }

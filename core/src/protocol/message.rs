@@ -1,6 +1,9 @@
 //! The messages. Units are the problem file's, and things are named by index. A key that is left
 //! out is 0, or unlimited where it is a limit.
-#![expect(missing_docs, reason = "docs/protocol.md describes each field for clients in any language")]
+#![expect(
+    missing_docs,
+    reason = "docs/protocol.md describes each field for clients in any language"
+)]
 
 use core::fmt::{self, Write};
 
@@ -25,7 +28,12 @@ pub struct Request {
 
 impl Request {
     pub fn new(seq: u32, job: u32, cmd: Command) -> Self {
-        Self { v: VERSION, seq, job, cmd }
+        Self {
+            v: VERSION,
+            seq,
+            job,
+            cmd,
+        }
     }
 }
 
@@ -105,9 +113,23 @@ message!(Client {
     trip: Option<u16>,
     rank: Option<u16>,
 });
-message!(Zone { i: u16, min: [f64; 2], max: [f64; 2], kmh: f64 });
+message!(Zone {
+    i: u16,
+    min: [f64; 2],
+    max: [f64; 2],
+    kmh: f64
+});
 message!(Roads { i: u16, m: Vec<Option<f64>, ROADS_PER_LINE>, s: Vec<Option<f64>, ROADS_PER_LINE> });
-message!(Trip { i: u16, depot: u16, vehicle: u16, left: bool, broken_down: bool, departed: f64, ready: f64, extra: f64 });
+message!(Trip {
+    i: u16,
+    depot: u16,
+    vehicle: u16,
+    left: bool,
+    broken_down: bool,
+    departed: f64,
+    ready: f64,
+    extra: f64
+});
 message!(Start { seed: u64, iterations: Option<u64>, millis: Option<u32> });
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -130,7 +152,15 @@ pub enum Reply {
     Error(Refusal),
 }
 
-message!(Limits { clients: u16, depots: u16, vehicle_types: u16, zones: u16, trips: u16, matrix_sites: u16, line_bytes: u16 });
+message!(Limits {
+    clients: u16,
+    depots: u16,
+    vehicle_types: u16,
+    zones: u16,
+    trips: u16,
+    matrix_sites: u16,
+    line_bytes: u16
+});
 message!(RouteSlice {
     slot: u16,
     depot: u8,
@@ -189,7 +219,10 @@ pub struct Refusal {
 impl Refusal {
     /// Text that does not fit is left off.
     pub(super) fn new(code: Fault, text: fmt::Arguments) -> Self {
-        let mut refusal = Self { code, text: String::new() };
+        let mut refusal = Self {
+            code,
+            text: String::new(),
+        };
         refusal.text.write_fmt(text).ok();
         refusal
     }

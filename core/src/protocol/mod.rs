@@ -2,6 +2,7 @@
 //!
 //! Every request names what it sets or asks for, so repeating one does no harm and the device
 //! keeps no history.
+#![allow(clippy::result_large_err, reason = "there is no heap to box into")]
 
 pub mod frame;
 mod job;
@@ -12,13 +13,23 @@ mod tests;
 use crate::{Options, Run, Search, Status, Timetable};
 use frame::Receiver;
 use job::{Answer, Job};
-use message::{Command, Fault, Limits, Progress, Refusal, Reply, Request, Response, RouteSlice, Start, State};
+use message::{
+    Command, Fault, Limits, Progress, Refusal, Reply, Request, Response, RouteSlice, Start, State,
+};
 
 /// The protocol's version.
 pub const VERSION: u8 = 1;
 
 /// What a device takes.
-pub const LIMITS: Limits = Limits { clients: 100, depots: 10, vehicle_types: 3, zones: 4, trips: 24, matrix_sites: 52, line_bytes: frame::LINE as u16 };
+pub const LIMITS: Limits = Limits {
+    clients: 100,
+    depots: 10,
+    vehicle_types: 3,
+    zones: 4,
+    trips: 24,
+    matrix_sites: 52,
+    line_bytes: frame::LINE as u16,
+};
 
 /// The storage in which every problem within [`LIMITS`] fits.
 pub const STORAGE_WORDS: usize = 13_300;
@@ -49,11 +60,20 @@ pub trait Port {
 
 /// Answers requests until the port closes.
 pub fn serve(port: &mut impl Port, storage: &mut [u64]) {
-    let mut line = Line { port, receiver: Receiver::new(), job: 0 };
+    let mut line = Line {
+        port,
+        receiver: Receiver::new(),
+        job: 0,
+    };
     let (mut job, mut answer) = (Job::new(), Answer::new());
     line.send(0, Reply::Limits(LIMITS));
     while let Ok(request) = line.next(true) {
-        let Some(Request { seq, job: id, cmd, .. }) = request else { continue };
+        let Some(Request {
+            seq, job: id, cmd, ..
+        }) = request
+        else {
+            continue;
+        };
         let reply = match cmd {
             Command::Begin(_) if id == line.job && id != 0 => Ok(Reply::Ok),
             Command::Begin(begin) => {
@@ -62,12 +82,16 @@ pub fn serve(port: &mut impl Port, storage: &mut [u64]) {
                 line.job = if begun.is_ok() { id } else { 0 };
                 begun.map(|()| Reply::Ok)
             }
-            Command::Start(start) if answer.progress.state != State::Done => match search(&mut line, &job, &start, seq, storage, &mut answer) {
-                Ok(Ok(())) => continue,
-                Ok(Err(Closed)) => return,
-                Err(refusal) => Err(refusal),
-            },
-            Command::Start(_) | Command::Status | Command::Cancel => Ok(line.status(answer.progress)),
+            Command::Start(start) if answer.progress.state != State::Done => {
+                match search(&mut line, &job, &start, seq, storage, &mut answer) {
+                    Ok(Ok(())) => continue,
+                    Ok(Err(Closed)) => return,
+                    Err(refusal) => Err(refusal),
+                }
+            }
+            Command::Start(_) | Command::Status | Command::Cancel => {
+                Ok(line.status(answer.progress))
+            }
             Command::Route { i, from } => route(&job, &answer, [i, from].map(usize::from), storage),
             item => job.store(item, storage).map(|()| Reply::Ok),
         };
@@ -89,12 +113,27 @@ impl<P: Port> Line<'_, P> {
         while let Some(byte) = self.port.receive(wait)? {
             let (seq, refusal) = match self.receiver.push::<Request>(byte) {
                 None => continue,
-                Some(Ok(Request { seq, cmd: Command::Hello, .. })) => {
+                Some(Ok(Request {
+                    seq,
+                    cmd: Command::Hello,
+                    ..
+                })) => {
                     self.send(seq, Reply::Limits(LIMITS));
                     return Ok(None);
                 }
-                Some(Ok(request)) if matches!(request.cmd, Command::Begin(_)) || (request.job == self.job && self.job != 0) => return Ok(Some(request)),
-                Some(Ok(request)) => (request.seq, Refusal::new(Fault::UnknownJob, format_args!("no such job; begin it and upload it again"))),
+                Some(Ok(request))
+                    if matches!(request.cmd, Command::Begin(_))
+                        || (request.job == self.job && self.job != 0) =>
+                {
+                    return Ok(Some(request));
+                }
+                Some(Ok(request)) => (
+                    request.seq,
+                    Refusal::new(
+                        Fault::UnknownJob,
+                        format_args!("no such job; begin it and upload it again"),
+                    ),
+                ),
                 Some(Err(damage)) => damage.refusal(),
             };
             self.send(seq, Reply::Error(refusal));
@@ -110,28 +149,58 @@ impl<P: Port> Line<'_, P> {
             defmt::warn!("request {=u32} refused: {=str}", seq, refusal.text.as_str());
         }
         let mut buffer = [0; frame::LINE];
-        if let Some(line) = frame::encode(&Response { v: VERSION, seq, job: self.job, reply }, &mut buffer) {
+        if let Some(line) = frame::encode(
+            &Response {
+                v: VERSION,
+                seq,
+                job: self.job,
+                reply,
+            },
+            &mut buffer,
+        ) {
             self.port.send(line);
         }
     }
 
     fn status(&mut self, progress: Progress) -> Reply {
-        Reply::Status(Progress { peak_stack: self.port.peak_stack(), ..progress })
+        Reply::Status(Progress {
+            peak_stack: self.port.peak_stack(),
+            ..progress
+        })
     }
 }
 
 /// Searches until the budget ends or a request cancels it, and answers requests meanwhile.
 #[inline(never)]
-fn search<P: Port>(line: &mut Line<P>, job: &Job, start: &Start, seq: u32, storage: &mut [u64], answer: &mut Answer) -> Result<Result<(), Closed>, Refusal> {
+fn search<P: Port>(
+    line: &mut Line<P>,
+    job: &Job,
+    start: &Start,
+    seq: u32,
+    storage: &mut [u64],
+    answer: &mut Answer,
+) -> Result<Result<(), Closed>, Refusal> {
     if start.iterations.is_none() && start.millis.is_none() {
-        return Err(Refusal::new(Fault::Invalid, format_args!("start needs iterations or millis")));
+        return Err(Refusal::new(
+            Fault::Invalid,
+            format_args!("start needs iterations or millis"),
+        ));
     }
     let began = line.port.micros();
     let (problem, storage) = job.problem(storage)?;
-    let options = Options { seed: start.seed, iterations: start.iterations, compact: true, ..Options::default() };
+    let options = Options {
+        seed: start.seed,
+        iterations: start.iterations,
+        compact: true,
+        ..Options::default()
+    };
     let mut search = Search::new(&problem, &options, storage)?;
     #[cfg(feature = "defmt")]
-    defmt::info!("job {=u32}: searching {=usize} clients", line.job, problem.clients.len());
+    defmt::info!(
+        "job {=u32}: searching {=usize} clients",
+        line.job,
+        problem.clients.len()
+    );
     let (mut asked, mut cancelled, mut status) = (Some(seq), false, Status::Building);
     loop {
         let micros = line.port.micros().saturating_sub(began);
@@ -143,7 +212,11 @@ fn search<P: Port>(line: &mut Line<P>, job: &Job, start: &Start, seq: u32, stora
         // Even a cancelled search completes its first plan, as a truck needs one.
         let done = status == Status::Done || (clock >= 1.0 && status != Status::Building);
         if done || asked.is_some() {
-            answer.take(&search, micros, if done { State::Done } else { State::Searching });
+            answer.take(
+                &search,
+                micros,
+                if done { State::Done } else { State::Searching },
+            );
         }
         if let Some(seq) = asked.take() {
             let reply = line.status(answer.progress);
@@ -151,14 +224,24 @@ fn search<P: Port>(line: &mut Line<P>, job: &Job, start: &Start, seq: u32, stora
         }
         if done {
             #[cfg(feature = "defmt")]
-            defmt::info!("job {=u32}: done after {=u64} iterations", line.job, search.iterations());
+            defmt::info!(
+                "job {=u32}: done after {=u64} iterations",
+                line.job,
+                search.iterations()
+            );
             return Ok(Ok(()));
         }
         status = search.step(1, clock);
-        let Ok(request) = line.next(false) else { return Ok(Err(Closed)) };
+        let Ok(request) = line.next(false) else {
+            return Ok(Err(Closed));
+        };
         match request {
             None => {}
-            Some(Request { seq, cmd: cmd @ (Command::Status | Command::Start(_) | Command::Cancel), .. }) => {
+            Some(Request {
+                seq,
+                cmd: cmd @ (Command::Status | Command::Start(_) | Command::Cancel),
+                ..
+            }) => {
                 cancelled |= matches!(cmd, Command::Cancel);
                 asked = Some(seq);
             }
@@ -166,7 +249,17 @@ fn search<P: Port>(line: &mut Line<P>, job: &Job, start: &Start, seq: u32, stora
                 // A new job ends the search, as its sender may never have heard of this one.
                 cancelled |= matches!(cmd, Command::Begin(_)) && job != line.job;
                 let repeated = job == line.job && !matches!(cmd, Command::Route { .. });
-                line.send(seq, if repeated { Reply::Ok } else { Reply::Error(Refusal::new(Fault::Busy, format_args!("searching; ask again"))) });
+                line.send(
+                    seq,
+                    if repeated {
+                        Reply::Ok
+                    } else {
+                        Reply::Error(Refusal::new(
+                            Fault::Busy,
+                            format_args!("searching; ask again"),
+                        ))
+                    },
+                );
             }
         }
     }
@@ -174,9 +267,19 @@ fn search<P: Port>(line: &mut Line<P>, job: &Job, start: &Start, seq: u32, stora
 
 /// Some stops of a route of the answer, with their times.
 #[inline(never)]
-fn route(job: &Job, answer: &Answer, [index, from]: [usize; 2], storage: &mut [u64]) -> Result<Reply, Refusal> {
+fn route(
+    job: &Job,
+    answer: &Answer,
+    [index, from]: [usize; 2],
+    storage: &mut [u64],
+) -> Result<Reply, Refusal> {
     let found = answer.route(index).filter(|(_, stops)| from < stops.len());
-    let (head, stops) = found.ok_or_else(|| Refusal::new(Fault::Invalid, format_args!("no such route or stop; see status")))?;
+    let (head, stops) = found.ok_or_else(|| {
+        Refusal::new(
+            Fault::Invalid,
+            format_args!("no such route or stop; see status"),
+        )
+    })?;
     let (problem, storage) = job.problem(storage)?;
     let mut run = Run::new(usize::from(head.depot), usize::from(head.vehicle), stops);
     run.trip = Some(usize::from(head.slot));
@@ -192,6 +295,9 @@ fn route(job: &Job, answer: &Answer, [index, from]: [usize; 2], storage: &mut [u
         depart: seconds(passages[0].depart_s),
         back: seconds(passages[stops.len()].arrive_s),
         stops: stops[slice.clone()].iter().copied().collect(),
-        starts: passages[slice].iter().map(|passage| seconds(passage.start_s)).collect(),
+        starts: passages[slice]
+            .iter()
+            .map(|passage| seconds(passage.start_s))
+            .collect(),
     }))
 }

@@ -62,19 +62,36 @@ impl Port for Script {
 
 /// The replies, without the greeting.
 fn play(input: Vec<u8>, eager: bool) -> Vec<Reply> {
-    let (mut script, mut receiver) = (Script { input: input.into_iter(), eager, output: Vec::new(), ticks: 0 }, Receiver::new());
+    let (mut script, mut receiver) = (
+        Script {
+            input: input.into_iter(),
+            eager,
+            output: Vec::new(),
+            ticks: 0,
+        },
+        Receiver::new(),
+    );
     serve(&mut script, &mut vec![0; STORAGE_WORDS]);
-    let mut replies = script.output.iter().filter_map(|&byte| receiver.push::<Response>(byte)).map(|response| response.unwrap().reply);
+    let mut replies = script
+        .output
+        .iter()
+        .filter_map(|&byte| receiver.push::<Response>(byte))
+        .map(|response| response.unwrap().reply);
     assert_eq!(replies.next(), Some(Reply::Limits(LIMITS)));
     replies.collect()
 }
 
 fn converse(commands: &[&str], eager: bool) -> Vec<Reply> {
-    play(commands.iter().flat_map(|command| line(command)).collect(), eager)
+    play(
+        commands.iter().flat_map(|command| line(command)).collect(),
+        eager,
+    )
 }
 
 fn refusal(reply: Option<&Reply>) -> (Fault, &str) {
-    let Some(Reply::Error(refusal)) = reply else { panic!("{reply:?} is no refusal") };
+    let Some(Reply::Error(refusal)) = reply else {
+        panic!("{reply:?} is no refusal")
+    };
     (refusal.code, &refusal.text)
 }
 
@@ -82,15 +99,33 @@ fn refusal(reply: Option<&Reply>) -> (Fault, &str) {
 fn a_job_is_solved_and_repeating_every_message_does_no_harm() {
     let commands = [&JOB[..], &[START, ROUTE]].concat();
     let once = converse(&commands, false);
-    let Some(Reply::Route(route)) = once.last() else { panic!("{once:?}") };
-    assert_eq!((&route.stops[..], &route.starts[..], route.back), (&[0, 1][..], &[300, 540][..], 720));
-    let twice: Vec<&str> = commands.iter().flat_map(|&command| [command; 2]).chain(commands.iter().copied()).collect();
+    let Some(Reply::Route(route)) = once.last() else {
+        panic!("{once:?}")
+    };
+    assert_eq!(
+        (&route.stops[..], &route.starts[..], route.back),
+        (&[0, 1][..], &[300, 540][..], 720)
+    );
+    let twice: Vec<&str> = commands
+        .iter()
+        .flat_map(|&command| [command; 2])
+        .chain(commands.iter().copied())
+        .collect();
     assert_eq!(converse(&twice, false).last(), once.last());
 }
 
 #[test]
 fn status_and_cancel_are_answered_during_a_search() {
-    let commands = [&JOB[..], &[r#"{"start":{"iterations":99999999999}}"#, r#""status""#, ROUTE, r#""cancel""#]].concat();
+    let commands = [
+        &JOB[..],
+        &[
+            r#"{"start":{"iterations":99999999999}}"#,
+            r#""status""#,
+            ROUTE,
+            r#""cancel""#,
+        ],
+    ]
+    .concat();
     let replies = converse(&commands, true);
     assert!(matches!(replies[7], Reply::Status(progress) if progress.state == State::Searching));
     assert_eq!(refusal(replies.get(8)).0, Fault::Busy);
@@ -100,18 +135,42 @@ fn status_and_cancel_are_answered_during_a_search() {
 
 #[test]
 fn a_search_ends_with_its_time_budget() {
-    let replies = converse(&[&JOB[..], &[r#"{"start":{"millis":20}}"#, r#""status""#]].concat(), false);
-    assert!(matches!(replies[7], Reply::Status(progress) if progress.state == State::Done && progress.served == 2 && progress.micros <= 20_200));
+    let replies = converse(
+        &[&JOB[..], &[r#"{"start":{"millis":20}}"#, r#""status""#]].concat(),
+        false,
+    );
+    assert!(
+        matches!(replies[7], Reply::Status(progress) if progress.state == State::Done && progress.served == 2 && progress.micros <= 20_200)
+    );
 }
 
 #[test]
 fn refusals_name_the_limit_the_gap_or_the_value() {
-    assert_eq!(refusal(converse(&[r#"{"begin":{"depots":1,"clients":101}}"#], false).last()), (Fault::Limit, "101 clients, but the limit is 100"));
-    assert_eq!(refusal(converse(&[&JOB[..5], &[START]].concat(), false).last()), (Fault::Missing, "client 1 has not come"));
-    assert_eq!(refusal(converse(&[JOB[4]], false).last()).0, Fault::UnknownJob);
-    let negative = converse(&[&JOB[..5], &[r#"{"client":{"i":1,"delivery":-1}}"#, START]].concat(), false);
-    assert!(refusal(negative.last()).1.starts_with("client 1: delivery_kg is -1"));
-    assert_eq!(refusal(play(sealed(br#"{"v":2,"seq":1,"cmd":"hello""#), false).last()).0, Fault::Version);
+    assert_eq!(
+        refusal(converse(&[r#"{"begin":{"depots":1,"clients":101}}"#], false).last()),
+        (Fault::Limit, "101 clients, but the limit is 100")
+    );
+    assert_eq!(
+        refusal(converse(&[&JOB[..5], &[START]].concat(), false).last()),
+        (Fault::Missing, "client 1 has not come")
+    );
+    assert_eq!(
+        refusal(converse(&[JOB[4]], false).last()).0,
+        Fault::UnknownJob
+    );
+    let negative = converse(
+        &[&JOB[..5], &[r#"{"client":{"i":1,"delivery":-1}}"#, START]].concat(),
+        false,
+    );
+    assert!(
+        refusal(negative.last())
+            .1
+            .starts_with("client 1: delivery_kg is -1")
+    );
+    assert_eq!(
+        refusal(play(sealed(br#"{"v":2,"seq":1,"cmd":"hello""#), false).last()).0,
+        Fault::Version
+    );
 }
 
 #[test]
@@ -119,21 +178,52 @@ fn the_next_good_line_works_after_noise_a_cut_or_an_over_long_line() {
     let good = line(r#""hello""#);
     let deep = sealed(&[&br#"{"v":1,"seq":1,"x":"#[..], &[b'['; 200], &[b']'; 200]].concat());
     let long = [vec![b'x'; 3 * frame::LINE], vec![b'\n']].concat();
-    for damage in [&b"\x00\xff noise"[..], &good[..20], &good[..good.len() - 1], &long, &long[..frame::LINE - 3], &deep] {
-        assert_eq!(play([damage, &good].concat(), false).last(), Some(&Reply::Limits(LIMITS)));
+    for damage in [
+        &b"\x00\xff noise"[..],
+        &good[..20],
+        &good[..good.len() - 1],
+        &long,
+        &long[..frame::LINE - 3],
+        &deep,
+    ] {
+        assert_eq!(
+            play([damage, &good].concat(), false).last(),
+            Some(&Reply::Limits(LIMITS))
+        );
     }
     let mut receiver = Receiver::new();
-    assert_eq!(long.iter().find_map(|&byte| receiver.push::<Request>(byte)), Some(Err(Damage::TooLong)));
+    assert_eq!(
+        long.iter().find_map(|&byte| receiver.push::<Request>(byte)),
+        Some(Err(Damage::TooLong))
+    );
 }
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
-    const PIECES: [&[u8]; 12] = [b"null", b"1e999", b"-", b"9999999999", b"[", b"}", b"\"", b"\\", b",", b".5", b"0", b"\xff"];
+    const PIECES: [&[u8]; 12] = [
+        b"null",
+        b"1e999",
+        b"-",
+        b"9999999999",
+        b"[",
+        b"}",
+        b"\"",
+        b"\\",
+        b",",
+        b".5",
+        b"0",
+        b"\xff",
+    ];
     let at = random.below(bytes.len());
     match random.below(4) {
         0 => _ = bytes.remove(at),
         1 => bytes.insert(at, bytes[at]),
         2 => bytes[at] ^= 1 << random.below(8),
-        _ => _ = bytes.splice(at..at + random.below(2), PIECES[random.below(PIECES.len())].iter().copied()),
+        _ => {
+            _ = bytes.splice(
+                at..at + random.below(2),
+                PIECES[random.below(PIECES.len())].iter().copied(),
+            )
+        }
     }
 }
 
@@ -142,10 +232,24 @@ fn a_mutated_line_is_never_taken_for_another_message() {
     let mut random = Random::new(1, 0);
     for round in 0..20_000 {
         let (mut bytes, mut receiver) = (line(JOB[round % JOB.len()]), Receiver::new());
-        let original: Request = bytes.iter().find_map(|&byte| receiver.push(byte)).unwrap().unwrap();
+        let original: Request = bytes
+            .iter()
+            .find_map(|&byte| receiver.push(byte))
+            .unwrap()
+            .unwrap();
         (0..=round % 3).for_each(|_| mutate(&mut bytes, &mut random));
-        assert!(bytes.iter().filter_map(|&byte| receiver.push::<Request>(byte)?.ok()).all(|request| request == original));
-        assert_eq!(line(r#""status""#).iter().find_map(|&byte| receiver.push(byte)), Some(Ok(Request::new(5, 9, Command::Status))));
+        assert!(
+            bytes
+                .iter()
+                .filter_map(|&byte| receiver.push::<Request>(byte)?.ok())
+                .all(|request| request == original)
+        );
+        assert_eq!(
+            line(r#""status""#)
+                .iter()
+                .find_map(|&byte| receiver.push(byte)),
+            Some(Ok(Request::new(5, 9, Command::Status)))
+        );
     }
 }
 
@@ -153,10 +257,21 @@ fn a_mutated_line_is_never_taken_for_another_message() {
 fn mutated_requests_with_a_good_crc_never_stop_the_device() {
     let (mut random, mut solved) = (Random::new(2, 0), 0);
     for _ in 0..3_000 {
-        let mut bodies: Vec<Vec<u8>> = JOB.iter().chain(&[START, ROUTE]).map(|command| body(command)).collect();
+        let mut bodies: Vec<Vec<u8>> = JOB
+            .iter()
+            .chain(&[START, ROUTE])
+            .map(|command| body(command))
+            .collect();
         let victim = random.below(JOB.len());
         (0..=random.below(2)).for_each(|_| mutate(&mut bodies[victim], &mut random));
-        let replies = play(bodies.iter().flat_map(|body| sealed(body)).chain(line(r#""hello""#)).collect(), false);
+        let replies = play(
+            bodies
+                .iter()
+                .flat_map(|body| sealed(body))
+                .chain(line(r#""hello""#))
+                .collect(),
+            false,
+        );
         assert_eq!(replies.last(), Some(&Reply::Limits(LIMITS)));
         solved += usize::from(replies.iter().any(|reply| matches!(reply, Reply::Route(_))));
     }
@@ -165,19 +280,54 @@ fn mutated_requests_with_a_good_crc_never_stop_the_device() {
 
 #[test]
 fn every_problem_within_the_limits_fits_the_storage() {
-    let (clients, depots, matrix_sites) = (usize::from(LIMITS.clients), usize::from(LIMITS.depots), usize::from(LIMITS.matrix_sites));
+    let (clients, depots, matrix_sites) = (
+        usize::from(LIMITS.clients),
+        usize::from(LIMITS.depots),
+        usize::from(LIMITS.matrix_sites),
+    );
     let zoned = |clients| {
-        let zones = (0..LIMITS.zones).map(f64::from).map(|inset| Zone::new([inset; 2], [10.0 - inset; 2], 30.0)).collect();
+        let zones = (0..LIMITS.zones)
+            .map(f64::from)
+            .map(|inset| Zone::new([inset; 2], [10.0 - inset; 2], 30.0))
+            .collect();
         let mut sample = Sample::new(1, clients, depots);
         sample.zones = zones;
         sample
     };
-    for sample in [zoned(clients), zoned(10), Sample::new(2, matrix_sites - 1, 1), Sample::new(2, matrix_sites - depots, depots)] {
-        let (trips, orders) = (vec![Trip::default(); usize::from(LIMITS.trips)], vec![Order::default(); sample.clients.len()]);
-        for day in [None, Some(Day { change_cost: 1.0, ..Day::new(0.0, &trips, &orders) })] {
-            let words = Search::words(&crate::Problem { day, ..sample.problem() }, &Options { compact: true, ..Options::default() }).unwrap();
+    for sample in [
+        zoned(clients),
+        zoned(10),
+        Sample::new(2, matrix_sites - 1, 1),
+        Sample::new(2, matrix_sites - depots, depots),
+    ] {
+        let (trips, orders) = (
+            vec![Trip::default(); usize::from(LIMITS.trips)],
+            vec![Order::default(); sample.clients.len()],
+        );
+        for day in [
+            None,
+            Some(Day {
+                change_cost: 1.0,
+                ..Day::new(0.0, &trips, &orders)
+            }),
+        ] {
+            let words = Search::words(
+                &crate::Problem {
+                    day,
+                    ..sample.problem()
+                },
+                &Options {
+                    compact: true,
+                    ..Options::default()
+                },
+            )
+            .unwrap();
             let words = words + 2 * sample.matrix[0].len();
-            assert!(words <= STORAGE_WORDS, "{words} words for {} clients", sample.clients.len());
+            assert!(
+                words <= STORAGE_WORDS,
+                "{words} words for {} clients",
+                sample.clients.len()
+            );
         }
     }
 }

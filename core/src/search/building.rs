@@ -10,8 +10,6 @@ pub(super) struct Builder<'a> {
     /// Clients not yet screened for a route of their own.
     unscreened: core::ops::Range<usize>,
     queue: &'a mut [u16],
-    /// How many were queued, and how many still wait.
-    built: usize,
     queued: usize,
     keys: &'a mut [u64],
 }
@@ -32,7 +30,6 @@ impl<'a> Builder<'a> {
             initial,
             unscreened: problem.depots.len()..if screens { problem.sites() } else { 0 },
             queue: arena.take(problem.clients.len()),
-            built: 0,
             queued: 0,
             keys: arena.take(problem.day.map_or(0, |day| day.orders.len())),
         }
@@ -44,12 +41,23 @@ impl<'a> Builder<'a> {
         if plan.prepare() {
             return true;
         }
-        let Some(client) = self.unscreened.next() else { return false };
+        let Some(client) = self.unscreened.next() else {
+            return false;
+        };
         // Without short cuts, company never helps a client that cannot be served alone.
         plan.near.learn_depots(client);
         let site = &plan.instance.sites[client];
-        let serves = |depot: usize| (plan.toll(depot, site.delivery, site.pickup) == 0.0) && plan.cost_alone(client, depot).is_finite();
-        if plan.is_unserved(client) && !plan.near.homes(client).iter().any(|&depot| serves(usize::from(depot))) {
+        let serves = |depot: usize| {
+            (plan.toll(depot, site.delivery, site.pickup) == 0.0)
+                && plan.cost_alone(client, depot).is_finite()
+        };
+        if plan.is_unserved(client)
+            && !plan
+                .near
+                .homes(client)
+                .iter()
+                .any(|&depot| serves(usize::from(depot)))
+        {
             plan.abandon(client);
         }
         true
@@ -67,8 +75,16 @@ impl<'a> Builder<'a> {
             plan.lay_old_day(self.keys);
         } else {
             let first_client = plan.instance.depots;
-            for (slot, run) in self.initial.iter().enumerate().take(plan.routes.routes.len()) {
-                let stops = run.stops.iter().map(|&stop| usize::from(stop) + first_client);
+            for (slot, run) in self
+                .initial
+                .iter()
+                .enumerate()
+                .take(plan.routes.routes.len())
+            {
+                let stops = run
+                    .stops
+                    .iter()
+                    .map(|&stop| usize::from(stop) + first_client);
                 plan.lay_route(slot, run.depot, run.vehicle_type, stops);
             }
         }
@@ -80,22 +96,22 @@ impl<'a> Builder<'a> {
         plan.settle();
         plan.commit();
         self.queued = 0;
-        for client in plan.instance.clients().filter(|&client| plan.is_unserved(client)) {
+        for client in plan
+            .instance
+            .clients()
+            .filter(|&client| plan.is_unserved(client))
+        {
             self.queue[self.queued] = client as u16;
             self.queued += 1;
         }
-        self.built = self.queued;
         random.shuffle(&mut self.queue[..self.queued]);
-    }
-
-    /// The clients that the last construction had to place.
-    pub fn built(&self) -> &[u16] {
-        &self.queue[..self.built]
     }
 
     /// Offers the next client in the queue to `serve`. Returns false if the queue is empty.
     pub fn advance(&mut self, plan: &mut Plan, serve: impl FnOnce(&mut Plan, usize)) -> bool {
-        let Some(last) = self.queued.checked_sub(1) else { return false };
+        let Some(last) = self.queued.checked_sub(1) else {
+            return false;
+        };
         self.queued = last;
         let client = usize::from(self.queue[last]);
         plan.take_up(client);

@@ -89,7 +89,9 @@ impl Pace {
     fn progress(&self) -> f32 {
         match self.limit {
             _ if self.is_over() => 1.0,
-            Some(limit) => (self.done as f32 / limit as f32).max(2.0 * self.clock - 1.0).min(0.999_999),
+            Some(limit) => (self.done as f32 / limit as f32)
+                .max(2.0 * self.clock - 1.0)
+                .min(0.999_999),
             None => self.clock,
         }
     }
@@ -115,7 +117,7 @@ struct Bench<'a> {
     stops: &'a mut [u16],
 }
 
-#[expect(clippy::large_enum_variant, reason = "there is no heap to box into")]
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box into")]
 enum Method<'a> {
     Auto(Auto<'a>),
     Hyper(Hyper<'a>),
@@ -145,7 +147,11 @@ impl<'a> Search<'a> {
     /// If the problem or the options are not valid, or the storage is too small.
     // Its temporaries would otherwise stay on a microcontroller's stack for the whole search.
     #[inline(never)]
-    pub fn new(problem: &Problem<'a>, options: &Options<'a>, storage: &'a mut [u64]) -> Result<Self, Error> {
+    pub fn new(
+        problem: &Problem<'a>,
+        options: &Options<'a>,
+        storage: &'a mut [u64],
+    ) -> Result<Self, Error> {
         validate(problem, options)?;
         let mut arena = Arena::new(storage);
         let mut search = Self::carve(problem, options, &mut arena);
@@ -160,17 +166,30 @@ impl<'a> Search<'a> {
 
     fn carve(problem: &Problem<'a>, options: &Options<'a>, arena: &mut Arena<'a>) -> Self {
         let automatic = options.algorithm == Algorithm::Auto;
-        let shape = Shape { neighbours: if options.compact { 20 } else { 64 }, simple: automatic && !options.compact };
+        let shape = Shape {
+            neighbours: if options.compact { 20 } else { 64 },
+            simple: automatic && !options.compact,
+        };
         let plan = Plan::new(problem, shape, arena);
         let mut random = Random::new(options.seed, u64::from(options.crew[0]));
         let method = match EXTRAS.filter(|_| !automatic) {
-            Some(extras) => Method::Hyper(Hyper::new(&plan, options.algorithm, extras, &mut random, arena)),
+            Some(extras) => Method::Hyper(Hyper::new(
+                &plan,
+                options.algorithm,
+                extras,
+                &mut random,
+                arena,
+            )),
             None => Method::Auto(Auto::new(&plan, options, arena)),
         };
         let bench = Bench {
             plan,
             random,
-            pace: Pace { done: 0, limit: options.iterations, clock: 0.0 },
+            pace: Pace {
+                done: 0,
+                limit: options.iterations,
+                clock: 0.0,
+            },
             builder: Builder::new(problem, options.initial, arena),
             stops: arena.take(problem.clients.len()),
         };
@@ -251,7 +270,16 @@ impl<'a> Search<'a> {
 
 fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
     problem.validate()?;
-    Subject::Options.require(options.crew[0] <= options.crew[1], "no such member of the crew")?;
-    Subject::Options.require(EXTRAS.is_some() || options.algorithm == Algorithm::Auto, "this algorithm needs the extras feature")?;
-    options.initial.iter().try_for_each(|run| run.validate(problem))
+    Subject::Options.require(
+        options.crew[0] <= options.crew[1],
+        "no such member of the crew",
+    )?;
+    Subject::Options.require(
+        EXTRAS.is_some() || options.algorithm == Algorithm::Auto,
+        "this algorithm needs the extras feature",
+    )?;
+    options
+        .initial
+        .iter()
+        .try_for_each(|run| run.validate(problem))
 }

@@ -13,7 +13,11 @@ const BANDIT_WINDOW: usize = 50;
 
 /// Equation 28: what a poor operator earns for the best cost having fallen since one was last applied.
 pub(super) fn poor_reward(progress: f32, best_then: f32, best_now: f32) -> f32 {
-    if best_then > best_now && best_then.is_finite() { progress * progress * (best_then - best_now) / best_then } else { 0.0 }
+    if best_then > best_now && best_then.is_finite() {
+        progress * progress * (best_then - best_now) / best_then
+    } else {
+        0.0
+    }
 }
 
 /// Equations 29 and 32, which differ in their exponent.
@@ -33,7 +37,9 @@ pub(super) fn roulette(weights: &[f32], draw: f32) -> usize {
         left -= weight;
         left < 0.0
     });
-    landed.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
+    landed
+        .or_else(|| weights.iter().rposition(|&weight| weight > 0.0))
+        .unwrap_or(0)
 }
 
 /// Algorithms 1 and 2.
@@ -83,7 +89,13 @@ impl<const N: usize> SharedCredit<N> {
     }
 
     /// Algorithm 2.
-    pub fn select(&mut self, stagnation: u32, progress: f32, best: f32, random: &mut Random) -> usize {
+    pub fn select(
+        &mut self,
+        stagnation: u32,
+        progress: f32,
+        best: f32,
+        random: &mut Random,
+    ) -> usize {
         if let Some(unused) = self.uses.iter().position(|&uses| uses == 0) {
             return unused;
         }
@@ -107,7 +119,11 @@ impl<const N: usize> SharedCredit<N> {
         let log_total = libm::logf(self.uses.iter().map(|&uses| uses as f32).sum());
         core::array::from_fn(|operator| {
             let listed = (self.global[operator] < 0.0) == of_poor;
-            if listed { credit_value(rewards[operator] / total, log_total, self.uses[operator]) } else { 0.0 }
+            if listed {
+                credit_value(rewards[operator] / total, log_total, self.uses[operator])
+            } else {
+                0.0
+            }
         })
     }
 }
@@ -119,7 +135,9 @@ pub(super) struct Bandit<const N: usize> {
 
 impl<const N: usize> Bandit<N> {
     pub fn new() -> Self {
-        Self { window: Deque::new() }
+        Self {
+            window: Deque::new(),
+        }
     }
 
     /// Only improvements earn a reward: a negative total could not be normalised.
@@ -142,7 +160,11 @@ impl<const N: usize> Bandit<N> {
             0 => f32::INFINITY,
             uses => credit_value(rewards[operator] / total, log_total, uses),
         };
-        random.rotation(N).map(|operator| (value(operator), operator)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1)
+        random
+            .rotation(N)
+            .map(|operator| (value(operator), operator))
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0, |best| best.1)
     }
 }
 
@@ -152,7 +174,13 @@ mod tests {
 
     #[track_caller]
     fn assert_close(found: &[f32], expected: &[f32]) {
-        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{found:?} is not {expected:?}");
+        assert!(
+            found
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() < 1e-5),
+            "{found:?} is not {expected:?}"
+        );
     }
 
     #[test]
@@ -185,12 +213,22 @@ mod tests {
 
     #[test]
     fn equation_28_weighs_the_gain_by_progress_squared() {
-        assert_close(&[poor_reward(0.5, 200.0, 190.0), poor_reward(0.5, 200.0, 200.0)], &[0.0125, 0.0]);
+        assert_close(
+            &[
+                poor_reward(0.5, 200.0, 190.0),
+                poor_reward(0.5, 200.0, 200.0),
+            ],
+            &[0.0125, 0.0],
+        );
     }
 
     #[test]
     fn equations_29_and_32_reach_one_after_eight_idle_iterations() {
-        let odds = [stagnation_odds(4, 16, PHI), stagnation_odds(4, 16, 2.0), stagnation_odds(8, 16, 2.4)];
+        let odds = [
+            stagnation_odds(4, 16, PHI),
+            stagnation_odds(4, 16, 2.0),
+            stagnation_odds(8, 16, 2.4),
+        ];
         assert_close(&odds, &[0.329_877, 0.25, 1.0]);
     }
 

@@ -60,14 +60,23 @@ pub enum Rounding {
 impl Straight {
     /// Unrounded straight lines on a plane.
     pub const fn at(speed_kmh: f64) -> Self {
-        Self { speed_kmh, detour_factor: 1.0, geographic: false, rounding: Rounding::None }
+        Self {
+            speed_kmh,
+            detour_factor: 1.0,
+            geographic: false,
+            rounding: Rounding::None,
+        }
     }
 
     /// The leg between two positions.
     #[inline]
     pub fn leg(&self, from: Point, to: Point) -> Leg {
         let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
-        let direct = if self.geographic { great_circle_km(from, to) } else { libm::sqrt(dx * dx + dy * dy) };
+        let direct = if self.geographic {
+            great_circle_km(from, to)
+        } else {
+            libm::sqrt(dx * dx + dy * dy)
+        };
         let km = direct * self.detour_factor;
         // A length that is a whole number of steps must survive the division.
         const NOISE: f64 = 1e-9;
@@ -84,7 +93,8 @@ impl Straight {
 fn great_circle_km([lon_a, lat_a]: Point, [lon_b, lat_b]: Point) -> f64 {
     let rise = libm::sin((lat_b - lat_a).to_radians() / 2.0);
     let turn = libm::sin((lon_b - lon_a).to_radians() / 2.0);
-    let haversine = rise * rise + libm::cos(lat_a.to_radians()) * libm::cos(lat_b.to_radians()) * turn * turn;
+    let haversine =
+        rise * rise + libm::cos(lat_a.to_radians()) * libm::cos(lat_b.to_radians()) * turn * turn;
     2.0 * EARTH_RADIUS_KM * libm::asin(libm::sqrt(haversine).min(1.0))
 }
 
@@ -103,7 +113,11 @@ pub struct Zone {
 impl Zone {
     /// A zone between two corners.
     pub const fn new(min: Point, max: Point, speed_kmh: f64) -> Self {
-        Self { min, max, speed_kmh }
+        Self {
+            min,
+            max,
+            speed_kmh,
+        }
     }
 
     pub(crate) fn holds(&self, other: &Self) -> bool {
@@ -129,7 +143,11 @@ impl Leg {
     #[inline]
     pub fn steady(metres: f64, seconds: f64) -> Self {
         let speed = if seconds > 0.0 { metres / seconds } else { 0.0 };
-        Self { metres, seconds, drag: metres * speed * speed }
+        Self {
+            metres,
+            seconds,
+            drag: metres * speed * speed,
+        }
     }
 }
 
@@ -139,7 +157,10 @@ pub(crate) fn direct_leg(problem: &crate::Problem, from: usize, to: usize) -> Op
     match problem.travel {
         _ if from == to => Some(Leg::default()),
         Travel::Straight(line) => Some(line.leg(problem.position(from), problem.position(to))),
-        Travel::Matrix { distances_m, durations_s } => {
+        Travel::Matrix {
+            distances_m,
+            durations_s,
+        } => {
             let cell = from * problem.sites() + to;
             let (metres, seconds) = (distances_m[cell], durations_s[cell]);
             (metres.is_finite() && seconds.is_finite()).then(|| Leg::steady(metres, seconds))

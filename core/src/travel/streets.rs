@@ -20,7 +20,11 @@ pub(crate) struct Aim {
 
 impl Aim {
     /// Time, with distance to break ties.
-    pub const FASTEST: Self = Self { per_metre: 1e-6, per_second: 1.0, per_drag: 0.0 };
+    pub const FASTEST: Self = Self {
+        per_metre: 1e-6,
+        per_second: 1.0,
+        per_drag: 0.0,
+    };
 
     /// Driving costs, with `hurry` as a further price per second.
     pub fn cheapest(rates: &Rates, load_kg: f64, hurry: f64) -> Self {
@@ -90,7 +94,11 @@ impl<'a> Streets<'a> {
         });
         let paces = arena.take_with(zones.len() + 1, |zone| {
             let kmh = zones.get(zone).map_or(outside_kmh, |zone| zone.speed_kmh);
-            Pace { kmh, metres_per_second: (kmh / 3.6) as f32, weight: 0.0 }
+            Pace {
+                kmh,
+                metres_per_second: (kmh / 3.6) as f32,
+                weight: 0.0,
+            }
         });
         Self {
             borders,
@@ -103,7 +111,13 @@ impl<'a> Streets<'a> {
     }
 
     /// The best path for `aim`. Reports the end and speed (km/h) of each stretch, in order.
-    pub fn drive(&mut self, from: Point, to: Point, aim: Aim, mut stretch: impl FnMut(Point, f64)) -> Leg {
+    pub fn drive(
+        &mut self,
+        from: Point,
+        to: Point,
+        aim: Aim,
+        mut stretch: impl FnMut(Point, f64),
+    ) -> Leg {
         let least = self.weigh(aim);
         let reach = self.longest_useful_detour(from, to, least);
         let [(columns, [x_from, x_to]), (rows, [y_from, y_to])] =
@@ -111,16 +125,23 @@ impl<'a> Streets<'a> {
         let (start, end) = (y_from * columns + x_from, y_to * columns + x_to);
         self.explore([columns, rows], end, start, least);
 
-        let point = |crossing: usize| [self.lines[0][crossing % columns].at, self.lines[1][crossing / columns].at];
+        let point = |crossing: usize| {
+            [
+                self.lines[0][crossing % columns].at,
+                self.lines[1][crossing / columns].at,
+            ]
+        };
         let (mut leg, mut corner, mut here) = (Leg::default(), from, start);
         while here != end {
             let Crossing { onward, zone, .. } = self.crossings[here];
             let (next, kmh) = (usize::from(onward), self.paces[usize::from(zone)].kmh);
             let beyond = self.crossings[next];
-            let straight_on = next != end && usize::from(beyond.onward) + here == 2 * next && beyond.zone == zone;
+            let straight_on =
+                next != end && usize::from(beyond.onward) + here == 2 * next && beyond.zone == zone;
             if !straight_on {
                 let reached = point(next);
-                let metres = ((reached[0] - corner[0]).abs() + (reached[1] - corner[1]).abs()) * 1000.0;
+                let metres =
+                    ((reached[0] - corner[0]).abs() + (reached[1] - corner[1]).abs()) * 1000.0;
                 let speed = kmh / 3.6;
                 leg.metres += metres;
                 leg.seconds += metres / speed;
@@ -180,10 +201,21 @@ impl<'a> Streets<'a> {
                 through[end] = count;
                 end += 1;
             }
-            self.lines[axis][count] = Line { at, offset: (at - from) as f32, strips: [before as u16, border as u16] };
+            self.lines[axis][count] = Line {
+                at,
+                offset: (at - from) as f32,
+                strips: [before as u16, border as u16],
+            };
             count += 1;
         }
-        (count, if from <= to { through } else { [through[1], through[0]] })
+        (
+            count,
+            if from <= to {
+                through
+            } else {
+                [through[1], through[0]]
+            },
+        )
     }
 
     fn zone_of(&self, [column, row]: [usize; 2]) -> usize {
@@ -192,13 +224,22 @@ impl<'a> Streets<'a> {
 
     /// Searches backwards from `end`, so that following `onward` from `start` gives the path.
     fn explore(&mut self, size: [usize; 2], end: usize, start: usize, least: f32) {
-        let unseen = Crossing { cost: f32::INFINITY, promise: 0, onward: 0, zone: 0, settled: 0 };
+        let unseen = Crossing {
+            cost: f32::INFINITY,
+            promise: 0,
+            onward: 0,
+            zone: 0,
+            settled: 0,
+        };
         self.crossings[..size[0] * size[1]].fill(unseen);
         self.crossings[end].cost = 0.0;
         self.frontier[0] = end as u16;
         let mut open = 1;
         // The frontier is a thin ring, so a scan beats a heap.
-        while let Some(best) = (0..open).rev().min_by_key(|&entry| self.crossings[usize::from(self.frontier[entry])].promise) {
+        while let Some(best) = (0..open)
+            .rev()
+            .min_by_key(|&entry| self.crossings[usize::from(self.frontier[entry])].promise)
+        {
             let here = usize::from(self.frontier[best]);
             open -= 1;
             self.frontier[best] = self.frontier[open];
@@ -214,13 +255,20 @@ impl<'a> Streets<'a> {
                     continue;
                 }
                 let there = next[1] * size[0] + next[0];
-                let (line, across) = (self.lines[axis][at[axis]], self.lines[1 - axis][at[1 - axis]]);
+                let (line, across) = (
+                    self.lines[axis][at[axis]],
+                    self.lines[1 - axis][at[1 - axis]],
+                );
                 let [left, right] = across.strips.map(|strip| {
                     let mut cell = [usize::from(strip); 2];
                     cell[axis] = usize::from(line.strips[side]);
                     self.zone_of(cell)
                 });
-                let zone = if self.paces[right].weight < self.paces[left].weight { right } else { left };
+                let zone = if self.paces[right].weight < self.paces[left].weight {
+                    right
+                } else {
+                    left
+                };
                 let length = (self.lines[axis][next[axis]].offset - line.offset).abs();
                 let cost = self.crossings[here].cost + length * self.paces[zone].weight;
                 let crossing = &mut self.crossings[there];
@@ -229,9 +277,16 @@ impl<'a> Streets<'a> {
                         self.frontier[open] = there as u16;
                         open += 1;
                     }
-                    let left_to_go = self.lines[0][next[0]].offset.abs() + self.lines[1][next[1]].offset.abs();
+                    let left_to_go =
+                        self.lines[0][next[0]].offset.abs() + self.lines[1][next[1]].offset.abs();
                     let promise = (cost + left_to_go * least).to_bits();
-                    *crossing = Crossing { cost, promise, onward: here as u16, zone: zone as u8, settled: 0 };
+                    *crossing = Crossing {
+                        cost,
+                        promise,
+                        onward: here as u16,
+                        zone: zone as u8,
+                        settled: 0,
+                    };
                 }
             }
         }
@@ -243,8 +298,12 @@ fn distinct_borders<'a>(zones: &[Zone], axis: usize, arena: &mut Arena<'a>) -> &
     let mut count = 0;
     let mut last = f64::NEG_INFINITY;
     for slot in borders.iter_mut() {
-        let all = zones.iter().flat_map(|zone| [zone.min[axis], zone.max[axis]]);
-        let Some(next) = all.filter(|&at| at > last).reduce(f64::min) else { break };
+        let all = zones
+            .iter()
+            .flat_map(|zone| [zone.min[axis], zone.max[axis]]);
+        let Some(next) = all.filter(|&at| at > last).reduce(f64::min) else {
+            break;
+        };
         (*slot, last) = (next, next);
         count += 1;
     }
@@ -257,7 +316,8 @@ fn innermost(zones: &[Zone], borders: [&[f64]; 2], cell: [usize; 2]) -> usize {
         (0..2).all(|axis| {
             let low = borders[axis].get(cell[axis].wrapping_sub(1));
             let high = borders[axis].get(cell[axis]);
-            low.is_some_and(|&at| zone.min[axis] <= at) && high.is_some_and(|&at| at <= zone.max[axis])
+            low.is_some_and(|&at| zone.min[axis] <= at)
+                && high.is_some_and(|&at| at <= zone.max[axis])
         })
     };
     let mut found = zones.len();
@@ -276,16 +336,35 @@ mod tests {
     use crate::testing::{Vec, vec};
 
     /// Relaxes every street of a unit grid until nothing changes.
-    fn least_cost(zones: &[Zone], from: [usize; 2], to: [usize; 2], weight: impl Fn(f64) -> f64) -> f64 {
+    fn least_cost(
+        zones: &[Zone],
+        from: [usize; 2],
+        to: [usize; 2],
+        weight: impl Fn(f64) -> f64,
+    ) -> f64 {
         const SIDE: usize = 13;
-        let speed = |x: f64, y: f64| zones.iter().rfind(|zone| zone.min[0] < x && x < zone.max[0] && zone.min[1] < y && y < zone.max[1]).map_or(60.0, |zone| zone.speed_kmh);
+        let speed = |x: f64, y: f64| {
+            zones
+                .iter()
+                .rfind(|zone| {
+                    zone.min[0] < x && x < zone.max[0] && zone.min[1] < y && y < zone.max[1]
+                })
+                .map_or(60.0, |zone| zone.speed_kmh)
+        };
         let mut costs = [[f64::INFINITY; SIDE]; SIDE];
         costs[from[0]][from[1]] = 0.0;
         loop {
             let before = costs;
-            for (x, y, [dx, dy]) in (0..SIDE * SIDE).flat_map(|cell| [[1, 0], [0, 1]].map(|step| (cell / SIDE, cell % SIDE, step))) {
+            for (x, y, [dx, dy]) in (0..SIDE * SIDE)
+                .flat_map(|cell| [[1, 0], [0, 1]].map(|step| (cell / SIDE, cell % SIDE, step)))
+            {
                 if x + dx < SIDE && y + dy < SIDE {
-                    let beside = |side: f64| weight(speed(x as f64 + 0.5 * dx as f64 + side * dy as f64, y as f64 + 0.5 * dy as f64 + side * dx as f64));
+                    let beside = |side: f64| {
+                        weight(speed(
+                            x as f64 + 0.5 * dx as f64 + side * dy as f64,
+                            y as f64 + 0.5 * dy as f64 + side * dx as f64,
+                        ))
+                    };
                     let street = beside(0.5).min(beside(-0.5));
                     costs[x + dx][y + dy] = costs[x + dx][y + dy].min(costs[x][y] + street);
                     costs[x][y] = costs[x][y].min(costs[x + dx][y + dy] + street);
@@ -299,17 +378,46 @@ mod tests {
 
     #[test]
     fn no_path_on_a_fine_grid_is_cheaper() {
-        let rates = Rates { per_second: 0.010_3, per_metre: 4e-4, per_drag: 3e-6, per_kg_metre: 1e-7 };
+        let rates = Rates {
+            per_second: 0.010_3,
+            per_metre: 4e-4,
+            per_drag: 3e-6,
+            per_kg_metre: 1e-7,
+        };
         let mut random = Random::new(3, 0);
         for _ in 0..300 {
-            let corners = [[1.0, 1.0, 8.0, 11.0], [2.0, 3.0, 6.0, 11.0], [3.0, 4.0, 5.0, 6.0], [8.0, 2.0, 11.0, 7.0]];
-            let zones: Vec<Zone> = corners.iter().map(|c| Zone::new([c[0], c[1]], [c[2], c[3]], f64::from(random.between(5.0, 110.0)))).collect();
+            let corners = [
+                [1.0, 1.0, 8.0, 11.0],
+                [2.0, 3.0, 6.0, 11.0],
+                [3.0, 4.0, 5.0, 6.0],
+                [8.0, 2.0, 11.0, 7.0],
+            ];
+            let zones: Vec<Zone> = corners
+                .iter()
+                .map(|c| {
+                    Zone::new(
+                        [c[0], c[1]],
+                        [c[2], c[3]],
+                        f64::from(random.between(5.0, 110.0)),
+                    )
+                })
+                .collect();
             let [from, to] = [(); 2].map(|()| [random.below(13), random.below(13)]);
             let mut storage = vec![0; 1000];
             let mut streets = Streets::new(60.0, &zones, &mut Arena::new(&mut storage));
-            let leg = streets.drive(from.map(|at| at as f64), to.map(|at| at as f64), Aim::cheapest(&rates, 2000.0, 0.0), |_, _| {});
-            let least = least_cost(&zones, from, to, |kmh| rates.of(&Leg::steady(1000.0, 3600.0 / kmh), 2000.0));
-            assert!((rates.of(&leg, 2000.0) - least).abs() <= 1e-5 * least, "{from:?} to {to:?}: {leg:?} costs more than {least}");
+            let leg = streets.drive(
+                from.map(|at| at as f64),
+                to.map(|at| at as f64),
+                Aim::cheapest(&rates, 2000.0, 0.0),
+                |_, _| {},
+            );
+            let least = least_cost(&zones, from, to, |kmh| {
+                rates.of(&Leg::steady(1000.0, 3600.0 / kmh), 2000.0)
+            });
+            assert!(
+                (rates.of(&leg, 2000.0) - least).abs() <= 1e-5 * least,
+                "{from:?} to {to:?}: {leg:?} costs more than {least}"
+            );
         }
     }
 }

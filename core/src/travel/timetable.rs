@@ -33,14 +33,22 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     /// A route that has not left.
     pub fn new(depot: usize, vehicle_type: usize, stops: &'a [u16]) -> Self {
-        Self { depot, vehicle_type, stops, trip: None }
+        Self {
+            depot,
+            vehicle_type,
+            stops,
+            trip: None,
+        }
     }
 
     pub(crate) fn validate(&self, problem: &Problem) -> Result<(), Error> {
         Subject::Options.require(
             self.depot < problem.depots.len()
                 && self.vehicle_type < problem.vehicle_types.len()
-                && self.stops.iter().all(|&stop| usize::from(stop) < problem.clients.len()),
+                && self
+                    .stops
+                    .iter()
+                    .all(|&stop| usize::from(stop) < problem.clients.len()),
             "a route names a depot, vehicle type or client that does not exist",
         )
     }
@@ -131,7 +139,13 @@ impl<'a> Timetable<'a> {
             _ => Streets::new(1.0, &[], arena),
         };
         let legs = stops.min(problem.clients.len()) + 1;
-        Self { problem: *problem, streets, choices: arena.take(legs), passages: arena.take(legs), legs: 0 }
+        Self {
+            problem: *problem,
+            streets,
+            choices: arena.take(legs),
+            passages: arena.take(legs),
+            legs: 0,
+        }
     }
 
     /// The fastest direct leg between two sites, or `None` if there is no road or no such site.
@@ -140,19 +154,36 @@ impl<'a> Timetable<'a> {
     }
 
     /// As [`Self::fastest`], and with zones reports each stretch as [`Self::path`] does.
-    pub fn fastest_path(&mut self, from: usize, to: usize, stretch: impl FnMut(Point, f64)) -> Option<Leg> {
-        (from.max(to) < self.problem.sites()).then(|| self.trace(from, to, Aim::FASTEST, stretch))?
+    pub fn fastest_path(
+        &mut self,
+        from: usize,
+        to: usize,
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Leg> {
+        (from.max(to) < self.problem.sites())
+            .then(|| self.trace(from, to, Aim::FASTEST, stretch))?
     }
 
     pub(crate) fn leg(&mut self, from: usize, to: usize, aim: Aim) -> Option<Leg> {
         self.trace(from, to, aim, |_, _| {})
     }
 
-    fn trace(&mut self, from: usize, to: usize, aim: Aim, stretch: impl FnMut(Point, f64)) -> Option<Leg> {
+    fn trace(
+        &mut self,
+        from: usize,
+        to: usize,
+        aim: Aim,
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Leg> {
         let Travel::Zones { .. } = self.problem.travel else {
             return direct_leg(&self.problem, from, to);
         };
-        Some(self.streets.drive(self.problem.position(from), self.problem.position(to), aim, stretch))
+        Some(self.streets.drive(
+            self.problem.position(from),
+            self.problem.position(to),
+            aim,
+            stretch,
+        ))
     }
 
     /// Times a route: one passage more than stops. A route that cannot keep its limits is timed
@@ -168,15 +199,27 @@ impl<'a> Timetable<'a> {
     /// With zones, reports the end and the speed (km/h) of each stretch of a leg of the route
     /// that was timed last, and returns where the leg starts.
     pub fn path(&mut self, leg: usize, stretch: impl FnMut(Point, f64)) -> Option<Point> {
-        let choice = self.choices[..self.legs].get(leg).filter(|_| matches!(self.problem.travel, Travel::Zones { .. }))?;
-        let [from, to] = choice.ends.map(|site| self.problem.position(usize::from(site)));
-        self.streets.drive(from, to, choice.paths[usize::from(choice.picked)].aim, stretch);
+        let choice = self.choices[..self.legs]
+            .get(leg)
+            .filter(|_| matches!(self.problem.travel, Travel::Zones { .. }))?;
+        let [from, to] = choice
+            .ends
+            .map(|site| self.problem.position(usize::from(site)));
+        self.streets.drive(
+            from,
+            to,
+            choice.paths[usize::from(choice.picked)].aim,
+            stretch,
+        );
         Some(from)
     }
 
     /// The run's cost without its fixed cost, if it keeps its time limits.
     pub(crate) fn running_cost(&mut self, run: &Run) -> Option<f64> {
-        self.solve(run).ok().filter(|&(late, _)| late == 0.0).map(|(_, cost)| cost)
+        self.solve(run)
+            .ok()
+            .filter(|&(late, _)| late == 0.0)
+            .map(|(_, cost)| cost)
     }
 
     fn solve(&mut self, run: &Run) -> Result<Verdict, Error> {
@@ -190,9 +233,22 @@ impl<'a> Timetable<'a> {
             let stop = run.stops.get(index).map(|&stop| usize::from(stop));
             let to = stop.map_or(run.depot, |client| client + problem.depots.len());
             let aim = Aim::cheapest(&rates, load_kg, 0.0);
-            let leg = self.leg(from, to, aim).ok_or(Error::Rule { subject: Subject::Road(from, to), rule: "there is no road" })?;
-            let path = Path { leg, cost: rates.of(&leg, load_kg), aim, padding: 0 };
-            self.choices[index] = Choice { paths: [path; PATHS], ends: [from as u16, to as u16], count: 1, picked: 0 };
+            let leg = self.leg(from, to, aim).ok_or(Error::Rule {
+                subject: Subject::Road(from, to),
+                rule: "there is no road",
+            })?;
+            let path = Path {
+                leg,
+                cost: rates.of(&leg, load_kg),
+                aim,
+                padding: 0,
+            };
+            self.choices[index] = Choice {
+                paths: [path; PATHS],
+                ends: [from as u16, to as u16],
+                count: 1,
+                picked: 0,
+            };
             self.passages[index].load_kg = load_kg;
             if let Some(client) = stop.map(|client| &problem.clients[client]) {
                 load_kg = (load_kg - client.delivery_kg + client.pickup_kg).max(0.0);
@@ -201,7 +257,9 @@ impl<'a> Timetable<'a> {
         }
         self.legs = run.stops.len() + 1;
         let late = self.clock(run, hours).0 > 0.0;
-        if matches!(problem.travel, Travel::Zones { .. }) && (late || problem.prices.duration_per_min > 0.0) {
+        if matches!(problem.travel, Travel::Zones { .. })
+            && (late || problem.prices.duration_per_min > 0.0)
+        {
             for index in 0..self.legs {
                 self.add_faster_paths(index, &rates);
             }
@@ -216,23 +274,50 @@ impl<'a> Timetable<'a> {
         let [opens, closes] = problem.depots[run.depot].window;
         let longest = problem.vehicle_types[run.vehicle_type].max_duration_s;
         if let Some(truck) = run.trip.and_then(|trip| problem.day?.truck(problem, trip)) {
-            let hours = Hours { depart: [truck.ready_s; 2], back_by: truck.back_by_s, longest: f64::INFINITY };
+            let hours = Hours {
+                depart: [truck.ready_s; 2],
+                back_by: truck.back_by_s,
+                longest: f64::INFINITY,
+            };
             return (hours, truck.site, truck.carried_kg + truck.undelivered_kg);
         }
         let earliest = problem.day.map_or(opens, |day| opens.max(day.now_s));
-        let latest = if problem.departure == Departure::Fixed { earliest } else { f64::INFINITY };
-        let load_kg = run.stops.iter().map(|&stop| problem.clients[usize::from(stop)].delivery_kg).sum::<f64>();
-        (Hours { depart: [earliest, latest], back_by: closes, longest }, run.depot, load_kg.abs())
+        let latest = if problem.departure == Departure::Fixed {
+            earliest
+        } else {
+            f64::INFINITY
+        };
+        let load_kg = run
+            .stops
+            .iter()
+            .map(|&stop| problem.clients[usize::from(stop)].delivery_kg)
+            .sum::<f64>();
+        (
+            Hours {
+                depart: [earliest, latest],
+                back_by: closes,
+                longest,
+            },
+            run.depot,
+            load_kg.abs(),
+        )
     }
 
     /// Fills in the lower convex hull of cost against time, by pricing time at each edge's slope.
     fn add_faster_paths(&mut self, index: usize, rates: &Rates) {
         let mut choice = self.choices[index];
         let load_kg = self.passages[index].load_kg;
-        let [from, to] = choice.ends.map(|site| self.problem.position(usize::from(site)));
+        let [from, to] = choice
+            .ends
+            .map(|site| self.problem.position(usize::from(site)));
         let mut find = |aim| {
             let leg = self.streets.drive(from, to, aim, |_, _| {});
-            Path { leg, cost: rates.of(&leg, load_kg), aim, padding: 0 }
+            Path {
+                leg,
+                cost: rates.of(&leg, load_kg),
+                aim,
+                padding: 0,
+            }
         };
         let faster = |a: &Path, b: &Path| a.leg.seconds < b.leg.seconds - 1e-5;
         choice.paths[1] = find(Aim::FASTEST);
@@ -255,7 +340,9 @@ impl<'a> Timetable<'a> {
     }
 
     fn pick_paths(&mut self, run: &Run, hours: Hours) {
-        let counts = self.choices[..self.legs].iter().map(|choice| usize::from(choice.count));
+        let counts = self.choices[..self.legs]
+            .iter()
+            .map(|choice| usize::from(choice.count));
         let combinations = counts.fold(1, usize::saturating_mul);
         if combinations <= COMBINATIONS {
             let mut best = ((f64::INFINITY, 0.0), 0);
@@ -276,7 +363,9 @@ impl<'a> Timetable<'a> {
         for _ in 1..PATHS {
             let before = best;
             for index in 0..self.legs {
-                let Some(slower) = self.choices[index].picked.checked_sub(1) else { continue };
+                let Some(slower) = self.choices[index].picked.checked_sub(1) else {
+                    continue;
+                };
                 self.choices[index].picked = slower;
                 let verdict = self.clock(run, hours);
                 if verdict <= best {
@@ -302,14 +391,24 @@ impl<'a> Timetable<'a> {
     fn clock(&mut self, run: &Run, hours: Hours) -> Verdict {
         let (verdict, delay) = self.drive_from(run, hours, hours.depart[0]);
         let delay = delay.min(hours.depart[1] - hours.depart[0]);
-        if delay > 0.0 { self.drive_from(run, hours, hours.depart[0] + delay).0 } else { verdict }
+        if delay > 0.0 {
+            self.drive_from(run, hours, hours.depart[0] + delay).0
+        } else {
+            verdict
+        }
     }
 
     /// Also returns how much later the truck could leave and only wait less.
     fn drive_from(&mut self, run: &Run, hours: Hours, depart_s: f64) -> (Verdict, f64) {
         let beyond = |excess: f64| if excess > GRACE_S { excess } else { 0.0 };
-        let (mut now, mut waited, mut leeway, mut late, mut cost) = (depart_s, 0.0, f64::INFINITY, 0.0, 0.0);
-        for (index, (passage, choice)) in self.passages.iter_mut().zip(&self.choices[..self.legs]).enumerate() {
+        let (mut now, mut waited, mut leeway, mut late, mut cost) =
+            (depart_s, 0.0, f64::INFINITY, 0.0, 0.0);
+        for (index, (passage, choice)) in self
+            .passages
+            .iter_mut()
+            .zip(&self.choices[..self.legs])
+            .enumerate()
+        {
             let path = &choice.paths[usize::from(choice.picked)];
             cost += path.cost;
             (passage.leg, passage.depart_s) = (path.leg, now);

@@ -36,7 +36,10 @@ pub struct Verdict {
 /// # Errors
 /// If a replanned day's new clients or travel do not make a valid problem.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Verdict> {
-    Ok(check_merged(&*crate::replan::merge::with_day(problem, plan.day.as_ref())?, plan))
+    Ok(check_merged(
+        &*crate::replan::merge::with_day(problem, plan.day.as_ref())?,
+        plan,
+    ))
 }
 
 pub(crate) fn exceeds(load_kg: f64, capacity_kg: f64) -> bool {
@@ -48,10 +51,17 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
     let mut broken = Vec::new();
     roll_call(problem, plan, &mut broken);
     let (mut totals, mut fixed, mut peak, mut capacity) = (Totals::default(), 0.0, 0.0, 0.0);
-    let (mut flows, mut used) = (vec![None::<[f64; 2]>; problem.depots.len()], vec![0; problem.vehicle_types.len()]);
+    let (mut flows, mut used) = (
+        vec![None::<[f64; 2]>; problem.depots.len()],
+        vec![0; problem.vehicle_types.len()],
+    );
     let mut ids = HashSet::new();
     for (route, position) in plan.routes.iter().zip(1..) {
-        let name = if route.id.is_empty() { format!("route {position}") } else { format!("route {}", route.id) };
+        let name = if route.id.is_empty() {
+            format!("route {position}")
+        } else {
+            format!("route {}", route.id)
+        };
         if !ids.insert(name.clone()) {
             broken.push(format!("{name}: two routes have this id"));
         }
@@ -74,13 +84,25 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
     for (site, (depot, flow)) in problem.depots.iter().zip(flows).enumerate() {
         let Some(flow) = flow else { continue };
         opening += depot.opening_cost;
-        for (load, verb) in flow.into_iter().zip(["sends out", "takes in"]).filter(|&(load, _)| exceeds(load, depot.capacity_kg)) {
-            broken.push(format!("{} {verb} {}, over its capacity of {}", problem.site_name(site), kg(load), kg(depot.capacity_kg)));
+        for (load, verb) in flow
+            .into_iter()
+            .zip(["sends out", "takes in"])
+            .filter(|&(load, _)| exceeds(load, depot.capacity_kg))
+        {
+            broken.push(format!(
+                "{} {verb} {}, over its capacity of {}",
+                problem.site_name(site),
+                kg(load),
+                kg(depot.capacity_kg)
+            ));
         }
     }
     for (vehicle, used) in problem.file.vehicle_types.iter().zip(used) {
         if let Some(count) = vehicle.count.filter(|&count| used > count) {
-            broken.push(format!("{used} routes use vehicle type {}, but its count is {count}", quoted(&vehicle.id)));
+            broken.push(format!(
+                "{used} routes use vehicle type {}, but its count is {count}",
+                quoted(&vehicle.id)
+            ));
         }
     }
     let model = problem.core();
@@ -96,30 +118,63 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
         model.prices.duration_per_min * totals.duration_s / 60.0,
     ]);
     compare_costs(problem, plan, &cost, &mut broken);
-    Verdict { valid: broken.is_empty(), broken, cost, totals, unserved: plan.unserved.len() }
+    Verdict {
+        valid: broken.is_empty(),
+        broken,
+        cost,
+        totals,
+        unserved: plan.unserved.len(),
+    }
 }
 
 fn compare_costs(problem: &Problem, plan: &Plan, cost: &Cost, broken: &mut Vec<String>) {
     // Stated times and lengths are rounded to a millionth, and a high price magnifies that.
     let prices = problem.core().prices;
-    let rounding = 1e-5 * problem.sites() as f64 * (prices.wait_per_min + prices.duration_per_min + prices.distance_per_km + prices.fuel_per_l + prices.co2_per_kg);
+    let rounding = 1e-5
+        * problem.sites() as f64
+        * (prices.wait_per_min
+            + prices.duration_per_min
+            + prices.distance_per_km
+            + prices.fuel_per_l
+            + prices.co2_per_kg);
     let tolerance = (cost.total * 1e-6).max(0.006).max(rounding / 10.0);
-    let parts = Cost::PARTS.into_iter().zip(plan.cost.parts().into_iter().zip(cost.parts()));
-    for (key, (stated, found)) in [("total", (plan.cost.total, cost.total))].into_iter().chain(parts) {
+    let parts = Cost::PARTS
+        .into_iter()
+        .zip(plan.cost.parts().into_iter().zip(cost.parts()));
+    for (key, (stated, found)) in [("total", (plan.cost.total, cost.total))]
+        .into_iter()
+        .chain(parts)
+    {
         if (stated - found).abs() > tolerance {
-            broken.push(format!("the plan states cost.{key} as {}, but it is {}", number(stated, 4), number(found, 4)));
+            broken.push(format!(
+                "the plan states cost.{key} as {}, but it is {}",
+                number(stated, 4),
+                number(found, 4)
+            ));
         }
     }
 }
 
 /// Each client is served, listed as unserved or cancelled, once; and no goods are on two trucks.
 fn roll_call(problem: &Problem, plan: &Plan, broken: &mut Vec<String>) {
-    let cancelled: HashSet<&str> = plan.day.iter().flat_map(|day| &day.cancelled).map(String::as_str).collect();
+    let cancelled: HashSet<&str> = plan
+        .day
+        .iter()
+        .flat_map(|day| &day.cancelled)
+        .map(String::as_str)
+        .collect();
     let mut mentions = vec![0usize; problem.clients.len()];
-    let stops = plan.routes.iter().flat_map(|route| &route.stops).map(|stop| &stop.client);
+    let stops = plan
+        .routes
+        .iter()
+        .flat_map(|route| &route.stops)
+        .map(|stop| &stop.client);
     for id in stops.chain(plan.unserved.iter().map(|entry| &entry.client)) {
         match problem.client_index.get(id) {
-            _ if cancelled.contains(id.as_str()) => broken.push(format!("client {} has cancelled, but is still in the plan", quoted(id))),
+            _ if cancelled.contains(id.as_str()) => broken.push(format!(
+                "client {} has cancelled, but is still in the plan",
+                quoted(id)
+            )),
             Some(&client) => mentions[client] += 1,
             None => broken.push(format!("client {} is not in the problem", quoted(id))),
         }
@@ -127,18 +182,42 @@ fn roll_call(problem: &Problem, plan: &Plan, broken: &mut Vec<String>) {
     for (client, &times) in mentions.iter().enumerate() {
         let id = problem.client_id(client);
         match times {
-            0 if !cancelled.contains(id) => broken.push(format!("client {} is on no route and is not listed as unserved", quoted(id))),
+            0 if !cancelled.contains(id) => broken.push(format!(
+                "client {} is on no route and is not listed as unserved",
+                quoted(id)
+            )),
             0 | 1 => {}
-            _ => broken.push(format!("client {} appears {times} times, but must be served or unserved once", quoted(id))),
+            _ => broken.push(format!(
+                "client {} appears {times} times, but must be served or unserved once",
+                quoted(id)
+            )),
         }
     }
-    let mut may_ride: HashSet<&str> = plan.unserved.iter().map(|entry| entry.client.as_str()).chain(cancelled).collect();
+    let mut may_ride: HashSet<&str> = plan
+        .unserved
+        .iter()
+        .map(|entry| entry.client.as_str())
+        .chain(cancelled)
+        .collect();
     for goods in plan.routes.iter().flat_map(|route| &route.undelivered) {
-        let ordered = problem.client_index.get(&goods.client).map_or(goods.kg.abs(), |&client| problem.clients[client].delivery_kg);
+        let ordered = problem
+            .client_index
+            .get(&goods.client)
+            .map_or(goods.kg.abs(), |&client| {
+                problem.clients[client].delivery_kg
+            });
         if !may_ride.remove(goods.client.as_str()) {
-            broken.push(format!("the goods of client {} ride home, but are also delivered or on another truck", quoted(&goods.client)));
+            broken.push(format!(
+                "the goods of client {} ride home, but are also delivered or on another truck",
+                quoted(&goods.client)
+            ));
         } else if (goods.kg - ordered).abs() > 1e-6 {
-            broken.push(format!("{} of client {} ride home, but its delivery is {}", kg(goods.kg), quoted(&goods.client), kg(ordered)));
+            broken.push(format!(
+                "{} of client {} ride home, but its delivery is {}",
+                kg(goods.kg),
+                quoted(&goods.client),
+                kg(ordered)
+            ));
         }
     }
 }

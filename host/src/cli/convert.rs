@@ -25,7 +25,12 @@ pub(super) struct Convert {
     #[arg(long, num_args = 2, value_names = ["CLIENTS", "DEPOTS"], requires = "capacity", conflicts_with_all = ["problem", "clients", "matrix"])]
     barreto: Vec<PathBuf>,
     /// The vehicle capacity, which Barreto's files leave out
-    #[arg(long, value_name = "KG", requires = "barreto", visible_alias = "vehicle-capacity")]
+    #[arg(
+        long,
+        value_name = "KG",
+        requires = "barreto",
+        visible_alias = "vehicle-capacity"
+    )]
     capacity: Option<f64>,
     /// Add the pickups and the route cost of the paper's Table 2
     #[arg(long, requires = "barreto")]
@@ -40,13 +45,24 @@ pub(super) struct Convert {
 
 impl Convert {
     pub fn run(&self) -> Result<Outcome> {
-        let inputs: Vec<&PathBuf> = self.input.files().into_iter().chain(&self.barreto).collect();
+        let inputs: Vec<&PathBuf> = self
+            .input
+            .files()
+            .into_iter()
+            .chain(&self.barreto)
+            .collect();
         output::probe(&self.output.iter().collect::<Vec<_>>(), &inputs)?;
         let problem = match (&self.barreto[..], self.capacity) {
-            ([clients, depots], Some(capacity)) => barreto::read(clients, depots, capacity, self.pickups, self.input.rounding)?,
+            ([clients, depots], Some(capacity)) => {
+                barreto::read(clients, depots, capacity, self.pickups, self.input.rounding)?
+            }
             _ => self.input.read_aloud()?,
         };
-        let text = if self.coordinates { osrm::coordinates(&problem.file).map_err(|error| error.within(&problem.name))? + "\n" } else { portable(&problem) };
+        let text = if self.coordinates {
+            osrm::coordinates(&problem.file).map_err(|error| error.within(&problem.name))? + "\n"
+        } else {
+            portable(&problem)
+        };
         write_or_say(self.output.as_ref(), &text)
     }
 }
@@ -54,14 +70,27 @@ impl Convert {
 /// With rounded lengths as a matrix, which any reader of the format understands.
 fn portable(problem: &Problem) -> String {
     match problem.core().travel {
-        core::Travel::Straight(line) if line.rounding != Rounding::None && problem.sites() <= MOST_SITES => {
+        core::Travel::Straight(line)
+            if line.rounding != Rounding::None && problem.sites() <= MOST_SITES =>
+        {
             let table = |figure: fn(core::Leg) -> f64| {
-                let row = |from| (0..problem.sites()).map(|to| Some(tidy(figure(line.leg(problem.position(from), problem.position(to)))))).collect();
+                let row = |from| {
+                    (0..problem.sites())
+                        .map(|to| {
+                            Some(tidy(figure(
+                                line.leg(problem.position(from), problem.position(to)),
+                            )))
+                        })
+                        .collect()
+                };
                 (0..problem.sites()).map(row).collect()
             };
             let mut file = problem.file.clone();
             let meta = file.travel.take().and_then(|travel| travel.meta);
-            file.travel = Some(Travel { meta, ..Travel::matrix(table(|leg| leg.metres), table(|leg| leg.seconds)) });
+            file.travel = Some(Travel {
+                meta,
+                ..Travel::matrix(table(|leg| leg.metres), table(|leg| leg.seconds))
+            });
             json::to_text(&file)
         }
         _ => problem.to_json(),

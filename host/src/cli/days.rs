@@ -36,9 +36,15 @@ pub(super) struct Solve {
 impl Solve {
     pub fn run(&self, began: Instant) -> Result<Outcome> {
         let (problem, defaults) = self.input.read()?;
-        self.output.probe(&problem, &[&self.method.trace], &self.input.files())?;
-        let settings = Settings { initial: self.initial.as_ref().map(Plan::read).transpose()?, ..self.budget.settings() };
-        let plan = self.method.run(settings, began, |settings, watch| solve_watched(&problem, settings, watch))?;
+        self.output
+            .probe(&problem, &[&self.method.trace], &self.input.files())?;
+        let settings = Settings {
+            initial: self.initial.as_ref().map(Plan::read).transpose()?,
+            ..self.budget.settings()
+        };
+        let plan = self.method.run(settings, began, |settings, watch| {
+            solve_watched(&problem, settings, watch)
+        })?;
         self.output.write(&problem, &plan, &defaults)
     }
 }
@@ -57,7 +63,11 @@ struct Planned {
 
 impl Planned {
     fn read(&self) -> Result<(Problem, Plan)> {
-        let problem = Problem::parse_rounded(&self.problem.display().to_string(), &files::read(&self.problem)?, self.rounding)?;
+        let problem = Problem::parse_rounded(
+            &self.problem.display().to_string(),
+            &files::read(&self.problem)?,
+            self.rounding,
+        )?;
         warn(problem.warnings());
         Ok((problem, Plan::read(&self.plan)?))
     }
@@ -75,9 +85,18 @@ pub(super) struct Check {
 impl Check {
     pub fn run(&self) -> Result<Outcome> {
         let (problem, plan) = self.files.read()?;
-        let verdict = check(&problem, &plan).map_err(|error| error.within(self.files.plan.display()))?;
-        say(&if self.json { json::to_text(&verdict) } else { printable(&summary::verdict(&verdict)) })?;
-        Ok(if verdict.valid { Outcome::Done } else { Outcome::Flawed })
+        let verdict =
+            check(&problem, &plan).map_err(|error| error.within(self.files.plan.display()))?;
+        say(&if self.json {
+            json::to_text(&verdict)
+        } else {
+            printable(&summary::verdict(&verdict))
+        })?;
+        Ok(if verdict.valid {
+            Outcome::Done
+        } else {
+            Outcome::Flawed
+        })
     }
 }
 
@@ -101,15 +120,34 @@ pub(super) struct Day {
 
 impl Day {
     /// The new plan may replace the old one, and the updated problem the old problem.
-    fn run(&self, trace: &Option<PathBuf>, replan: impl FnOnce(&Problem, &Plan, &State, Settings) -> Result<Plan>) -> Result<Outcome> {
+    fn run(
+        &self,
+        trace: &Option<PathBuf>,
+        replan: impl FnOnce(&Problem, &Plan, &State, Settings) -> Result<Plan>,
+    ) -> Result<Outcome> {
         let ((problem, old), state) = (self.files.read()?, State::read(&self.state)?);
         let mut inputs = vec![&self.state];
-        inputs.extend(Some(&self.files.problem).filter(|&path| Some(path) != self.updated_problem.as_ref()));
+        inputs.extend(
+            Some(&self.files.problem).filter(|&path| Some(path) != self.updated_problem.as_ref()),
+        );
         inputs.extend(Some(&self.files.plan).filter(|_| self.output.output.is_none()));
-        self.output.probe(&problem, &[trace, &self.updated_problem], &inputs)?;
-        let plan = replan(&problem, &old, &state, Settings { change_cost: self.change_cost, ..self.budget.settings() })?;
-        let outcome = self.output.write(&*merge::with_day(&problem, plan.day.as_ref())?, &plan, &[])?;
-        self.updated_problem.iter().try_for_each(|path| files::write(path, &merge::updated(&problem, &plan)?.to_json()))?;
+        self.output
+            .probe(&problem, &[trace, &self.updated_problem], &inputs)?;
+        let plan = replan(
+            &problem,
+            &old,
+            &state,
+            Settings {
+                change_cost: self.change_cost,
+                ..self.budget.settings()
+            },
+        )?;
+        let outcome =
+            self.output
+                .write(&*merge::with_day(&problem, plan.day.as_ref())?, &plan, &[])?;
+        self.updated_problem
+            .iter()
+            .try_for_each(|path| files::write(path, &merge::updated(&problem, &plan)?.to_json()))?;
         Ok(outcome)
     }
 }
@@ -124,9 +162,12 @@ pub(super) struct Replan {
 
 impl Replan {
     pub fn run(&self, began: Instant) -> Result<Outcome> {
-        self.day.run(&self.method.trace, |problem, old, state, settings| {
-            self.method.run(settings, began, |settings, watch| replan_watched(problem, old, state, settings, watch))
-        })
+        self.day
+            .run(&self.method.trace, |problem, old, state, settings| {
+                self.method.run(settings, began, |settings, watch| {
+                    replan_watched(problem, old, state, settings, watch)
+                })
+            })
     }
 }
 
@@ -141,16 +182,29 @@ pub(super) struct Port {
 }
 
 impl Port {
-    fn run(&self, settings: &Settings, work: impl FnOnce(&mut Session) -> Result<Plan>) -> Result<Plan> {
+    fn run(
+        &self,
+        settings: &Settings,
+        work: impl FnOnce(&mut Session) -> Result<Plan>,
+    ) -> Result<Plan> {
         let mut session = Session::open(&self.port, self.baud)?;
         stop_on_interrupt(settings);
         let plan = work(&mut session);
         if session.resets > 0 {
-            remark(&format!("warning: the device reset, and the job was uploaded again ({} times)", session.resets));
+            remark(&format!(
+                "warning: the device reset, and the job was uploaded again ({} times)",
+                session.resets
+            ));
         }
         for run in &session.runs {
-            let stack = run.peak_stack.map_or(String::new(), |bytes| format!(", peak stack {bytes} bytes"));
-            remark(&format!("device: {} iterations in {} ms of its clock{stack}", run.iterations, run.micros / 1000));
+            let stack = run
+                .peak_stack
+                .map_or(String::new(), |bytes| format!(", peak stack {bytes} bytes"));
+            remark(&format!(
+                "device: {} iterations in {} ms of its clock{stack}",
+                run.iterations,
+                run.micros / 1000
+            ));
         }
         plan
     }
@@ -184,14 +238,27 @@ pub(super) enum Device {
 impl Device {
     pub fn run(&self) -> Result<Outcome> {
         match self {
-            Self::Solve { port, input, budget, output } => {
+            Self::Solve {
+                port,
+                input,
+                budget,
+                output,
+            } => {
                 let ((problem, defaults), settings) = (input.read()?, budget.settings());
                 output.probe(&problem, &[], &input.files())?;
-                output.write(&problem, &port.run(&settings, |session| device::solve(session, &problem, &settings))?, &defaults)
+                output.write(
+                    &problem,
+                    &port.run(&settings, |session| {
+                        device::solve(session, &problem, &settings)
+                    })?,
+                    &defaults,
+                )
             }
             Self::Replan { port, route, day } => day.run(&None, |problem, old, state, settings| {
                 let day = Replanning::new(problem, old, state, settings.change_cost)?;
-                port.run(&settings, |session| device::replan(session, &day, route.as_deref(), &settings))
+                port.run(&settings, |session| {
+                    device::replan(session, &day, route.as_deref(), &settings)
+                })
             }),
         }
     }

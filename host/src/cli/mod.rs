@@ -24,7 +24,11 @@ pub(crate) use search::{Budget, parse_algorithm, parse_seconds};
 
 /// Low-carbon location-routing: which depots to open, which trucks to send, and in what order.
 #[derive(Parser)]
-#[command(name = "greenhaul", version, after_help = "Exit status: 0 done; 1 a file or port failed; 2 bad input or usage; 3 clients are unserved, or check found a broken rule.")]
+#[command(
+    name = "greenhaul",
+    version,
+    after_help = "Exit status: 0 done; 1 a file or port failed; 2 bad input or usage; 3 clients are unserved, or check found a broken rule."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -93,7 +97,9 @@ enum Outcome {
 /// Writes to standard output. A reader that has had enough is no failure.
 pub(crate) fn say(text: &str) -> Result<()> {
     match std::io::stdout().lock().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::environment(format!("cannot write to standard output: {error}"))),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::environment(
+            format!("cannot write to standard output: {error}"),
+        )),
         _ => Ok(()),
     }
 }
@@ -104,15 +110,23 @@ pub(crate) fn remark(text: &str) {
 }
 
 fn write_or_say(path: Option<&PathBuf>, text: &str) -> Result<Outcome> {
-    path.map_or_else(|| say(text), |path| files::write(path, text)).map(|()| Outcome::Done)
+    path.map_or_else(|| say(text), |path| files::write(path, text))
+        .map(|()| Outcome::Done)
 }
 
 fn study(args: &Study) -> Result<Outcome> {
     args.report.iter().try_for_each(|path| files::probe(path))?;
     let settings = args.budget.settings();
-    let study = if args.input.is_given() { crate::study::of_problem(&args.input.read_aloud()?, &settings)? } else { crate::study::of_paper(&args.sizes, &settings)? };
+    let study = if args.input.is_given() {
+        crate::study::of_problem(&args.input.read_aloud()?, &settings)?
+    } else {
+        crate::study::of_paper(&args.sizes, &settings)?
+    };
     say(&printable(&study.text()))?;
-    args.report.iter().try_for_each(|path| files::write(path, &crate::report::study_page(&study)?)).map(|()| Outcome::Done)
+    args.report
+        .iter()
+        .try_for_each(|path| files::write(path, &crate::report::study_page(&study)?))
+        .map(|()| Outcome::Done)
 }
 
 /// Runs the `greenhaul` command on the process's arguments.
@@ -126,7 +140,10 @@ pub fn run_command_line() -> ExitCode {
         #[cfg(feature = "serve")]
         Command::Serve(config) => crate::serve::run(config).map(|()| Outcome::Done),
         Command::Convert(args) => args.run(),
-        Command::Generate(args) => args.recipe.generate().and_then(|city| write_or_say(args.output.as_ref(), &city.to_json())),
+        Command::Generate(args) => args
+            .recipe
+            .generate()
+            .and_then(|city| write_or_say(args.output.as_ref(), &city.to_json())),
         Command::Study(args) => study(&args),
         Command::Bench(args) => args.run().map(|()| Outcome::Done),
         Command::Schema { document } => write_or_say(None, &document.text()),
@@ -134,7 +151,11 @@ pub fn run_command_line() -> ExitCode {
     ExitCode::from(outcome.map_or_else(
         |error| {
             remark(&format!("error: {error}"));
-            if error.kind() == ErrorKind::Input { 2 } else { 1 }
+            if error.kind() == ErrorKind::Input {
+                2
+            } else {
+                1
+            }
         },
         |outcome| outcome as u8,
     ))

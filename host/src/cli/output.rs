@@ -32,11 +32,23 @@ pub(super) struct Output {
 
 /// Fails before any work if an output cannot be written, or would replace an input or another output.
 pub(super) fn probe(outputs: &[&PathBuf], inputs: &[&PathBuf]) -> Result<()> {
-    let identity = |path: &PathBuf| std::fs::canonicalize(path).or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
+    let identity = |path: &PathBuf| {
+        std::fs::canonicalize(path)
+            .or_else(|_| std::path::absolute(path))
+            .unwrap_or_else(|_| path.clone())
+    };
     for (index, output) in outputs.iter().enumerate() {
         let is_device = output.exists() && !output.is_file();
-        if !is_device && inputs.iter().chain(&outputs[..index]).any(|other| identity(other) == identity(output)) {
-            refuse!("{} is named twice, and writing it would lose what is there; choose another name for the output", output.display());
+        if !is_device
+            && inputs
+                .iter()
+                .chain(&outputs[..index])
+                .any(|other| identity(other) == identity(output))
+        {
+            refuse!(
+                "{} is named twice, and writing it would lose what is there; choose another name for the output",
+                output.display()
+            );
         }
         files::probe(output)?;
     }
@@ -44,31 +56,65 @@ pub(super) fn probe(outputs: &[&PathBuf], inputs: &[&PathBuf]) -> Result<()> {
 }
 
 impl Output {
-    pub fn probe(&self, problem: &Problem, more: &[&Option<PathBuf>], inputs: &[&PathBuf]) -> Result<()> {
-        self.geojson.iter().try_for_each(|_| geojson::require_geographic(problem))?;
-        let outputs = [&self.output, &self.report, &self.geojson, &self.stops].into_iter().chain(more.iter().copied());
+    pub fn probe(
+        &self,
+        problem: &Problem,
+        more: &[&Option<PathBuf>],
+        inputs: &[&PathBuf],
+    ) -> Result<()> {
+        self.geojson
+            .iter()
+            .try_for_each(|_| geojson::require_geographic(problem))?;
+        let outputs = [&self.output, &self.report, &self.geojson, &self.stops]
+            .into_iter()
+            .chain(more.iter().copied());
         probe(&outputs.flatten().collect::<Vec<_>>(), inputs)
     }
 
     /// `problem` has any new clients of the day.
     pub fn write(&self, problem: &Problem, plan: &Plan, defaults: &[String]) -> Result<Outcome> {
-        let text = if self.json || self.output.is_some() { plan.to_json() } else { String::new() };
+        let text = if self.json || self.output.is_some() {
+            plan.to_json()
+        } else {
+            String::new()
+        };
         // Every output is tried, so that one full disk does not lose the plan.
         let written = [
-            self.output.iter().try_for_each(|path| files::write(path, &text)),
-            if self.json { say(&text) } else { say(&printable(&summary::plan(problem, plan, defaults))) },
-            self.report.iter().try_for_each(|path| files::write(path, &report::plan_page(problem, plan, defaults)?)),
-            self.geojson.iter().try_for_each(|path| files::write(path, &geojson::write(problem, plan)?)),
-            self.stops.iter().try_for_each(|path| files::write(path, &tabular::stops(problem, plan))),
+            self.output
+                .iter()
+                .try_for_each(|path| files::write(path, &text)),
+            if self.json {
+                say(&text)
+            } else {
+                say(&printable(&summary::plan(problem, plan, defaults)))
+            },
+            self.report.iter().try_for_each(|path| {
+                files::write(path, &report::plan_page(problem, plan, defaults)?)
+            }),
+            self.geojson
+                .iter()
+                .try_for_each(|path| files::write(path, &geojson::write(problem, plan)?)),
+            self.stops
+                .iter()
+                .try_for_each(|path| files::write(path, &tabular::stops(problem, plan))),
         ];
         if self.json {
-            defaults.iter().for_each(|default| remark(&format!("assumed by default: {default}")));
+            defaults
+                .iter()
+                .for_each(|default| remark(&format!("assumed by default: {default}")));
             plan.changes().iter().for_each(|change| remark(change));
             if !plan.unserved.is_empty() {
-                remark(&format!("warning: {} unserved; the plan says why", count(plan.unserved.len(), "client")));
+                remark(&format!(
+                    "warning: {} unserved; the plan says why",
+                    count(plan.unserved.len(), "client")
+                ));
             }
         }
         written.into_iter().collect::<Result<()>>()?;
-        Ok(if plan.unserved.is_empty() { Outcome::Done } else { Outcome::Flawed })
+        Ok(if plan.unserved.is_empty() {
+            Outcome::Done
+        } else {
+            Outcome::Flawed
+        })
     }
 }

@@ -16,13 +16,21 @@ use crate::solve::crew::Watcher;
 use crate::{Plan, Settings};
 
 pub(crate) fn parse_algorithm(name: &str) -> std::result::Result<Algorithm, String> {
-    let found = ALGORITHMS.iter().find(|(_, known)| *known == name).map(|&(algorithm, _)| algorithm);
+    let found = ALGORITHMS
+        .iter()
+        .find(|(_, known)| *known == name)
+        .map(|&(algorithm, _)| algorithm);
     found.ok_or_else(|| format!("use one of {}", ALGORITHMS.map(|(_, name)| name).join(", ")))
 }
 
 pub(crate) fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {
-    let seconds = text.parse().ok().filter(|seconds| (0.0..=1e7).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or_else(|| "give seconds, from 0 to 10000000".into())
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| (0.0..=1e7).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "give seconds, from 0 to 10000000".into())
 }
 
 #[derive(Args)]
@@ -40,7 +48,12 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub fn settings(&self) -> Settings {
-        Settings { time_limit: self.time_limit, iterations: self.iterations, seed: self.seed, ..Settings::default() }
+        Settings {
+            time_limit: self.time_limit,
+            iterations: self.iterations,
+            seed: self.seed,
+            ..Settings::default()
+        }
     }
 }
 
@@ -67,26 +80,46 @@ pub(super) fn stop_on_interrupt(settings: &Settings) {
         }
     };
     if let Err(error) = ctrlc::set_handler(handler) {
-        super::remark(&format!("warning: Ctrl-C will not keep the best plan: {error}"));
+        super::remark(&format!(
+            "warning: Ctrl-C will not keep the best plan: {error}"
+        ));
     }
 }
 
 impl Method {
     /// Runs a search with a progress bar, Ctrl-C and the trace.
-    pub fn run(&self, settings: Settings, began: Instant, search: impl FnOnce(&Settings, Watcher) -> Result<Plan>) -> Result<Plan> {
-        let settings = Settings { threads: self.threads, algorithm: self.algorithm, began: Some(began), ..settings };
+    pub fn run(
+        &self,
+        settings: Settings,
+        began: Instant,
+        search: impl FnOnce(&Settings, Watcher) -> Result<Plan>,
+    ) -> Result<Plan> {
+        let settings = Settings {
+            threads: self.threads,
+            algorithm: self.algorithm,
+            began: Some(began),
+            ..settings
+        };
         stop_on_interrupt(&settings);
         // The bar hides itself unless standard error is a terminal.
-        let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4}  {msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4}  {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::new(1000).with_style(style);
-        let (shown, mut drawn, mut trace) = (!bar.is_hidden(), began, self.trace.as_ref().map(|_| Trace::default()));
+        let (shown, mut drawn, mut trace) = (
+            !bar.is_hidden(),
+            began,
+            self.trace.as_ref().map(|_| Trace::default()),
+        );
         let plan = search(&settings, &mut |search: &Search, spent| {
             if let Some(trace) = &mut trace {
                 trace.note(search, spent >= 1.0);
             }
             if shown && drawn.elapsed() > Duration::from_millis(80) {
                 drawn = Instant::now();
-                bar.set_message(format!("best about {:.2}; Ctrl-C keeps it", search.best().cost()));
+                bar.set_message(format!(
+                    "best about {:.2}; Ctrl-C keeps it",
+                    search.best().cost()
+                ));
                 bar.set_position((spent * 1000.0) as u64);
             }
         });
@@ -95,7 +128,10 @@ impl Method {
             super::remark("interrupted: this is the best plan so far");
         }
         let plan = plan?;
-        self.trace.iter().zip(trace).try_for_each(|(path, trace)| files::write(path, &trace.to_csv()))?;
+        self.trace
+            .iter()
+            .zip(trace)
+            .try_for_each(|(path, trace)| files::write(path, &trace.to_csv()))?;
         Ok(plan)
     }
 }

@@ -16,8 +16,16 @@ pub(super) struct Trace {
 impl Trace {
     pub fn note(&mut self, search: &Search, last: bool) {
         if self.rows.is_empty() {
-            let operators = search.operators().flat_map(|operator| ["uses", "gain"].map(|figure| format!("{}_{figure}", operator.name)));
-            self.rows.push(["iteration", "current_cost", "best_cost"].map(String::from).into_iter().chain(operators).collect());
+            let operators = search.operators().flat_map(|operator| {
+                ["uses", "gain"].map(|figure| format!("{}_{figure}", operator.name))
+            });
+            self.rows.push(
+                ["iteration", "current_cost", "best_cost"]
+                    .map(String::from)
+                    .into_iter()
+                    .chain(operators)
+                    .collect(),
+            );
         }
         let iteration = search.iterations();
         if !last && (iteration == 0 || iteration < self.due) {
@@ -28,9 +36,17 @@ impl Trace {
         }
         // Rows thin out by 1% each, so a run of any length makes a small file.
         self.due = iteration + 1 + iteration / 100;
-        let operators = search.operators().flat_map(|operator| [operator.uses.to_string(), number(operator.gain, 4)]);
+        let operators = search
+            .operators()
+            .flat_map(|operator| [operator.uses.to_string(), number(operator.gain, 4)]);
         let costs = [search.current_cost(), search.best().cost()].map(|cost| number(cost, 4));
-        self.rows.push([iteration.to_string()].into_iter().chain(costs).chain(operators).collect());
+        self.rows.push(
+            [iteration.to_string()]
+                .into_iter()
+                .chain(costs)
+                .chain(operators)
+                .collect(),
+        );
     }
 
     pub fn to_csv(&self) -> String {

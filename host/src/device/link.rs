@@ -18,17 +18,29 @@ pub(super) trait Link: Read + Write {}
 impl<T: Read + Write> Link for T {}
 
 pub(super) fn open(port: &str, baud: u32) -> Result<Box<dyn Link>> {
-    let failed = |error: &dyn std::fmt::Display| Error::environment(format!("cannot open port {port}: {error}"));
+    let failed = |error: &dyn std::fmt::Display| {
+        Error::environment(format!("cannot open port {port}: {error}"))
+    };
     if port == "local" {
         return Ok(Box::new(Local::start().map_err(|error| failed(&error))?));
     }
     let Some(address) = port.strip_prefix("tcp:") else {
-        return Ok(Box::new(serialport::new(port, baud).timeout(POLL).open().map_err(|error| failed(&error))?));
+        return Ok(Box::new(
+            serialport::new(port, baud)
+                .timeout(POLL)
+                .open()
+                .map_err(|error| failed(&error))?,
+        ));
     };
-    if address.rsplit_once(':').is_none_or(|(_, number)| number.parse::<u16>().is_err()) {
+    if address
+        .rsplit_once(':')
+        .is_none_or(|(_, number)| number.parse::<u16>().is_err())
+    {
         refuse!("--port {port} has no port number; write tcp:HOST:PORT");
     }
-    connect(address).map(|stream| Box::new(stream) as Box<dyn Link>).map_err(|error| failed(&error))
+    connect(address)
+        .map(|stream| Box::new(stream) as Box<dyn Link>)
+        .map_err(|error| failed(&error))
 }
 
 /// Keeps trying for a moment, as an emulator may still be starting.
@@ -59,16 +71,30 @@ struct Local {
 impl Local {
     /// The device's thread ends when this end is dropped.
     fn start() -> io::Result<Self> {
-        let ((to_device, from_host), (to_host, from_device), began) = (mpsc::channel(), mpsc::channel(), Instant::now());
-        let mut device = Self { outgoing: to_host, incoming: from_host, began };
-        std::thread::Builder::new().spawn(move || protocol::serve(&mut device, &mut vec![0; STORAGE_WORDS]))?;
-        Ok(Self { outgoing: to_device, incoming: from_device, began })
+        let ((to_device, from_host), (to_host, from_device), began) =
+            (mpsc::channel(), mpsc::channel(), Instant::now());
+        let mut device = Self {
+            outgoing: to_host,
+            incoming: from_host,
+            began,
+        };
+        std::thread::Builder::new()
+            .spawn(move || protocol::serve(&mut device, &mut vec![0; STORAGE_WORDS]))?;
+        Ok(Self {
+            outgoing: to_device,
+            incoming: from_device,
+            began,
+        })
     }
 }
 
 impl Port for Local {
     fn receive(&mut self, wait: bool) -> std::result::Result<Option<u8>, Closed> {
-        match if wait { self.incoming.recv().map_err(|_| TryRecvError::Disconnected) } else { self.incoming.try_recv() } {
+        match if wait {
+            self.incoming.recv().map_err(|_| TryRecvError::Disconnected)
+        } else {
+            self.incoming.try_recv()
+        } {
             Ok(byte) => Ok(Some(byte)),
             Err(TryRecvError::Empty) => Ok(None),
             Err(TryRecvError::Disconnected) => Err(Closed),
@@ -88,7 +114,11 @@ impl Port for Local {
 impl Read for Local {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self.incoming.recv_timeout(POLL) {
-            Ok(first) => Ok(buffer.iter_mut().zip([first].into_iter().chain(self.incoming.try_iter())).map(|(slot, byte)| *slot = byte).count()),
+            Ok(first) => Ok(buffer
+                .iter_mut()
+                .zip([first].into_iter().chain(self.incoming.try_iter()))
+                .map(|(slot, byte)| *slot = byte)
+                .count()),
             Err(RecvTimeoutError::Timeout) => Err(io::ErrorKind::TimedOut.into()),
             Err(RecvTimeoutError::Disconnected) => Ok(0),
         }
@@ -97,7 +127,10 @@ impl Read for Local {
 
 impl Write for Local {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        bytes.iter().try_for_each(|&byte| self.outgoing.send(byte)).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        bytes
+            .iter()
+            .try_for_each(|&byte| self.outgoing.send(byte))
+            .map_err(|_| io::ErrorKind::BrokenPipe)?;
         Ok(bytes.len())
     }
 

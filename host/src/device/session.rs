@@ -6,13 +6,15 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use greenhaul_core::protocol::frame::{self, Receiver};
-use greenhaul_core::protocol::message::{Command, Fault, Limits, Progress, Reply, Request, Response, Start, State};
+use greenhaul_core::protocol::message::{
+    Command, Fault, Limits, Progress, Reply, Request, Response, Start, State,
+};
 
 use super::link::{self, Link};
 use super::upload;
+use crate::Settings;
 use crate::error::{Error, Result, refuse};
 use crate::solve::assemble::Assignment;
-use crate::Settings;
 
 /// The wait for an answer grows from this to four times as much.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -55,7 +57,16 @@ impl Session {
         // Numbers from an earlier session may still be on the wire, or in the device.
         let fresh = RandomState::new().hash_one(port) as u32 >> 8;
         let link = link::open(port, baud)?;
-        let mut session = Self { port: port.into(), link, receiver: Receiver::new(), seq: fresh, job: fresh, limits: Limits::default(), runs: Vec::new(), resets: 0 };
+        let mut session = Self {
+            port: port.into(),
+            link,
+            receiver: Receiver::new(),
+            seq: fresh,
+            job: fresh,
+            limits: Limits::default(),
+            runs: Vec::new(),
+            resets: 0,
+        };
         match session.ask(Command::Hello) {
             Ok(Reply::Limits(limits)) => session.limits = limits,
             Err(Setback::Fatal(error)) => return Err(error),
@@ -71,10 +82,13 @@ impl Session {
     fn ask(&mut self, command: Command) -> Attempt<Reply> {
         self.seq += 1;
         let mut buffer = [0; frame::LINE];
-        let line = frame::encode(&Request::new(self.seq, self.job, command), &mut buffer).ok_or_else(|| self.fault("a request does not fit on a line"))?;
+        let line = frame::encode(&Request::new(self.seq, self.job, command), &mut buffer)
+            .ok_or_else(|| self.fault("a request does not fit on a line"))?;
         let mut silences = 0;
         for _ in 0..TRIES {
-            self.link.write_all(line).map_err(|error| self.fault(format!("cannot send: {error}")))?;
+            self.link
+                .write_all(line)
+                .map_err(|error| self.fault(format!("cannot send: {error}")))?;
             match self.listen(PATIENCE * (1 + silences.min(3)))? {
                 None if silences + 1 == SILENCES => break,
                 None => silences += 1,
@@ -82,13 +96,21 @@ impl Session {
                     Fault::BadLine => {}
                     Fault::Busy => std::thread::sleep(PATIENCE / 3),
                     Fault::UnknownJob => return Err(Setback::Reset),
-                    Fault::Limit | Fault::Invalid => return Err(Error::input(format!("the device refuses the problem: {}", refusal.text)).into()),
+                    Fault::Limit | Fault::Invalid => {
+                        return Err(Error::input(format!(
+                            "the device refuses the problem: {}",
+                            refusal.text
+                        ))
+                        .into());
+                    }
                     _ => return Err(self.fault(refusal.text).into()),
                 },
                 Some(reply) => return Ok(reply),
             }
         }
-        Err(self.fault("no answer; check the cable, the baud rate, and that the firmware is running").into())
+        Err(self
+            .fault("no answer; check the cable, the baud rate, and that the firmware is running")
+            .into())
     }
 
     /// The answer to the latest request, or word that a line was damaged.
@@ -98,10 +120,20 @@ impl Session {
             let count = match self.link.read(&mut bytes) {
                 Ok(0) => return Err(self.fault("it closed the connection")),
                 Ok(count) => count,
-                Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted) => 0,
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted
+                    ) =>
+                {
+                    0
+                }
                 Err(error) => return Err(self.fault(format!("cannot receive: {error}"))),
             };
-            for response in bytes[..count].iter().filter_map(|&byte| self.receiver.push::<Response>(byte)?.ok()) {
+            for response in bytes[..count]
+                .iter()
+                .filter_map(|&byte| self.receiver.push::<Response>(byte)?.ok())
+            {
                 let damaged = matches!(&response.reply, Reply::Error(refusal) if refusal.code == Fault::BadLine);
                 if response.seq == self.seq || (damaged && heard.is_none()) {
                     heard = Some(response.reply);
@@ -112,7 +144,11 @@ impl Session {
     }
 
     /// Has the device search `model`. `settings` must be resolved.
-    pub fn run(&mut self, model: &greenhaul_core::Problem, settings: &Settings) -> Result<Vec<Assignment>> {
+    pub fn run(
+        &mut self,
+        model: &greenhaul_core::Problem,
+        settings: &Settings,
+    ) -> Result<Vec<Assignment>> {
         if let Some(excess) = upload::excess(model, &self.limits) {
             refuse!("{excess}; solve it on the host, or split it");
         }
@@ -124,19 +160,33 @@ impl Session {
                 Err(Setback::Fatal(error)) => return Err(error),
             }
         }
-        Err(self.fault(format!("it has reset {UPLOADS} times on this job; check its power and its log")))
+        Err(self.fault(format!(
+            "it has reset {UPLOADS} times on this job; check its power and its log"
+        )))
     }
 
-    fn attempt(&mut self, model: &greenhaul_core::Problem, settings: &Settings) -> Attempt<Vec<Assignment>> {
+    fn attempt(
+        &mut self,
+        model: &greenhaul_core::Problem,
+        settings: &Settings,
+    ) -> Attempt<Vec<Assignment>> {
         for command in upload::commands(model) {
             self.ask(command)?;
         }
         let mut start = Start::default();
         (start.seed, start.iterations) = (settings.seed, settings.iterations);
-        start.millis = settings.time_limit.map(|limit| limit.as_millis().min(u128::from(u32::MAX)) as u32);
-        let (mut command, mut moved, mut pause) = (Command::Start(start), (0, Instant::now()), Duration::from_millis(2));
+        start.millis = settings
+            .time_limit
+            .map(|limit| limit.as_millis().min(u128::from(u32::MAX)) as u32);
+        let (mut command, mut moved, mut pause) = (
+            Command::Start(start),
+            (0, Instant::now()),
+            Duration::from_millis(2),
+        );
         let progress = loop {
-            let Reply::Status(progress) = self.ask(command)? else { return Err(self.fault("it does not answer with its status").into()) };
+            let Reply::Status(progress) = self.ask(command)? else {
+                return Err(self.fault("it does not answer with its status").into());
+            };
             if progress.state == State::Done {
                 break progress;
             }
@@ -147,9 +197,15 @@ impl Session {
             }
             std::thread::sleep(pause);
             pause = (pause * 2).min(PATIENCE / 3);
-            command = if settings.stop.load(Ordering::Relaxed) { Command::Cancel } else { Command::Status };
+            command = if settings.stop.load(Ordering::Relaxed) {
+                Command::Cancel
+            } else {
+                Command::Status
+            };
         };
-        let routes = (0..progress.routes).map(|index| self.route(index, model)).collect::<Attempt<_>>()?;
+        let routes = (0..progress.routes)
+            .map(|index| self.route(index, model))
+            .collect::<Attempt<_>>()?;
         self.runs.push(progress);
         Ok(routes)
     }
@@ -157,17 +213,40 @@ impl Session {
     fn route(&mut self, index: u16, model: &greenhaul_core::Problem) -> Attempt<Assignment> {
         let mut stops = Vec::new();
         loop {
-            let slice = match self.ask(Command::Route { i: index, from: stops.len() as u16 })? {
-                Reply::Route(slice) if !slice.stops.is_empty() && usize::from(slice.len) <= model.clients.len() => slice,
-                _ => return Err(self.fault("it does not answer with the route that was asked for").into()),
+            let slice = match self.ask(Command::Route {
+                i: index,
+                from: stops.len() as u16,
+            })? {
+                Reply::Route(slice)
+                    if !slice.stops.is_empty() && usize::from(slice.len) <= model.clients.len() =>
+                {
+                    slice
+                }
+                _ => {
+                    return Err(self
+                        .fault("it does not answer with the route that was asked for")
+                        .into());
+                }
             };
             stops.extend(&slice.stops);
             let (depot, vehicle_type) = (usize::from(slice.depot), usize::from(slice.vehicle));
-            if depot >= model.depots.len() || vehicle_type >= model.vehicle_types.len() || stops.iter().any(|&stop| usize::from(stop) >= model.clients.len()) {
-                return Err(self.fault("its answer names a depot, vehicle type or client that does not exist").into());
+            if depot >= model.depots.len()
+                || vehicle_type >= model.vehicle_types.len()
+                || stops
+                    .iter()
+                    .any(|&stop| usize::from(stop) >= model.clients.len())
+            {
+                return Err(self
+                    .fault("its answer names a depot, vehicle type or client that does not exist")
+                    .into());
             }
             if stops.len() >= usize::from(slice.len) {
-                return Ok(Assignment { slot: usize::from(slice.slot), depot, vehicle_type, stops });
+                return Ok(Assignment {
+                    slot: usize::from(slice.slot),
+                    depot,
+                    vehicle_type,
+                    stops,
+                });
             }
         }
     }

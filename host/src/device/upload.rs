@@ -24,11 +24,16 @@ fn begin(model: &Problem) -> Begin {
         fixed_departure: model.departure == Departure::Fixed,
     });
     if let Some(day) = model.day {
-        (begin.now, begin.trips, begin.change_cost) = (Some(day.now_s), day.trips.len() as u32, day.change_cost);
+        (begin.now, begin.trips, begin.change_cost) =
+            (Some(day.now_s), day.trips.len() as u32, day.change_cost);
     }
     match model.travel {
         Travel::Straight(line) => {
-            begin.travel = if line.geographic { TravelKind::Globe } else { TravelKind::Plane };
+            begin.travel = if line.geographic {
+                TravelKind::Globe
+            } else {
+                TravelKind::Plane
+            };
             (begin.kmh, begin.detour) = (line.speed_kmh, Some(line.detour_factor));
             begin.round = match line.rounding {
                 Rounding::Down(step) => Some((-1, step)),
@@ -37,7 +42,10 @@ fn begin(model: &Problem) -> Begin {
                 _ => None,
             };
         }
-        Travel::Zones { speed_kmh, zones } => (begin.travel, begin.kmh, begin.zones) = (TravelKind::Zones, speed_kmh, zones.len() as u32),
+        Travel::Zones { speed_kmh, zones } => {
+            (begin.travel, begin.kmh, begin.zones) =
+                (TravelKind::Zones, speed_kmh, zones.len() as u32)
+        }
         _ => begin.travel = TravelKind::Matrix,
     }
     begin
@@ -52,9 +60,19 @@ pub(super) fn excess(model: &Problem, limits: &Limits) -> Option<String> {
         (begin.vehicle_types, limits.vehicle_types, "vehicle types"),
         (begin.zones, limits.zones, "zones"),
         (begin.trips, limits.trips, "routes under way or planned"),
-        (if begin.travel == TravelKind::Matrix { begin.depots + begin.clients } else { 0 }, limits.matrix_sites, "sites in a road matrix"),
+        (
+            if begin.travel == TravelKind::Matrix {
+                begin.depots + begin.clients
+            } else {
+                0
+            },
+            limits.matrix_sites,
+            "sites in a road matrix",
+        ),
     ];
-    let (found, limit, noun) = sizes.into_iter().find(|&(found, limit, _)| found > u32::from(limit))?;
+    let (found, limit, noun) = sizes
+        .into_iter()
+        .find(|&(found, limit, _)| found > u32::from(limit))?;
     Some(format!("{found} {noun}, but the device's limit is {limit}"))
 }
 
@@ -68,22 +86,54 @@ pub(super) fn commands(model: &Problem) -> Vec<Command> {
             per_wait_min: prices.wait_per_min,
             per_km: prices.distance_per_km,
             per_min: prices.duration_per_min,
-            fuel: Some([fuel.heating_kj_per_g, fuel.density_g_per_l, fuel.co2_kg_per_l]),
+            fuel: Some([
+                fuel.heating_kj_per_g,
+                fuel.density_g_per_l,
+                fuel.co2_kg_per_l
+            ]),
         })),
     ];
     for (vehicle, i) in model.vehicle_types.iter().zip(0..) {
         let engine = vehicle.engine.map(|e| {
-            [e.curb_kg, e.friction, e.speed_rps, e.displacement_l, e.drag, e.frontal_area_m2, e.drivetrain_efficiency, e.engine_efficiency, e.rolling_resistance, e.accessory_kw]
+            [
+                e.curb_kg,
+                e.friction,
+                e.speed_rps,
+                e.displacement_l,
+                e.drag,
+                e.frontal_area_m2,
+                e.drivetrain_efficiency,
+                e.engine_efficiency,
+                e.rolling_resistance,
+                e.accessory_kw,
+            ]
         });
         let longest = limit(vehicle.max_duration_s);
-        commands.push(Command::Vehicle(with!(Vehicle { i: i, kg: vehicle.capacity_kg, cost: vehicle.fixed_cost, count: vehicle.count, longest: longest, engine: engine })));
+        commands.push(Command::Vehicle(with!(Vehicle {
+            i: i,
+            kg: vehicle.capacity_kg,
+            cost: vehicle.fixed_cost,
+            count: vehicle.count,
+            longest: longest,
+            engine: engine
+        })));
     }
     for (depot, i) in model.depots.iter().zip(0..) {
         let [opens, closes] = depot.window;
-        commands.push(Command::Depot(with!(Depot { i: i, at: depot.position, cost: depot.opening_cost, kg: limit(depot.capacity_kg), opens: opens, closes: limit(closes) })));
+        commands.push(Command::Depot(with!(Depot {
+            i: i,
+            at: depot.position,
+            cost: depot.opening_cost,
+            kg: limit(depot.capacity_kg),
+            opens: opens,
+            closes: limit(closes)
+        })));
     }
     for (client, i) in model.clients.iter().zip(0..) {
-        let order = model.day.map(|day| day.orders[usize::from(i)]).unwrap_or_default();
+        let order = model
+            .day
+            .map(|day| day.orders[usize::from(i)])
+            .unwrap_or_default();
         commands.push(Command::Client(with!(Client {
             i: i,
             at: client.position,
@@ -111,11 +161,30 @@ pub(super) fn commands(model: &Problem) -> Vec<Command> {
         })));
     }
     match model.travel {
-        Travel::Zones { zones, .. } => commands.extend(zones.iter().zip(0..).map(|(zone, i)| Command::Zone(with!(Zone { i: i, min: zone.min, max: zone.max, kmh: zone.speed_kmh })))),
-        Travel::Matrix { distances_m, durations_s } => {
+        Travel::Zones { zones, .. } => commands.extend(zones.iter().zip(0..).map(|(zone, i)| {
+            Command::Zone(with!(Zone {
+                i: i,
+                min: zone.min,
+                max: zone.max,
+                kmh: zone.speed_kmh
+            }))
+        })),
+        Travel::Matrix {
+            distances_m,
+            durations_s,
+        } => {
             let cells = |values: &[f64]| values.iter().map(|&value| limit(value)).collect();
-            let lines = distances_m.chunks(ROADS_PER_LINE).zip(durations_s.chunks(ROADS_PER_LINE)).zip((0..).step_by(ROADS_PER_LINE));
-            commands.extend(lines.map(|((metres, seconds), i)| Command::Roads(with!(Roads { i: i, m: cells(metres), s: cells(seconds) }))));
+            let lines = distances_m
+                .chunks(ROADS_PER_LINE)
+                .zip(durations_s.chunks(ROADS_PER_LINE))
+                .zip((0..).step_by(ROADS_PER_LINE));
+            commands.extend(lines.map(|((metres, seconds), i)| {
+                Command::Roads(with!(Roads {
+                    i: i,
+                    m: cells(metres),
+                    s: cells(seconds)
+                }))
+            }));
         }
         _ => {}
     }

@@ -16,30 +16,79 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let file = File::open(path).map_err(failed)?;
     let mut bytes = Vec::new();
     let stated = file.metadata().map_err(failed)?.len();
-    if stated > MOST_BYTES || file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > MOST_BYTES {
-        refuse!("{}: the file is larger than the limit of {} MiB", path.display(), MOST_BYTES >> 20);
+    if stated > MOST_BYTES
+        || file
+            .take(MOST_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .map_err(failed)? as u64
+            > MOST_BYTES
+    {
+        refuse!(
+            "{}: the file is larger than the limit of {} MiB",
+            path.display(),
+            MOST_BYTES >> 20
+        );
     }
     Ok(bytes)
 }
 
 /// Text by its byte-order mark; else UTF-16 if it looks it, UTF-8 if it is, and Windows-1252 if not.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let zeros = |parity: usize| bytes.iter().take(256).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity: usize| {
+        bytes
+            .iter()
+            .take(256)
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let wide = bytes.len().min(256) / 4;
     let (encoding, mark) = match Encoding::for_bom(bytes) {
         Some(marked) => marked,
         None if zeros(1) > wide => (UTF_16LE, 0),
         None if zeros(0) > wide => (UTF_16BE, 0),
-        None if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        None => (WINDOWS_1252, 0),
+        None => (UTF_8, 0),
     };
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (mut text, mut damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if damaged && encoding == UTF_8 && !bytes.contains(&0) {
+        (text, damaged) = (legacy(&bytes[mark..])?.into(), false);
+    }
     if damaged || text.contains('\0') {
         refuse!("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8");
     }
     // Old DOS tools end a file with Ctrl-Z, and some editors add a second mark.
     let stray = |c| matches!(c, '\u{feff}' | '\u{1a}');
-    Ok(if text.starts_with(stray) || text.ends_with(stray) { text.trim_matches(stray).to_owned().into() } else { text })
+    Ok(if text.starts_with(stray) || text.ends_with(stray) {
+        text.trim_matches(stray).to_owned().into()
+    } else {
+        text
+    })
+}
+
+/// Keeps what is valid UTF-8, as files get pasted together, and reads the rest as Windows-1252.
+fn legacy(bytes: &[u8]) -> Result<String> {
+    // In Western languages few letters of a word are accented. In other code pages nearly all its bytes are high.
+    let is_foreign = |word: &[u8]| {
+        let high = word.iter().filter(|byte| !byte.is_ascii()).count();
+        high >= 4 && 2 * high > word.len() && str::from_utf8(word).is_err()
+    };
+    let has_foreign = |line: &[u8]| line.split(|byte| b" \t,;\"".contains(byte)).any(is_foreign);
+    if let Some(line) = bytes.split(|&byte| byte == b'\n').position(has_foreign) {
+        refuse!(
+            "line {}: this is in a code page other than Windows-1252, and would be garbled; save the file as UTF-8",
+            line + 1
+        );
+    }
+    Ok(bytes
+        .utf8_chunks()
+        .flat_map(|chunk| {
+            [
+                chunk.valid().into(),
+                WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+            ]
+        })
+        .collect())
 }
 
 /// Fails now, rather than after a long search, if `path` could not be written.
@@ -47,7 +96,11 @@ pub(crate) fn probe(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(unwritable(path, "it is a folder"));
     }
-    if is_special(path) { Ok(()) } else { scratch_beside(path).map(drop) }
+    if is_special(path) {
+        Ok(())
+    } else {
+        scratch_beside(path).map(drop)
+    }
 }
 
 /// Replaces the file whole or not at all.
@@ -58,12 +111,23 @@ pub(crate) fn write(path: &Path, contents: &str) -> Result<()> {
     // Write through a link, not over it.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let mut scratch = scratch_beside(&target)?;
-    scratch.write_all(contents.as_bytes()).map_err(|error| unwritable(path, error))?;
+    scratch
+        .write_all(contents.as_bytes())
+        .map_err(|error| unwritable(path, error))?;
     if let Ok(old) = fs::metadata(&target) {
-        scratch.as_file().set_permissions(old.permissions()).map_err(|error| unwritable(path, error))?;
+        scratch
+            .as_file()
+            .set_permissions(old.permissions())
+            .map_err(|error| unwritable(path, error))?;
     }
-    scratch.as_file().sync_data().map_err(|error| unwritable(path, error))?;
-    scratch.persist(&target).map(drop).map_err(|error| unwritable(path, error.error))
+    scratch
+        .as_file()
+        .sync_data()
+        .map_err(|error| unwritable(path, error))?;
+    scratch
+        .persist(&target)
+        .map(drop)
+        .map_err(|error| unwritable(path, error.error))
 }
 
 /// A pipe or device, which must not be replaced.
@@ -72,9 +136,15 @@ fn is_special(path: &Path) -> bool {
 }
 
 fn scratch_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     // Created like any other file, so that the user's umask applies.
-    tempfile::Builder::new().prefix(".greenhaul-").make_in(folder, |name| File::create_new(name)).map_err(|error| unwritable(path, error.kind()))
+    tempfile::Builder::new()
+        .prefix(".greenhaul-")
+        .make_in(folder, |name| File::create_new(name))
+        .map_err(|error| unwritable(path, error.kind()))
 }
 
 fn unwritable(path: &Path, why: impl std::fmt::Display) -> Error {

@@ -11,13 +11,20 @@ use crate::{Plan, Problem};
 
 pub(crate) fn require_geographic(problem: &Problem) -> Result<()> {
     if problem.coordinates != Coordinates::Geographic {
-        refuse!("{}: GeoJSON holds latitude and longitude only, and not every site has lat and lon; use --report for a map", problem.name);
+        refuse!(
+            "{}: GeoJSON holds latitude and longitude only, and not every site has lat and lon; use --report for a map",
+            problem.name
+        );
     }
     Ok(())
 }
 
 fn feature(geometry: GeometryValue, properties: Value) -> Feature {
-    Feature { geometry: Some(Geometry::new(geometry)), properties: properties.as_object().cloned(), ..Feature::default() }
+    Feature {
+        geometry: Some(Geometry::new(geometry)),
+        properties: properties.as_object().cloned(),
+        ..Feature::default()
+    }
 }
 
 /// Cut where it crosses the antimeridian, as the RFC asks.
@@ -29,23 +36,49 @@ fn line(points: &[Point]) -> GeometryValue {
             let edge = 180f64.copysign(from_lon);
             let share = (edge - from_lon) / (to_lon + 2.0 * edge - from_lon);
             let lat = from_lat + (to_lat - from_lat) * if share.is_finite() { share } else { 0.0 };
-            parts.last_mut().into_iter().for_each(|part| part.push([edge, lat].into()));
+            parts
+                .last_mut()
+                .into_iter()
+                .for_each(|part| part.push([edge, lat].into()));
             parts.push(vec![[-edge, lat].into()]);
         }
-        parts.last_mut().into_iter().for_each(|part| part.push(pair[1].into()));
+        parts
+            .last_mut()
+            .into_iter()
+            .for_each(|part| part.push(pair[1].into()));
     }
-    if parts.len() == 1 { GeometryValue::LineString { coordinates: parts.remove(0) } } else { GeometryValue::MultiLineString { coordinates: parts } }
+    if parts.len() == 1 {
+        GeometryValue::LineString {
+            coordinates: parts.remove(0),
+        }
+    } else {
+        GeometryValue::MultiLineString { coordinates: parts }
+    }
 }
 
 pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
     require_geographic(problem)?;
     let at = |id: &String| problem.clients[problem.client_index[id]].position;
-    let point = |position: Point, properties| feature(GeometryValue::Point { coordinates: position.into() }, properties);
+    let point = |position: Point, properties| {
+        feature(
+            GeometryValue::Point {
+                coordinates: position.into(),
+            },
+            properties,
+        )
+    };
     let mut features = Vec::new();
     for route in &plan.routes {
         let depot = problem.position(problem.depot_index[&route.depot]);
-        let mut points: Vec<Point> = [depot].into_iter().chain(route.stops.iter().map(|stop| at(&stop.client))).collect();
-        points.push(if route.broken_down { points[points.len() - 1] } else { depot });
+        let mut points: Vec<Point> = [depot]
+            .into_iter()
+            .chain(route.stops.iter().map(|stop| at(&stop.client)))
+            .collect();
+        points.push(if route.broken_down {
+            points[points.len() - 1]
+        } else {
+            depot
+        });
         let properties = json!({
             "kind": "route", "route": route.id, "depot": route.depot, "vehicle_type": route.vehicle_type,
             "depart": clock(route.depart_s), "return": clock(route.return_s),
@@ -61,10 +94,20 @@ pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         }));
     }
     for (given, depot) in problem.file.depots.iter().zip(&problem.depots) {
-        features.push(point(depot.position, json!({"kind": "depot", "id": given.id, "open": plan.open_depots.contains(&given.id)})));
+        features.push(point(
+            depot.position,
+            json!({"kind": "depot", "id": given.id, "open": plan.open_depots.contains(&given.id)}),
+        ));
     }
     for entry in &plan.unserved {
         features.push(point(at(&entry.client), json!({"kind": "unserved", "id": entry.client, "reason": entry.reason, "detail": entry.detail})));
     }
-    Ok(format!("{}\n", FeatureCollection { features, bbox: None, foreign_members: None }))
+    Ok(format!(
+        "{}\n",
+        FeatureCollection {
+            features,
+            bbox: None,
+            foreign_members: None
+        }
+    ))
 }

@@ -15,20 +15,28 @@ use crate::words::{nearest, quoted};
 /// The version of the problem, plan and state formats.
 pub(crate) const VERSION: u32 = 1;
 
+const TOO_DEEP: &str = "recursion limit exceeded";
+
 pub(crate) fn current_version() -> u32 {
     VERSION
 }
 
 /// Reads a `version` key.
-pub(crate) fn version<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<u32, D::Error> {
+pub(crate) fn version<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> std::result::Result<u32, D::Error> {
     match f64::deserialize(deserializer)? {
         found if found == f64::from(VERSION) => Ok(VERSION),
-        found => Err(de::Error::custom(format!("this greenhaul reads version {VERSION}, not {found}; use a newer greenhaul"))),
+        found => Err(de::Error::custom(format!(
+            "this greenhaul reads version {VERSION}, not {found}; use a newer greenhaul"
+        ))),
     }
 }
 
 /// Reads a list, and gives up as soon as it is too long.
-pub(crate) fn at_most<'de, const LIMIT: usize, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<T>, D::Error> {
+pub(crate) fn at_most<'de, const LIMIT: usize, T: Deserialize<'de>, D: Deserializer<'de>>(
+    deserializer: D,
+) -> std::result::Result<Vec<T>, D::Error> {
     struct Bounded<T>(usize, PhantomData<T>);
 
     impl<'de, T: Deserialize<'de>> Visitor<'de> for Bounded<T> {
@@ -38,11 +46,17 @@ pub(crate) fn at_most<'de, const LIMIT: usize, T: Deserialize<'de>, D: Deseriali
             f.write_str("a list")
         }
 
-        fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> std::result::Result<Vec<T>, A::Error> {
+        fn visit_seq<A: SeqAccess<'de>>(
+            self,
+            mut list: A,
+        ) -> std::result::Result<Vec<T>, A::Error> {
             let mut items = Vec::new();
             while let Some(item) = list.next_element()? {
                 if items.len() == self.0 {
-                    return Err(de::Error::custom(format!("more than the limit of {}; split the problem", self.0)));
+                    return Err(de::Error::custom(format!(
+                        "more than the limit of {}; split the problem",
+                        self.0
+                    )));
                 }
                 items.push(item);
             }
@@ -57,12 +71,18 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     match text.trim_start().chars().next() {
         Some('{') => {}
         None => refuse!("it is empty; expected a JSON object"),
-        Some(_) => refuse!("expected a JSON object, which starts with {{"),
+        Some(_) => refuse!(
+            "expected a JSON object, which starts with {{; remove any comment or other text before it"
+        ),
     }
     // Tracking the path costs time on a large matrix, so only a faulty file pays for it.
     serde_json::from_str(text).map_err(|plain| {
-        match serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text)) {
-            Err(error) => newer_version(text).unwrap_or_else(|| explain(text, error.path(), error.inner())),
+        match serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(
+            text,
+        )) {
+            Err(error) => {
+                newer_version(text).unwrap_or_else(|| explain(text, error.path(), error.inner()))
+            }
             Ok(_) => explain_syntax(&plain),
         }
     })
@@ -75,42 +95,75 @@ fn newer_version(text: &str) -> Option<Error> {
         version: f64,
     }
     let found = serde_json::from_str::<Versioned>(text).ok()?.version;
-    version(Value::from(found)).err().map(|error| Error::input(error).within("version"))
+    version(Value::from(found))
+        .err()
+        .map(|error| Error::input(error).within("version"))
 }
 
 fn bare_message(error: &serde_json::Error) -> String {
     let message = error.to_string();
-    message.rsplit_once(" at line ").map_or(message.as_str(), |(message, _)| message).to_owned()
+    message
+        .rsplit_once(" at line ")
+        .map_or(message.as_str(), |(message, _)| message)
+        .to_owned()
 }
 
 fn explain_syntax(error: &serde_json::Error) -> Error {
     let message = match bare_message(error).as_str() {
-        "recursion limit exceeded" => "nested more deeply than the limit of 128 levels".into(),
-        message if error.is_eof() => format!("the JSON is cut short ({message}); check that the file is complete"),
+        TOO_DEEP => "nested more deeply than the limit of 128 levels".into(),
+        message if error.is_eof() => {
+            format!("the JSON is cut short ({message}); check that the file is complete")
+        }
         message => format!("not valid JSON ({message}); mend the commas, quotes or brackets here"),
     };
     Error::input(message).within(format!("line {}, column {}", error.line(), error.column()))
 }
 
 fn explain(text: &str, path: &Path, error: &serde_json::Error) -> Error {
-    if !error.is_data() {
-        return explain_syntax(error);
-    }
-    let message = bare_message(error);
-    let unknown = [("unknown field `", "key"), ("unknown variant `", "value")].into_iter().find_map(|(prefix, noun)| {
-        let (word, valid) = message.strip_prefix(prefix)?.rsplit_once("`, expected ")?;
-        let valid: Vec<&str> = valid.split('`').skip(1).step_by(2).collect();
-        Some(format!("unknown {noun} {}; did you mean \"{}\"? Valid here: {}", quoted(word), nearest(word, valid.iter().copied())?, valid.join(", ")))
-    });
+    let message = match (
+        bare_message(error),
+        serde_json::from_str::<de::IgnoredAny>(text),
+    ) {
+        (message, _) if message == TOO_DEEP => return explain_syntax(error),
+        (_, Err(syntax)) => return explain_syntax(&syntax),
+        // Valid JSON, so this is the parser's way to say that a choice among words is not a string.
+        (message, _) if message == "expected value" => "expected a word in quotes".into(),
+        (message, _) => message,
+    };
+    let unknown = [("unknown field `", "key"), ("unknown variant `", "value")]
+        .into_iter()
+        .find_map(|(prefix, noun)| {
+            let (word, valid) = message.strip_prefix(prefix)?.rsplit_once("`, expected ")?;
+            let valid: Vec<&str> = valid.split('`').skip(1).step_by(2).collect();
+            Some(format!(
+                "unknown {noun} {}; did you mean \"{}\"? Valid here: {}",
+                quoted(word),
+                nearest(word, valid.iter().copied())?,
+                valid.join(", ")
+            ))
+        });
     let message = unknown.unwrap_or_else(|| match message.strip_prefix("missing field ") {
         Some(key) => format!("the key {key} is missing; add it"),
-        None => [("f64", "a number"), ("u32", "a whole number"), ("u64", "a whole number"), ("a sequence", "a list")]
-            .iter()
-            .fold(message.chars().take(400).collect(), |message: String, (rust, plain)| message.replace(&format!("expected {rust}"), &format!("expected {plain}"))),
+        None => [
+            ("f64", "a number"),
+            ("u32", "a whole number"),
+            ("u64", "a whole number"),
+            ("a sequence", "a list"),
+        ]
+        .iter()
+        .fold(
+            message.chars().take(400).collect(),
+            |message: String, (rust, plain)| {
+                message.replace(&format!("expected {rust}"), &format!("expected {plain}"))
+            },
+        ),
     });
     let mut place = format!("line {}", error.line());
     if path.iter().next().is_some() {
-        place += &format!(", {}", path.to_string().chars().take(200).collect::<String>());
+        place += &format!(
+            ", {}",
+            path.to_string().chars().take(200).collect::<String>()
+        );
     }
     if let Some(id) = nearest_id(text, path) {
         place += &format!(" (id {})", quoted(&id));
@@ -124,13 +177,19 @@ fn nearest_id(text: &str, path: &Path) -> Option<String> {
     let (mut here, mut id) = (serde_json::from_str::<&RawValue>(text).ok()?, None);
     for segment in path {
         let inner = match segment {
-            Segment::Map { key } => serde_json::from_str::<Object>(here.get()).ok().and_then(|object| object.get(key).copied()),
-            Segment::Seq { index } => serde_json::from_str::<Vec<&RawValue>>(here.get()).ok().and_then(|list| list.get(*index).copied()),
+            Segment::Map { key } => serde_json::from_str::<Object>(here.get())
+                .ok()
+                .and_then(|object| object.get(key).copied()),
+            Segment::Seq { index } => serde_json::from_str::<Vec<&RawValue>>(here.get())
+                .ok()
+                .and_then(|list| list.get(*index).copied()),
             _ => None,
         };
         let Some(inner) = inner else { break };
         here = inner;
-        let named = serde_json::from_str::<Object>(here.get()).ok().and_then(|object| serde_json::from_str(object.get("id")?.get()).ok());
+        let named = serde_json::from_str::<Object>(here.get())
+            .ok()
+            .and_then(|object| serde_json::from_str(object.get("id")?.get()).ok());
         id = named.or(id);
     }
     id
@@ -139,8 +198,11 @@ fn nearest_id(text: &str, path: &Path) -> Option<String> {
 /// Indented, but with each stop, leg, client or matrix row on one line.
 pub(crate) fn to_text(value: &impl Serialize) -> String {
     let mut bytes = Vec::new();
-    let mut serializer = serde_json::Serializer::with_formatter(&mut bytes, super::layout::Layout::default());
-    value.serialize(&mut serializer).expect("plain data, written to memory");
+    let mut serializer =
+        serde_json::Serializer::with_formatter(&mut bytes, super::layout::Layout::default());
+    value
+        .serialize(&mut serializer)
+        .expect("plain data, written to memory");
     bytes.push(b'\n');
     String::from_utf8(bytes).expect("JSON is UTF-8")
 }

@@ -6,7 +6,20 @@ use serde_json::ser::{CompactFormatter, Formatter};
 
 /// Keys whose lists and objects get a line for each item. Everything else stays on one line.
 const SPREAD: [&str; 14] = [
-    "routes", "stops", "legs", "unserved", "day", "changes", "new_clients", "vehicle_types", "depots", "clients", "travel", "zones", "distances_m", "durations_s",
+    "routes",
+    "stops",
+    "legs",
+    "unserved",
+    "day",
+    "changes",
+    "new_clients",
+    "vehicle_types",
+    "depots",
+    "clients",
+    "travel",
+    "zones",
+    "distances_m",
+    "durations_s",
 ];
 
 #[derive(Default)]
@@ -19,15 +32,20 @@ pub(super) struct Layout {
 
 impl Layout {
     fn begin<W: ?Sized + Write>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
-        let spread = self.open.last().is_none_or(|&[spread, items, _]| items || (spread && SPREAD.contains(&self.key.as_str())));
-        self.open.push([spread, spread && self.key == "routes", false]);
+        let spread = self.open.last().is_none_or(|&[spread, items, _]| {
+            items || (spread && SPREAD.contains(&self.key.as_str()))
+        });
+        self.open
+            .push([spread, spread && self.key == "routes", false]);
         self.key.clear();
         out.write_all(bracket)
     }
 
     fn item<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
         self.key.clear();
-        let Some([spread, _, filled]) = self.open.last_mut() else { return Ok(()) };
+        let Some([spread, _, filled]) = self.open.last_mut() else {
+            return Ok(());
+        };
         *filled = true;
         match (*spread, first) {
             (true, _) => self.new_line(out, if first { "\n" } else { ",\n" }),
@@ -79,7 +97,11 @@ impl Formatter for Layout {
         self.end(out, b"}")
     }
 
-    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        fragment: &str,
+    ) -> io::Result<()> {
         if self.in_key {
             self.key.push_str(fragment);
         }

@@ -35,8 +35,17 @@ struct Waypoint {
 
 /// Each site's id and `[lon, lat]`, in the order of a matrix.
 fn sites(file: &ProblemFile) -> impl Iterator<Item = (&String, Option<[f64; 2]>)> {
-    let depots = file.depots.iter().map(|depot| (&depot.id, depot.lon.zip(depot.lat)));
-    depots.chain(file.clients().iter().map(|client| (&client.id, client.lon.zip(client.lat)))).map(|(id, point)| (id, point.map(Into::into)))
+    let depots = file
+        .depots
+        .iter()
+        .map(|depot| (&depot.id, depot.lon.zip(depot.lat)));
+    depots
+        .chain(
+            file.clients()
+                .iter()
+                .map(|client| (&client.id, client.lon.zip(client.lat))),
+        )
+        .map(|(id, point)| (id, point.map(Into::into)))
 }
 
 /// The coordinates for the request.
@@ -53,24 +62,49 @@ pub(crate) fn read(path: &Path, file: &ProblemFile, warnings: &mut Vec<String>) 
     let read = || {
         let table: Table = json::parse(&files::decode(&bytes)?)?;
         if let Some(code) = table.code.filter(|code| code != "Ok") {
-            refuse!("OSRM answered {} ({}); mend the request and save its answer again", quoted(&code), quoted(&table.message.unwrap_or_default()));
+            refuse!(
+                "OSRM answered {} ({}); mend the request and save its answer again",
+                quoted(&code),
+                quoted(&table.message.unwrap_or_default())
+            );
         }
         let size = sites(file).count();
         let checked = |key: &str, rows: Option<Matrix>| match rows {
             None => refuse!("it has no {key}; ask OSRM with ?annotations=duration,distance"),
-            Some(rows) if rows.len() != size || rows.iter().any(|row| row.len() != size) => refuse!(
-                "{key} has {} rows of {}, but there are {size} depots and clients; ask again with the list from `greenhaul convert --coordinates`",
-                rows.len(),
-                rows.iter().map(Vec::len).find(|&len| len != size).unwrap_or(size)
-            ),
+            Some(rows) if rows.len() != size || rows.iter().any(|row| row.len() != size) => {
+                refuse!(
+                    "{key} has {} rows of {}, but there are {size} depots and clients; ask again with the list from `greenhaul convert --coordinates`",
+                    rows.len(),
+                    rows.iter()
+                        .map(Vec::len)
+                        .find(|&len| len != size)
+                        .unwrap_or(size)
+                )
+            }
             // Between two points on one street, rounding can leave OSRM a little below zero.
-            Some(rows) => Ok(rows.into_iter().map(|row| row.into_iter().map(|cell| cell.map(|cell| if cell > -1.0 { cell.max(0.0) } else { cell })).collect()).collect()),
+            Some(rows) => Ok(rows
+                .into_iter()
+                .map(|row| {
+                    row.into_iter()
+                        .map(|cell| cell.map(|cell| if cell > -1.0 { cell.max(0.0) } else { cell }))
+                        .collect()
+                })
+                .collect()),
         };
-        let travel = Travel::matrix(checked("distances", table.distances)?, checked("durations", table.durations)?);
+        let travel = Travel::matrix(
+            checked("distances", table.distances)?,
+            checked("durations", table.durations)?,
+        );
         Ok((travel, far_from_roads(file, &table.sources)?))
     };
     let (travel, far) = read().map_err(|error: crate::Error| error.within(path.display()))?;
-    warnings.extend((!far.is_empty()).then(|| format!("{}: far from where OSRM found a road: {}; check the positions", path.display(), some_of(&far))));
+    warnings.extend((!far.is_empty()).then(|| {
+        format!(
+            "{}: far from where OSRM found a road: {}; check the positions",
+            path.display(),
+            some_of(&far)
+        )
+    }));
     Ok(travel)
 }
 
@@ -80,8 +114,16 @@ fn far_from_roads(file: &ProblemFile, sources: &[Waypoint]) -> Result<Vec<String
     globe.geographic = true;
     let mut far = Vec::new();
     for (row, ((id, point), source)) in sites(file).zip(sources).enumerate() {
-        let Some(km) = point.zip(source.location).map(|(point, road)| globe.leg(point, road).metres / 1000.0) else { continue };
-        if source.distance.is_some_and(|snapped| km > snapped / 1000.0 + FAR_KM) {
+        let Some(km) = point
+            .zip(source.location)
+            .map(|(point, road)| globe.leg(point, road).metres / 1000.0)
+        else {
+            continue;
+        };
+        if source
+            .distance
+            .is_some_and(|snapped| km > snapped / 1000.0 + FAR_KM)
+        {
             refuse!(
                 "row {row} is for a point {} km from {}; OSRM must be given lon,lat for depots first, then clients, as `greenhaul convert --coordinates` prints them",
                 number(km, 1),

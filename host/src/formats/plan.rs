@@ -9,9 +9,9 @@ use greenhaul_core::limits;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::files;
 use super::json::{self, at_most, current_version, version};
 use super::problem::{Client, Meta, Travel, is_default};
-use super::files;
 use crate::error::{Error, Result};
 
 fn unstated() -> f64 {
@@ -62,7 +62,10 @@ impl Plan {
     /// # Errors
     /// If it cannot be read or is not a plan.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse(&path.as_ref().display().to_string(), &files::read(path.as_ref())?)
+        Self::parse(
+            &path.as_ref().display().to_string(),
+            &files::read(path.as_ref())?,
+        )
     }
 
     /// Reads a plan from memory. `name` is used in messages.
@@ -70,7 +73,9 @@ impl Plan {
     /// # Errors
     /// If it is not a plan.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
-        files::decode(bytes).and_then(|text| json::parse(&text)).map_err(|error: Error| error.within(name))
+        files::decode(bytes)
+            .and_then(|text| json::parse(&text))
+            .map_err(|error: Error| error.within(name))
     }
 
     /// The plan file's text.
@@ -122,21 +127,44 @@ impl Default for Cost {
 }
 
 impl Cost {
-    pub(crate) const PARTS: [&str; 7] = ["depots", "vehicles", "fuel", "co2", "waiting", "distance", "duration"];
+    pub(crate) const PARTS: [&str; 7] = [
+        "depots", "vehicles", "fuel", "co2", "waiting", "distance", "duration",
+    ];
 
     pub(crate) fn from_parts(parts: [f64; 7]) -> Self {
         let [depots, vehicles, fuel, co2, waiting, distance, duration] = parts.map(tidy);
-        Self { total: tidy(parts.iter().sum()), depots, vehicles, fuel, co2, waiting, distance, duration }
+        Self {
+            total: tidy(parts.iter().sum()),
+            depots,
+            vehicles,
+            fuel,
+            co2,
+            waiting,
+            distance,
+            duration,
+        }
     }
 
     pub(crate) fn parts(&self) -> [f64; 7] {
-        [self.depots, self.vehicles, self.fuel, self.co2, self.waiting, self.distance, self.duration]
+        [
+            self.depots,
+            self.vehicles,
+            self.fuel,
+            self.co2,
+            self.waiting,
+            self.distance,
+            self.duration,
+        ]
     }
 }
 
 /// To a millionth, which is below every tolerance and spares readers the noise of floating point.
 pub(crate) fn tidy(figure: f64) -> f64 {
-    if figure.abs() < 1e9 { (figure * 1e6).round() / 1e6 + 0.0 } else { figure }
+    if figure.abs() < 1e9 {
+        (figure * 1e6).round() / 1e6 + 0.0
+    } else {
+        figure
+    }
 }
 
 /// Sums over all routes. Fuel and CO2 are modelled, not measured.

@@ -40,7 +40,10 @@ pub(crate) struct ProblemFile {
     pub departure: Option<Departure>,
     #[serde(default)]
     pub travel: Option<Travel>,
-    #[serde(default, deserialize_with = "at_most::<{ limits::VEHICLE_TYPES }, _, _>")]
+    #[serde(
+        default,
+        deserialize_with = "at_most::<{ limits::VEHICLE_TYPES }, _, _>"
+    )]
     pub vehicle_types: Vec<VehicleType>,
     #[serde(default, deserialize_with = "at_most::<{ limits::DEPOTS }, _, _>")]
     pub depots: Vec<Depot>,
@@ -54,7 +57,10 @@ fn clients<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<Clie
 
 impl ProblemFile {
     pub fn new() -> Self {
-        Self { version: current_version(), ..Self::default() }
+        Self {
+            version: current_version(),
+            ..Self::default()
+        }
     }
 
     pub fn clients(&self) -> &[Client] {
@@ -185,7 +191,13 @@ impl Travel {
     }
 
     pub fn matrix(distances_m: Matrix, durations_s: Matrix) -> Self {
-        Self { kind: TravelKind::Matrix, speed_kmh: None, distances_m: Some(distances_m), durations_s: Some(durations_s), ..Self::straight(0.0) }
+        Self {
+            kind: TravelKind::Matrix,
+            speed_kmh: None,
+            distances_m: Some(distances_m),
+            durations_s: Some(durations_s),
+            ..Self::straight(0.0)
+        }
     }
 }
 

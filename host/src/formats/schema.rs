@@ -29,25 +29,46 @@ impl Document {
 }
 
 fn openapi() -> Value {
-    let mut generator = SchemaSettings::draft2020_12().with(|settings| settings.definitions_path = "/components/schemas".into()).into_generator();
-    let (problem, plan) = (generator.subschema_for::<ProblemFile>().to_value(), generator.subschema_for::<Plan>().to_value());
-    let (state, verdict) = (generator.subschema_for::<State>().to_value(), generator.subschema_for::<Verdict>().to_value());
+    let mut generator = SchemaSettings::draft2020_12()
+        .with(|settings| settings.definitions_path = "/components/schemas".into())
+        .into_generator();
+    let (problem, plan) = (
+        generator.subschema_for::<ProblemFile>().to_value(),
+        generator.subschema_for::<Plan>().to_value(),
+    );
+    let (state, verdict) = (
+        generator.subschema_for::<State>().to_value(),
+        generator.subschema_for::<Verdict>().to_value(),
+    );
     let content = |schema: &Value| json!({"application/json": {"schema": schema}});
     let object = |properties: Value| {
-        let keys: Vec<String> = properties.as_object().into_iter().flat_map(|map| map.keys().cloned()).collect();
+        let keys: Vec<String> = properties
+            .as_object()
+            .into_iter()
+            .flat_map(|map| map.keys().cloned())
+            .collect();
         json!({"type": "object", "properties": properties, "required": keys, "additionalProperties": false})
     };
     let parameter = |name: &str, kind: &str, description: &str| json!({"name": name, "in": "query", "description": description, "schema": {"type": kind, "minimum": 0}});
     let mut options = vec![
-        parameter("time_limit", "number", "Seconds. Picked from the problem's size if neither limit is given."),
-        parameter("iterations", "integer", "With the same seed, gives the same bytes as the command line."),
+        parameter(
+            "time_limit",
+            "number",
+            "Seconds. Picked from the problem's size if neither limit is given.",
+        ),
+        parameter(
+            "iterations",
+            "integer",
+            "With the same seed, gives the same bytes as the command line.",
+        ),
         parameter("seed", "integer", "1 unless given."),
         json!({"name": "algorithm", "in": "query", "schema": {"enum": crate::solve::ALGORITHMS.map(|(_, name)| name)}}),
     ];
     let post = |id: &str, summary: &str, parameters: &[Value], body: &Value, answer: &Value| {
         let refusal = |description: &str| json!({"description": description, "content": content(&json!({"$ref": "#/components/schemas/Error"}))});
         let mut busy = refusal("The queue is full, or the service is stopping.");
-        busy["headers"] = json!({"Retry-After": {"description": "Seconds", "schema": {"type": "integer"}}});
+        busy["headers"] =
+            json!({"Retry-After": {"description": "Seconds", "schema": {"type": "integer"}}});
         json!({"post": {
             "operationId": id, "summary": summary, "parameters": parameters, "security": [{"bearer": []}, {}],
             "requestBody": {"required": true, "content": content(body)},
@@ -63,7 +84,11 @@ fn openapi() -> Value {
         }})
     };
     let solve = post("solve", "Plan a day", &options, &problem, &plan);
-    options.push(parameter("change_cost", "number", "What a change must save for each stop that it moves."));
+    options.push(parameter(
+        "change_cost",
+        "number",
+        "What a change must save for each stop that it moves.",
+    ));
     let mut schemas = generator.take_definitions(true);
     schemas.insert("Error".into(), json!({"type": "object", "properties": {"error": {"type": "string"}}, "required": ["error"]}));
     let get = |id: &str, description: &str| json!({"get": {"operationId": id, "responses": {"200": {"description": description, "content": content(&json!({"type": "object"}))}}}});

@@ -20,7 +20,11 @@ pub struct State {
     #[serde(rename = "$schema", default)]
     _schema: Option<String>,
     /// The format's version.
-    #[serde(rename = "version", default = "current_version", deserialize_with = "version")]
+    #[serde(
+        rename = "version",
+        default = "current_version",
+        deserialize_with = "version"
+    )]
     #[schemars(range(min = 1, max = 1))]
     _version: u32,
     /// The time of the snapshot.
@@ -68,7 +72,10 @@ impl State {
     /// # Errors
     /// If it cannot be read or is not a state.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse(&path.as_ref().display().to_string(), &files::read(path.as_ref())?)
+        Self::parse(
+            &path.as_ref().display().to_string(),
+            &files::read(path.as_ref())?,
+        )
     }
 
     /// Reads a state from memory. `name` is used in messages.
@@ -76,7 +83,12 @@ impl State {
     /// # Errors
     /// If it is not a state.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
-        let state = files::decode(bytes).and_then(|text| json::parse(&text)).map_err(|error: Error| error.within(name))?;
-        Ok(Self { name: name.into(), ..state })
+        let state = files::decode(bytes)
+            .and_then(|text| json::parse(&text))
+            .map_err(|error: Error| error.within(name))?;
+        Ok(Self {
+            name: name.into(),
+            ..state
+        })
     }
 }

@@ -28,11 +28,17 @@ impl PartialEq for Time {
 
 impl Time {
     pub fn seconds(seconds: f64) -> Self {
-        Self { seconds, as_clock: false }
+        Self {
+            seconds,
+            as_clock: false,
+        }
     }
 
     pub fn clock(seconds: f64) -> Self {
-        Self { seconds, as_clock: seconds.fract() == 0.0 }
+        Self {
+            seconds,
+            as_clock: seconds.fract() == 0.0,
+        }
     }
 
     pub fn checked(self) -> Result<Self, String> {
@@ -42,24 +48,38 @@ impl Time {
                 limits::SECONDS
             )),
             seconds if seconds >= 0.0 => Ok(self),
-            seconds => Err(format!("{seconds} is before the start of the planning day; times start at 0")),
+            seconds => Err(format!(
+                "{seconds} is before the start of the planning day; times start at 0"
+            )),
         }
     }
 
     /// `H:MM` or `H:MM:SS`.
     pub fn parse_clock(text: &str) -> Option<f64> {
-        let number = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.').then(|| part.parse::<f64>().ok())?;
+        let number = |part: &str| {
+            part.bytes()
+                .all(|byte| byte.is_ascii_digit() || byte == b'.')
+                .then(|| part.parse::<f64>().ok())?
+        };
         let parts: Vec<f64> = text.trim().split(':').map(number).collect::<Option<_>>()?;
         let whole = parts.iter().take(2).all(|part| part.fract() == 0.0);
         (whole && (2..=3).contains(&parts.len()) && parts[1..].iter().all(|&part| part < 60.0))
-            .then(|| parts.iter().zip([3600.0, 60.0, 1.0]).map(|(part, unit)| part * unit).sum())
+            .then(|| {
+                parts
+                    .iter()
+                    .zip([3600.0, 60.0, 1.0])
+                    .map(|(part, unit)| part * unit)
+                    .sum()
+            })
     }
 }
 
 impl Serialize for Time {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.as_clock {
-            true if self.seconds % 60.0 == 0.0 => serializer.serialize_str(&short_clock(self.seconds)),
+            true if self.seconds % 60.0 == 0.0 => {
+                serializer.serialize_str(&short_clock(self.seconds))
+            }
             true => serializer.serialize_str(&clock(self.seconds)),
             false => serializer.serialize_f64(self.seconds),
         }
@@ -94,8 +114,16 @@ impl Visitor<'_> for TimeVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Time, E> {
-        let wrong = || format!("{} is not a time; write \"HH:MM\", \"HH:MM:SS\" or seconds without quotes", quoted(text));
-        Time::parse_clock(text).ok_or_else(wrong).and_then(|seconds| Time::clock(seconds).checked()).map_err(E::custom)
+        let wrong = || {
+            format!(
+                "{} is not a time; write \"HH:MM\", \"HH:MM:SS\" or seconds without quotes",
+                quoted(text)
+            )
+        };
+        Time::parse_clock(text)
+            .ok_or_else(wrong)
+            .and_then(|seconds| Time::clock(seconds).checked())
+            .map_err(E::custom)
     }
 }
 

@@ -52,7 +52,10 @@ impl Problem {
     /// # Errors
     /// If it cannot be read or is not a valid problem.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse(&path.as_ref().display().to_string(), &files::read(path.as_ref())?)
+        Self::parse(
+            &path.as_ref().display().to_string(),
+            &files::read(path.as_ref())?,
+        )
     }
 
     /// As [`Self::read`], from memory. `name` is used in messages.
@@ -63,8 +66,15 @@ impl Problem {
         Self::parse_rounded(name, bytes, None)
     }
 
-    pub(crate) fn parse_rounded(name: &str, bytes: &[u8], rounding: Option<RoundingRule>) -> Result<Self> {
-        Self::new(name, Self::file_from(bytes, rounding).map_err(|error| error.within(name))?)
+    pub(crate) fn parse_rounded(
+        name: &str,
+        bytes: &[u8],
+        rounding: Option<RoundingRule>,
+    ) -> Result<Self> {
+        Self::new(
+            name,
+            Self::file_from(bytes, rounding).map_err(|error| error.within(name))?,
+        )
     }
 
     /// Not yet validated.
@@ -72,7 +82,9 @@ impl Problem {
         let text = files::decode(bytes)?;
         match benchmark::parse(&text, rounding) {
             Some(file) => file,
-            None if rounding.is_some() => Err(Error::input("--rounding is for benchmark files; in a problem file, set travel.rounding")),
+            None if rounding.is_some() => Err(Error::input(
+                "--rounding is for benchmark files; in a problem file, set travel.rounding",
+            )),
             None => json::parse(&text),
         }
     }
@@ -80,9 +92,18 @@ impl Problem {
     pub(crate) fn new(name: &str, file: ProblemFile) -> Result<Self> {
         let mut problem = lower::lower(name, file).map_err(|error| error.within(name))?;
         let checked = plausibility::before_validation(&problem)
-            .and_then(|()| problem.core().validate().map_err(|error| problem.explain(&error)))
+            .and_then(|()| {
+                problem
+                    .core()
+                    .validate()
+                    .map_err(|error| problem.explain(&error))
+            })
             .and_then(|()| plausibility::warnings(&problem));
-        problem.warnings = checked.map_err(|error| error.within(name))?.into_iter().map(|warning| format!("{name}: {warning}")).collect();
+        problem.warnings = checked
+            .map_err(|error| error.within(name))?
+            .into_iter()
+            .map(|warning| format!("{name}: {warning}"))
+            .collect();
         Ok(problem)
     }
 
@@ -104,10 +125,17 @@ impl Problem {
     pub(crate) fn core(&self) -> core::Problem<'_> {
         let travel = match &self.roads {
             Roads::Straight(line) => core::Travel::Straight(*line),
-            Roads::Zones(speed_kmh, zones) => core::Travel::Zones { speed_kmh: *speed_kmh, zones },
-            Roads::Matrix(distances_m, durations_s) => core::Travel::Matrix { distances_m, durations_s },
+            Roads::Zones(speed_kmh, zones) => core::Travel::Zones {
+                speed_kmh: *speed_kmh,
+                zones,
+            },
+            Roads::Matrix(distances_m, durations_s) => core::Travel::Matrix {
+                distances_m,
+                durations_s,
+            },
         };
-        let mut problem = core::Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel);
+        let mut problem =
+            core::Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel);
         lower::settings(&self.file, &mut problem);
         problem
     }
@@ -115,7 +143,9 @@ impl Problem {
     /// The name without folders, for a page that may be passed on.
     pub(crate) fn short_name(&self) -> String {
         let first = self.name.split(" + ").next().unwrap_or_default();
-        Path::new(first).file_name().map_or(first.into(), |name| name.to_string_lossy().into_owned())
+        Path::new(first)
+            .file_name()
+            .map_or(first.into(), |name| name.to_string_lossy().into_owned())
     }
 
     pub(crate) fn client_id(&self, client: usize) -> &str {
@@ -124,11 +154,17 @@ impl Problem {
 
     /// Depots come first, then clients.
     pub(crate) fn site_id(&self, site: usize) -> &str {
-        site.checked_sub(self.depots.len()).map_or_else(|| self.file.depots[site].id.as_str(), |client| self.client_id(client))
+        site.checked_sub(self.depots.len()).map_or_else(
+            || self.file.depots[site].id.as_str(),
+            |client| self.client_id(client),
+        )
     }
 
     pub(crate) fn position(&self, site: usize) -> core::Point {
-        site.checked_sub(self.depots.len()).map_or_else(|| self.depots[site].position, |client| self.clients[client].position)
+        site.checked_sub(self.depots.len()).map_or_else(
+            || self.depots[site].position,
+            |client| self.clients[client].position,
+        )
     }
 
     pub(crate) fn sites(&self) -> usize {
@@ -144,7 +180,15 @@ impl Problem {
 
     /// A site as messages name it.
     pub(crate) fn site_name(&self, site: usize) -> String {
-        format!("{} {}", if site < self.depots.len() { "depot" } else { "client" }, crate::words::quoted(self.site_id(site)))
+        format!(
+            "{} {}",
+            if site < self.depots.len() {
+                "depot"
+            } else {
+                "client"
+            },
+            crate::words::quoted(self.site_id(site))
+        )
     }
 
     /// The core's error, with names for its indexes.
@@ -154,10 +198,17 @@ impl Problem {
             Some(core::Subject::Fuel) => "fuel".into(),
             Some(core::Subject::Travel) => "travel".into(),
             Some(core::Subject::Zone(zone)) => format!("travel.zones[{zone}]"),
-            Some(core::Subject::Road(from, to)) => format!("travel from {} to {}", self.site_name(from), self.site_name(to)),
+            Some(core::Subject::Road(from, to)) => format!(
+                "travel from {} to {}",
+                self.site_name(from),
+                self.site_name(to)
+            ),
             Some(core::Subject::Depot(depot)) => self.site_name(depot),
             Some(core::Subject::Client(client)) => self.site_name(self.depots.len() + client),
-            Some(core::Subject::VehicleType(index)) => format!("vehicle type {}", crate::words::quoted(&self.file.vehicle_types[index].id)),
+            Some(core::Subject::VehicleType(index)) => format!(
+                "vehicle type {}",
+                crate::words::quoted(&self.file.vehicle_types[index].id)
+            ),
             _ => return Error::input(error),
         };
         Error::input(error).within(place)

@@ -8,15 +8,31 @@ use crate::statistics::median;
 use crate::words::{number, some_of};
 
 /// The largest 32-bit and 64-bit integers, which other tools write for "no road".
-const SENTINELS: [f64; 4] = [2_147_483_647.0, 4_294_967_295.0, i64::MAX as f64, u64::MAX as f64];
+const SENTINELS: [f64; 4] = [
+    2_147_483_647.0,
+    4_294_967_295.0,
+    i64::MAX as f64,
+    u64::MAX as f64,
+];
 
 /// Faults that have a better message than "out of range".
 pub(super) fn before_validation(problem: &Problem) -> Result<()> {
-    if let Travel::Matrix { distances_m, durations_s } = problem.core().travel {
+    if let Travel::Matrix {
+        distances_m,
+        durations_s,
+    } = problem.core().travel
+    {
         for (key, cells) in [("distances_m", distances_m), ("durations_s", durations_s)] {
-            if let Some(cell) = cells.iter().position(|&value| value >= SENTINELS[0] && SENTINELS.contains(&value)) {
-                let [from, to] = [cell / problem.sites(), cell % problem.sites()].map(|site| problem.site_name(site));
-                refuse!("travel: {key} from {from} to {to} is {}, which other tools write for no road; write null instead", cells[cell]);
+            if let Some(cell) = cells
+                .iter()
+                .position(|&value| value >= SENTINELS[0] && SENTINELS.contains(&value))
+            {
+                let [from, to] = [cell / problem.sites(), cell % problem.sites()]
+                    .map(|site| problem.site_name(site));
+                refuse!(
+                    "travel: {key} from {from} to {to} is {}, which other tools write for no road; write null instead",
+                    cells[cell]
+                );
             }
         }
     }
@@ -24,8 +40,15 @@ pub(super) fn before_validation(problem: &Problem) -> Result<()> {
         for site in 0..problem.sites() {
             let [lon, lat] = problem.position(site);
             if lat.abs() > 90.0 || lon.abs() > 180.0 {
-                let hint = if lon.abs() <= 90.0 && lat.abs() <= 180.0 { "they look swapped" } else { "for km on a plane, use x and y" };
-                refuse!("{}: lat {lat}, lon {lon} is not on Earth (lat runs to 90, lon to 180); {hint}", problem.site_name(site));
+                let hint = if lon.abs() <= 90.0 && lat.abs() <= 180.0 {
+                    "they look swapped"
+                } else {
+                    "for km on a plane, use x and y"
+                };
+                refuse!(
+                    "{}: lat {lat}, lon {lon} is not on Earth (lat runs to 90, lon to 180); {hint}",
+                    problem.site_name(site)
+                );
             }
         }
     }
@@ -44,7 +67,13 @@ pub(super) fn warnings(problem: &Problem) -> Result<Vec<String>> {
 }
 
 fn zero_matrix(problem: &Problem) -> Result<Option<String>> {
-    let Travel::Matrix { distances_m, durations_s } = problem.core().travel else { return Ok(None) };
+    let Travel::Matrix {
+        distances_m,
+        durations_s,
+    } = problem.core().travel
+    else {
+        return Ok(None);
+    };
     let all_zero = |cells: &[f64]| cells.len() > 1 && cells.iter().all(|&cell| cell == 0.0);
     let distinct = (1..problem.sites()).any(|site| problem.position(site) != problem.position(0));
     let located = problem.coordinates != Coordinates::Missing;
@@ -58,19 +87,35 @@ fn zero_matrix(problem: &Problem) -> Result<Option<String>> {
         (false, true) => "durations_s is",
         (false, false) => return Ok(None),
     };
-    Ok(Some(format!("travel: {keys} all zero, as if every site were in one place; check the matrix")))
+    Ok(Some(format!(
+        "travel: {keys} all zero, as if every site were in one place; check the matrix"
+    )))
 }
 
 fn outliers(problem: &Problem) -> Result<Option<String>> {
     if problem.coordinates != Coordinates::Geographic || problem.sites() < 2 {
         return Ok(None);
     }
-    let points: Vec<Point> = (0..problem.sites()).map(|site| problem.position(site)).collect();
-    let centre = if points.len() == 2 { points[0] } else { [0, 1].map(|axis| median(&points.iter().map(|point| point[axis]).collect::<Vec<_>>())) };
+    let points: Vec<Point> = (0..problem.sites())
+        .map(|site| problem.position(site))
+        .collect();
+    let centre = if points.len() == 2 {
+        points[0]
+    } else {
+        [0, 1].map(|axis| median(&points.iter().map(|point| point[axis]).collect::<Vec<_>>()))
+    };
     let km = |point| problem.direct_km(centre, point).unwrap_or(0.0);
-    let usual = if points.len() == 2 { 0.0 } else { median(&points.iter().map(|&point| km(point)).collect::<Vec<_>>()) };
+    let usual = if points.len() == 2 {
+        0.0
+    } else {
+        median(&points.iter().map(|&point| km(point)).collect::<Vec<_>>())
+    };
     let mut far = Vec::new();
-    for (site, &[lon, lat]) in points.iter().enumerate().filter(|&(_, &point)| km(point) > (10.0 * usual).max(200.0)) {
+    for (site, &[lon, lat]) in points
+        .iter()
+        .enumerate()
+        .filter(|&(_, &point)| km(point) > (10.0 * usual).max(200.0))
+    {
         let (away, if_swapped) = (km([lon, lat]), km([lat, lon]));
         if lon.abs() <= 90.0 && if_swapped < away / 5.0 {
             refuse!(
@@ -80,7 +125,16 @@ fn outliers(problem: &Problem) -> Result<Option<String>> {
                 number(if_swapped, 0)
             );
         }
-        far.push(format!("{} ({} km)", problem.site_name(site), number(away, 0)));
+        far.push(format!(
+            "{} ({} km)",
+            problem.site_name(site),
+            number(away, 0)
+        ));
     }
-    Ok((!far.is_empty()).then(|| format!("far from all the others: {}; check the lat and lon", some_of(&far))))
+    Ok((!far.is_empty()).then(|| {
+        format!(
+            "far from all the others: {}; check the lat and lon",
+            some_of(&far)
+        )
+    }))
 }

@@ -7,7 +7,15 @@ use crate::words::{clock, kg, number, some_of};
 use crate::{Plan, Route};
 
 fn owners(plan: &Plan) -> HashMap<&str, &str> {
-    plan.routes.iter().flat_map(|route| route.stops.iter().map(|stop| (stop.client.as_str(), route.id.as_str()))).collect()
+    plan.routes
+        .iter()
+        .flat_map(|route| {
+            route
+                .stops
+                .iter()
+                .map(|stop| (stop.client.as_str(), route.id.as_str()))
+        })
+        .collect()
 }
 
 pub(super) fn describe(day: &Replanning, new: &Plan) -> Vec<String> {
@@ -18,66 +26,155 @@ pub(super) fn describe(day: &Replanning, new: &Plan) -> Vec<String> {
     if before.travel != day.record.travel {
         changes.push("Travel has changed for the rest of the day.".into());
     }
-    let riding: HashMap<&str, (&str, f64)> =
-        new.routes.iter().flat_map(|route| route.undelivered.iter().map(|goods| (goods.client.as_str(), (route.id.as_str(), goods.kg)))).collect();
-    let goods = |id: &str| riding.get(id).map_or(String::new(), |(route, load)| format!("; its {} stay on {route}", kg(*load)));
+    let riding: HashMap<&str, (&str, f64)> = new
+        .routes
+        .iter()
+        .flat_map(|route| {
+            route
+                .undelivered
+                .iter()
+                .map(|goods| (goods.client.as_str(), (route.id.as_str(), goods.kg)))
+        })
+        .collect();
+    let goods = |id: &str| {
+        riding.get(id).map_or(String::new(), |(route, load)| {
+            format!("; its {} stay on {route}", kg(*load))
+        })
+    };
     for id in day.record.cancelled.iter().skip(before.cancelled.len()) {
         changes.push(format!("{id} has cancelled{}.", goods(id)));
     }
-    let was_unserved: HashSet<&str> = old.unserved.iter().map(|entry| entry.client.as_str()).collect();
-    for entry in new.unserved.iter().filter(|entry| !was_unserved.contains(entry.client.as_str())) {
-        let lead = if was_on.contains_key(entry.client.as_str()) { "can no longer be served" } else { "is new, but cannot be served" };
+    let was_unserved: HashSet<&str> = old
+        .unserved
+        .iter()
+        .map(|entry| entry.client.as_str())
+        .collect();
+    for entry in new
+        .unserved
+        .iter()
+        .filter(|entry| !was_unserved.contains(entry.client.as_str()))
+    {
+        let lead = if was_on.contains_key(entry.client.as_str()) {
+            "can no longer be served"
+        } else {
+            "is new, but cannot be served"
+        };
         changes.push(format!("{} {lead}: {}.", entry.client, entry.detail));
     }
-    let old_routes: HashMap<&str, &Route> = old.routes.iter().map(|route| (route.id.as_str(), route)).collect();
+    let old_routes: HashMap<&str, &Route> = old
+        .routes
+        .iter()
+        .map(|route| (route.id.as_str(), route))
+        .collect();
     for route in &new.routes {
         let earlier = old_routes.get(route.id.as_str()).copied();
         route_changes(day, earlier, route, &now_on, &mut changes);
         for stop in &route.stops {
             let (id, at) = (stop.client.as_str(), clock(stop.start_s));
             match was_on.get(id) {
-                Some(&from) if from != route.id => changes.push(format!("{id} moves from {from} to {}, at {at}.", route.id)),
+                Some(&from) if from != route.id => {
+                    changes.push(format!("{id} moves from {from} to {}, at {at}.", route.id))
+                }
                 Some(_) => {}
-                None if was_unserved.contains(id) => changes.push(format!("{id} is now served, by {} at {at}.", route.id)),
+                None if was_unserved.contains(id) => {
+                    changes.push(format!("{id} is now served, by {} at {at}.", route.id))
+                }
                 None => changes.push(format!("{id} is new, and joins {} at {at}.", route.id)),
             }
         }
     }
     let kept: HashSet<&String> = new.routes.iter().map(|route| &route.id).collect();
-    changes.extend(old.routes.iter().filter(|route| !kept.contains(&route.id)).map(|route| format!("{} is no longer needed.", route.id)));
+    changes.extend(
+        old.routes
+            .iter()
+            .filter(|route| !kept.contains(&route.id))
+            .map(|route| format!("{} is no longer needed.", route.id)),
+    );
     if changes.is_empty() {
         changes.push("Nothing changes: every route keeps its stops and their order.".into());
     }
     let (was, now) = (old.cost.total, new.cost.total);
     changes.push(match now - was {
-        more if more >= 0.005 => format!("The day costs {more:.2} more: {now:.2} instead of {was:.2}."),
-        less if less <= -0.005 => format!("The day costs {:.2} less: {now:.2} instead of {was:.2}.", -less),
+        more if more >= 0.005 => {
+            format!("The day costs {more:.2} more: {now:.2} instead of {was:.2}.")
+        }
+        less if less <= -0.005 => format!(
+            "The day costs {:.2} less: {now:.2} instead of {was:.2}.",
+            -less
+        ),
         _ => format!("The day costs the same: {now:.2}."),
     });
     changes
 }
 
-fn route_changes(day: &Replanning, earlier: Option<&Route>, route: &Route, now_on: &HashMap<&str, &str>, changes: &mut Vec<String>) {
+fn route_changes(
+    day: &Replanning,
+    earlier: Option<&Route>,
+    route: &Route,
+    now_on: &HashMap<&str, &str>,
+    changes: &mut Vec<String>,
+) {
     let id = &route.id;
-    let sets_out = format!("a {} from {} at {}", route.vehicle_type, route.depot, clock(route.depart_s));
-    let Some(earlier) = earlier else { return changes.push(format!("{id} is a new route: {sets_out}.")) };
+    let sets_out = format!(
+        "a {} from {} at {}",
+        route.vehicle_type,
+        route.depot,
+        clock(route.depart_s)
+    );
+    let Some(earlier) = earlier else {
+        return changes.push(format!("{id} is a new route: {sets_out}."));
+    };
     if route.broken_down != earlier.broken_down {
-        changes.push(format!("{id} {}.", if route.broken_down { "has broken down and goes no further" } else { "is moving again" }));
+        changes.push(format!(
+            "{id} {}.",
+            if route.broken_down {
+                "has broken down and goes no further"
+            } else {
+                "is moving again"
+            }
+        ));
     }
     if (&route.depot, &route.vehicle_type) != (&earlier.depot, &earlier.vehicle_type) {
         changes.push(format!("{id} is now {sets_out}."));
     }
-    let stayed: Vec<&str> = earlier.stops.iter().map(|stop| stop.client.as_str()).filter(|client| now_on.get(client) == Some(&id.as_str())).collect();
+    let stayed: Vec<&str> = earlier
+        .stops
+        .iter()
+        .map(|stop| stop.client.as_str())
+        .filter(|client| now_on.get(client) == Some(&id.as_str()))
+        .collect();
     let planned: HashSet<&str> = stayed.iter().copied().collect();
-    if route.stops.iter().map(|stop| stop.client.as_str()).filter(|client| planned.contains(client)).ne(stayed) {
-        let rest: Vec<&str> = route.stops.iter().filter(|stop| !stop.done).map(|stop| stop.client.as_str()).collect();
-        changes.push(format!("{id} takes its stops in a new order: {}.", some_of(&rest)));
+    if route
+        .stops
+        .iter()
+        .map(|stop| stop.client.as_str())
+        .filter(|client| planned.contains(client))
+        .ne(stayed)
+    {
+        let rest: Vec<&str> = route
+            .stops
+            .iter()
+            .filter(|stop| !stop.done)
+            .map(|stop| stop.client.as_str())
+            .collect();
+        changes.push(format!(
+            "{id} takes its stops in a new order: {}.",
+            some_of(&rest)
+        ));
     }
     let shift = route.return_s - earlier.return_s;
     if shift.abs() >= 60.0 && !route.broken_down {
         let closes = day.problem.depots[day.problem.depot_index[&route.depot]].window[1];
-        let after_hours = if route.return_s > closes + 1.0 { ", after its depot closes" } else { "" };
+        let after_hours = if route.return_s > closes + 1.0 {
+            ", after its depot closes"
+        } else {
+            ""
+        };
         let way = if shift > 0.0 { "later" } else { "earlier" };
-        changes.push(format!("{id} is back at {}, {} min {way}{after_hours}.", clock(route.return_s), number(shift.abs() / 60.0, 0)));
+        changes.push(format!(
+            "{id} is back at {}, {} min {way}{after_hours}.",
+            clock(route.return_s),
+            number(shift.abs() / 60.0, 0)
+        ));
     }
 }

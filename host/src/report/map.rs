@@ -24,31 +24,71 @@ struct Projection {
 
 impl Projection {
     fn around(points: &[Point], geographic: bool) -> Self {
-        let km = if geographic { [111.2 * points[0][1].to_radians().cos().max(0.01), 111.2] } else { [1.0; 2] };
-        let mut projection = Self { meridian: geographic.then_some(points[0][0]), km, centre: [0.0; 2], scale: 1.0, height: 0.0 };
+        let km = if geographic {
+            [111.2 * points[0][1].to_radians().cos().max(0.01), 111.2]
+        } else {
+            [1.0; 2]
+        };
+        let mut projection = Self {
+            meridian: geographic.then_some(points[0][0]),
+            km,
+            centre: [0.0; 2],
+            scale: 1.0,
+            height: 0.0,
+        };
         let flat: Vec<Point> = points.iter().map(|&point| projection.flat(point)).collect();
-        let [[left, right], [bottom, top]] = [0, 1].map(|axis| flat.iter().fold([f64::MAX, f64::MIN], |[low, high], point| [low.min(point[axis]), high.max(point[axis])]));
+        let [[left, right], [bottom, top]] = [0, 1].map(|axis| {
+            flat.iter()
+                .fold([f64::MAX, f64::MIN], |[low, high], point| {
+                    [low.min(point[axis]), high.max(point[axis])]
+                })
+        });
         projection.centre = [f64::midpoint(left, right), f64::midpoint(bottom, top)];
-        projection.scale = (WIDTH - 2.0 * MARGIN) / (right - left).max((top - bottom) * 1.1).max(0.001);
-        projection.height = ((top - bottom) * projection.scale + 2.0 * MARGIN + 20.0).max(WIDTH * 0.4).round();
+        projection.scale =
+            (WIDTH - 2.0 * MARGIN) / (right - left).max((top - bottom) * 1.1).max(0.001);
+        projection.height = ((top - bottom) * projection.scale + 2.0 * MARGIN + 20.0)
+            .max(WIDTH * 0.4)
+            .round();
         projection
     }
 
     fn flat(&self, [x, y]: Point) -> Point {
-        [self.meridian.map_or(x, |meridian| (x - meridian + 540.0).rem_euclid(360.0) - 180.0) * self.km[0], y * self.km[1]]
+        [
+            self.meridian.map_or(x, |meridian| {
+                (x - meridian + 540.0).rem_euclid(360.0) - 180.0
+            }) * self.km[0],
+            y * self.km[1],
+        ]
     }
 
     fn at(&self, point: Point) -> Point {
         let [x, y] = self.flat(point);
-        [WIDTH / 2.0 + (x - self.centre[0]) * self.scale, (self.height - 20.0) / 2.0 - (y - self.centre[1]) * self.scale].map(|value| (value * 10.0).round() / 10.0)
+        [
+            WIDTH / 2.0 + (x - self.centre[0]) * self.scale,
+            (self.height - 20.0) / 2.0 - (y - self.centre[1]) * self.scale,
+        ]
+        .map(|value| (value * 10.0).round() / 10.0)
     }
 }
 
 /// The true path with zones, and straight lines otherwise.
 fn corners(problem: &Problem, route: &Route) -> Vec<Point> {
     let depot = problem.position(problem.depot_index[&route.depot]);
-    let ends = route.stops.iter().map(|stop| problem.clients[problem.client_index[&stop.client]].position).chain((!route.broken_down).then_some(depot));
-    [depot].into_iter().chain(route.legs.iter().zip(ends).flat_map(|(leg, end)| leg.path.clone().unwrap_or_else(|| vec![end]))).collect()
+    let ends = route
+        .stops
+        .iter()
+        .map(|stop| problem.clients[problem.client_index[&stop.client]].position)
+        .chain((!route.broken_down).then_some(depot));
+    [depot]
+        .into_iter()
+        .chain(
+            route
+                .legs
+                .iter()
+                .zip(ends)
+                .flat_map(|(leg, end)| leg.path.clone().unwrap_or_else(|| vec![end])),
+        )
+        .collect()
 }
 
 /// `None` without coordinates.
@@ -56,8 +96,15 @@ pub(super) fn view(problem: &Problem, plan: &Plan) -> Option<Value> {
     if problem.coordinates == Coordinates::Missing {
         return None;
     }
-    let paths: Vec<Vec<Point>> = plan.routes.iter().map(|route| corners(problem, route)).collect();
-    let points: Vec<Point> = (0..problem.sites()).map(|site| problem.position(site)).chain(paths.iter().flatten().copied()).collect();
+    let paths: Vec<Vec<Point>> = plan
+        .routes
+        .iter()
+        .map(|route| corners(problem, route))
+        .collect();
+    let points: Vec<Point> = (0..problem.sites())
+        .map(|site| problem.position(site))
+        .chain(paths.iter().flatten().copied())
+        .collect();
     let map = Projection::around(&points, problem.coordinates == Coordinates::Geographic);
     let client = |id: &String| map.at(problem.clients[problem.client_index[id]].position);
     let (outside, mut zones) = match problem.core().travel {
@@ -65,13 +112,20 @@ pub(super) fn view(problem: &Problem, plan: &Plan) -> Option<Value> {
         _ => (None, Vec::new()),
     };
     // Outer zones first, so that inner ones are drawn over them.
-    zones.sort_by(|a, b| (b.max[0] - b.min[0] + b.max[1] - b.min[1]).total_cmp(&(a.max[0] - a.min[0] + a.max[1] - a.min[1])));
+    zones.sort_by(|a, b| {
+        (b.max[0] - b.min[0] + b.max[1] - b.min[1])
+            .total_cmp(&(a.max[0] - a.min[0] + a.max[1] - a.min[1]))
+    });
     let zone = |zone: &greenhaul_core::Zone| {
         let ([left, bottom], [right, top]) = (map.at(zone.min), map.at(zone.max));
         json!({"x": left, "y": top, "width": number(right - left, 1), "height": number(bottom - top, 1), "speed": number(zone.speed_kmh, 1)})
     };
     let route = |(route, path): (&Route, &Vec<Point>)| {
-        let points: Vec<String> = path.iter().map(|&point| map.at(point)).map(|[x, y]| format!("{x},{y}")).collect();
+        let points: Vec<String> = path
+            .iter()
+            .map(|&point| map.at(point))
+            .map(|[x, y]| format!("{x},{y}"))
+            .collect();
         json!({"id": route.id, "points": points.join(" "), "stops": route.stops.iter().map(|stop| json!({"id": stop.client, "at": client(&stop.client)})).collect::<Vec<_>>()})
     };
     let depot = |site: usize| {

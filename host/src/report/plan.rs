@@ -11,7 +11,15 @@ use crate::solve::assemble::first_load;
 use crate::words::{clock, number, short_clock};
 use crate::{Plan, Problem, Route};
 
-const COST_NAMES: [&str; 7] = ["Depots", "Vehicles", "Fuel", "CO₂ price", "Waiting", "Distance", "Driver time"];
+const COST_NAMES: [&str; 7] = [
+    "Depots",
+    "Vehicles",
+    "Fuel",
+    "CO₂ price",
+    "Waiting",
+    "Distance",
+    "Driver time",
+];
 
 /// The stretch of the day that the timelines show.
 struct Axis {
@@ -22,35 +30,62 @@ struct Axis {
 
 impl Axis {
     fn over(routes: &[Route]) -> Self {
-        let first = routes.iter().map(|route| route.depart_s).reduce(f64::min).unwrap_or(0.0);
-        let last = routes.iter().map(|route| route.return_s).fold(first + 1.0, f64::max);
+        let first = routes
+            .iter()
+            .map(|route| route.depart_s)
+            .reduce(f64::min)
+            .unwrap_or(0.0);
+        let last = routes
+            .iter()
+            .map(|route| route.return_s)
+            .fold(first + 1.0, f64::max);
         let rough = (last - first) / 6.0;
-        let minutes = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 360.0].into_iter().find(|minutes| minutes * 60.0 >= rough);
-        let step = minutes.map_or_else(|| round_step(rough / 3600.0) * 3600.0, |minutes| minutes * 60.0);
+        let minutes = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 360.0]
+            .into_iter()
+            .find(|minutes| minutes * 60.0 >= rough);
+        let step = minutes.map_or_else(
+            || round_step(rough / 3600.0) * 3600.0,
+            |minutes| minutes * 60.0,
+        );
         let from = (first / step).floor() * step;
-        Self { from, span: (last - from) * 1.01, step }
+        Self {
+            from,
+            span: (last - from) * 1.01,
+            step,
+        }
     }
 
     /// Left edge and width, in percent.
     fn bar(&self, from: f64, to: f64) -> [String; 2] {
         let (from, to) = (from.max(self.from), to.min(self.from + self.span));
-        [percent(from - self.from, self.span), percent(to - from, self.span)]
+        [
+            percent(from - self.from, self.span),
+            percent(to - from, self.span),
+        ]
     }
 
     fn ticks(&self) -> Vec<Value> {
-        let times = (0..=(self.span * 0.96 / self.step) as usize).map(|tick| tick as f64 * self.step);
+        let times =
+            (0..=(self.span * 0.96 / self.step) as usize).map(|tick| tick as f64 * self.step);
         times.map(|time| json!({"left": percent(time, self.span), "label": short_clock(self.from + time)})).collect()
     }
 
     /// With seconds only where the whole day is short.
     fn time(&self, seconds: f64) -> String {
-        if self.span < 1800.0 { clock(seconds) } else { short_clock(seconds) }
+        if self.span < 1800.0 {
+            clock(seconds)
+        } else {
+            short_clock(seconds)
+        }
     }
 }
 
 fn route_view(problem: &Problem, route: &Route, axis: &Axis) -> Value {
     let capacity = problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]].capacity_kg;
-    let loads: Vec<f64> = [first_load(problem, route)].into_iter().chain(route.stops.iter().map(|stop| stop.load_kg)).collect();
+    let loads: Vec<f64> = [first_load(problem, route)]
+        .into_iter()
+        .chain(route.stops.iter().map(|stop| stop.load_kg))
+        .collect();
     let stop = |stop: &crate::Stop| {
         let client = &problem.clients[problem.client_index[&stop.client]];
         let [opens, closes] = client.window;
@@ -59,7 +94,13 @@ fn route_view(problem: &Problem, route: &Route, axis: &Axis) -> Value {
             false if opens > 0.0 => format!("from {}", axis.time(opens)),
             false => String::new(),
         };
-        let amount = |kg: f64| if kg > 0.0 { number(kg, 1) } else { String::new() };
+        let amount = |kg: f64| {
+            if kg > 0.0 {
+                number(kg, 1)
+            } else {
+                String::new()
+            }
+        };
         json!({
             "id": stop.client, "done": stop.done, "arrive": axis.time(stop.arrive_s), "leave": axis.time(stop.leave_s),
             "wait": (stop.start_s - stop.arrive_s >= 30.0).then(|| number((stop.start_s - stop.arrive_s) / 60.0, 0)),
@@ -83,10 +124,12 @@ fn route_view(problem: &Problem, route: &Route, axis: &Axis) -> Value {
 }
 
 fn bars<'n>(parts: impl Iterator<Item = (&'n str, f64)> + Clone, decimals: usize) -> Vec<Value> {
-    let (largest, total) = parts.clone().fold((0.0f64, 0.0), |(largest, total), (_, amount)| (largest.max(amount), total + amount));
-    let bar = |(name, amount): (&str, f64)| {
-        json!({"name": name, "value": format!("{amount:.decimals$}"), "width": percent(amount, largest), "share": number(amount / total * 100.0, 0)})
-    };
+    let (largest, total) = parts
+        .clone()
+        .fold((0.0f64, 0.0), |(largest, total), (_, amount)| {
+            (largest.max(amount), total + amount)
+        });
+    let bar = |(name, amount): (&str, f64)| json!({"name": name, "value": format!("{amount:.decimals$}"), "width": percent(amount, largest), "share": number(amount / total * 100.0, 0)});
     parts.filter(|&(_, amount)| amount > 0.0).map(bar).collect()
 }
 
@@ -94,14 +137,19 @@ pub(crate) fn plan_page(problem: &Problem, plan: &Plan, defaults: &[String]) -> 
     let axis = Axis::over(&plan.routes);
     let mut emitted: BTreeMap<&str, f64> = BTreeMap::new();
     for route in &plan.routes {
-        *emitted.entry(&route.vehicle_type).or_default() += route.fuel_l() * problem.core().fuel.co2_kg_per_l;
+        *emitted.entry(&route.vehicle_type).or_default() +=
+            route.fuel_l() * problem.core().fuel.co2_kg_per_l;
     }
     let stops = || plan.routes.iter().flat_map(|route| &route.stops);
-    let tonne_km: f64 = stops().filter_map(|stop| Some(stop.co2_kg * 1000.0 / stop.co2_g_per_tkm.filter(|&grams| grams > 0.0)?)).sum();
+    let tonne_km: f64 = stops()
+        .filter_map(|stop| {
+            Some(stop.co2_kg * 1000.0 / stop.co2_g_per_tkm.filter(|&grams| grams > 0.0)?)
+        })
+        .sum();
     let totals = &plan.totals;
     let content = json!({
         "title": format!("Plan for {}", problem.short_name()),
-        "total": format!("{:.2}", plan.cost.total),
+        "total": format!("{:.*}", if plan.cost.total < 1e5 { 2 } else { 0 }, plan.cost.total),
         "served": stops().count(), "clients": stops().count() + plan.unserved.len(),
         "open_depots": plan.open_depots.len(), "depots": problem.depots.len(),
         "km": format!("{:.1}", totals.distance_km), "hours": number(totals.duration_s / 3600.0, 1), "full": number(totals.utilisation * 100.0, 0),

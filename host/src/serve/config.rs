@@ -47,19 +47,28 @@ pub(crate) struct Config {
 }
 
 fn parse_address(text: &str) -> std::result::Result<SocketAddr, String> {
-    text.to_socket_addrs().ok().and_then(|mut addresses| addresses.next()).ok_or_else(|| "write it like 127.0.0.1:8080".into())
+    text.to_socket_addrs()
+        .ok()
+        .and_then(|mut addresses| addresses.next())
+        .ok_or_else(|| "write it like 127.0.0.1:8080".into())
 }
 
 impl Config {
     pub(super) fn searches(&self) -> usize {
-        self.max_searches.map_or_else(crate::jobs::cores, |searches| searches as usize)
+        self.max_searches
+            .map_or_else(crate::jobs::cores, |searches| searches as usize)
     }
 
     /// The token that callers must show, if any.
     pub(super) fn token(&self) -> Result<Option<String>> {
         let (source, token) = match (&self.token_file, std::env::var_os(TOKEN_VARIABLE)) {
             _ if self.no_token => return Ok(None),
-            (Some(path), _) => (path.display().to_string(), files::decode(&files::read(path)?).map_err(|error| error.within(path.display()))?.into_owned()),
+            (Some(path), _) => (
+                path.display().to_string(),
+                files::decode(&files::read(path)?)
+                    .map_err(|error| error.within(path.display()))?
+                    .into_owned(),
+            ),
             (None, Some(token)) => (TOKEN_VARIABLE.into(), token.to_string_lossy().into_owned()),
             (None, None) if self.listen.ip().is_loopback() => return Ok(None),
             (None, None) => refuse!(
@@ -69,7 +78,9 @@ impl Config {
         };
         let token = token.trim();
         if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            refuse!("{source}: the token must be one word of printable ASCII; make one with `openssl rand -hex 32`");
+            refuse!(
+                "{source}: the token must be one word of printable ASCII; make one with `openssl rand -hex 32`"
+            );
         }
         Ok(Some(token.into()))
     }

@@ -33,7 +33,13 @@ impl Drop for StopOnDrop {
 impl Gate {
     pub fn new(searches: usize, queue: usize) -> Self {
         let semaphore = |permits| Arc::new(Semaphore::new(permits));
-        Self { places: semaphore(searches + queue), searches: semaphore(searches), chores: semaphore(2), sizes: [searches, searches + queue], closing: watch::Sender::new(false) }
+        Self {
+            places: semaphore(searches + queue),
+            searches: semaphore(searches),
+            chores: semaphore(2),
+            sizes: [searches, searches + queue],
+            closing: watch::Sender::new(false),
+        }
     }
 
     /// `None` if the queue is full.
@@ -44,7 +50,10 @@ impl Gate {
     /// Searches running, and other requests let in.
     pub fn load(&self) -> [usize; 2] {
         let running = self.sizes[0] - self.searches.available_permits();
-        [running, (self.sizes[1] - self.places.available_permits()).saturating_sub(running)]
+        [
+            running,
+            (self.sizes[1] - self.places.available_permits()).saturating_sub(running),
+        ]
     }
 
     pub fn close(&self) {
@@ -52,14 +61,36 @@ impl Gate {
         self.closing.send_replace(true);
     }
 
-    pub async fn chore<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Halt> {
-        spawn(self.chores.clone().acquire_owned().await.map_err(|_| Halt::Closing)?, work).await
+    pub async fn chore<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Halt> {
+        spawn(
+            self.chores
+                .clone()
+                .acquire_owned()
+                .await
+                .map_err(|_| Halt::Closing)?,
+            work,
+        )
+        .await
     }
 
     /// Waits its turn and runs `work`, which must end soon after `stop` is set.
-    pub async fn search<T: Send + 'static>(&self, stop: Arc<AtomicBool>, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Halt> {
+    pub async fn search<T: Send + 'static>(
+        &self,
+        stop: Arc<AtomicBool>,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Halt> {
         let (stop, mut closing) = (StopOnDrop(stop), self.closing.subscribe());
-        let mut running = std::pin::pin!(spawn(self.searches.clone().acquire_owned().await.map_err(|_| Halt::Closing)?, work));
+        let mut running = std::pin::pin!(spawn(
+            self.searches
+                .clone()
+                .acquire_owned()
+                .await
+                .map_err(|_| Halt::Closing)?,
+            work
+        ));
         tokio::select! {
             done = &mut running => return done,
             _ = closing.wait_for(|&closing| closing) => drop(stop),
@@ -69,10 +100,15 @@ impl Gate {
 }
 
 /// The permit is held until the work really ends, whatever becomes of the request.
-async fn spawn<T: Send + 'static>(permit: OwnedSemaphorePermit, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Halt> {
+async fn spawn<T: Send + 'static>(
+    permit: OwnedSemaphorePermit,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Halt> {
     let holding = move || {
         let _permit = permit;
         work()
     };
-    tokio::task::spawn_blocking(holding).await.map_err(|_| Halt::Failed)
+    tokio::task::spawn_blocking(holding)
+        .await
+        .map_err(|_| Halt::Failed)
 }

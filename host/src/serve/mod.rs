@@ -35,23 +35,43 @@ pub(crate) fn run(config: Config) -> Result<()> {
     let token = config.token()?;
     let failed = |error| Error::environment(format!("cannot start the service: {error}"));
     // Searches run on blocking threads, so one thread is enough for the sockets.
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
-    let served = runtime.block_on(listen(Arc::new(Service { gate: Gate::new(config.searches(), config.queue as usize), config, token })));
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(failed)?;
+    let served = runtime.block_on(listen(Arc::new(Service {
+        gate: Gate::new(config.searches(), config.queue as usize),
+        config,
+        token,
+    })));
     runtime.shutdown_background();
     served
 }
 
 async fn listen(service: Arc<Service>) -> Result<()> {
-    let failed = |error| Error::environment(format!("cannot listen on {}: {error}", service.config.listen));
+    let failed = |error| {
+        Error::environment(format!(
+            "cannot listen on {}: {error}",
+            service.config.listen
+        ))
+    };
     let mut stop = std::pin::pin!(stop_signal().map_err(failed)?);
-    let listener = TcpListener::bind(service.config.listen).await.map_err(failed)?;
-    remark(&format!("listening on http://{}", listener.local_addr().map_err(failed)?));
+    let listener = TcpListener::bind(service.config.listen)
+        .await
+        .map_err(failed)?;
+    remark(&format!(
+        "listening on http://{}",
+        listener.local_addr().map_err(failed)?
+    ));
     let (router, connections) = (routes::router(service.clone()), GracefulShutdown::new());
     let seats = Arc::new(Semaphore::new(service.config.connections as usize));
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(service.config.read_timeout).max_buf_size(BUFFER_BYTES);
+    http.timer(TokioTimer::new())
+        .header_read_timeout(service.config.read_timeout)
+        .max_buf_size(BUFFER_BYTES);
     // A caller who never reads its answer holds a connection no longer than any request could take.
-    let lifetime = (service.config.max_time_limit + service.config.read_timeout) * (service.config.queue + 2);
+    let lifetime =
+        (service.config.max_time_limit + service.config.read_timeout) * (service.config.queue + 2);
     loop {
         let accepted = tokio::select! {
             () = &mut stop => break,
@@ -67,7 +87,10 @@ async fn listen(service: Arc<Service>) -> Result<()> {
             continue;
         };
         stream.set_nodelay(true).ok();
-        let connection = connections.watch(http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone())));
+        let connection = connections.watch(http.serve_connection(
+            TokioIo::new(stream),
+            TowerToHyperService::new(router.clone()),
+        ));
         tokio::spawn(async move {
             tokio::time::timeout(lifetime, connection).await.ok();
             drop(seat);
@@ -76,7 +99,9 @@ async fn listen(service: Arc<Service>) -> Result<()> {
     drop(listener);
     remark("stopping: running searches answer with their best plan so far");
     service.gate.close();
-    tokio::time::timeout(FAREWELL, connections.shutdown()).await.ok();
+    tokio::time::timeout(FAREWELL, connections.shutdown())
+        .await
+        .ok();
     Ok(())
 }
 
@@ -84,19 +109,26 @@ async fn turn_away(mut stream: TcpStream) {
     const BODY: &str = "{\"error\": \"too many connections; try again shortly\"}\n";
     let head = "HTTP/1.1 503 Service Unavailable\r\nretry-after: 1\r\nconnection: close\r\ncontent-type: application/json";
     let farewell = async {
-        stream.write_all(format!("{head}\r\ncontent-length: {}\r\n\r\n{BODY}", BODY.len()).as_bytes()).await?;
+        stream
+            .write_all(format!("{head}\r\ncontent-length: {}\r\n\r\n{BODY}", BODY.len()).as_bytes())
+            .await?;
         stream.shutdown().await?;
         // Closing with the request unread would reset the connection, and lose the answer.
         tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
     };
-    tokio::time::timeout(Duration::from_millis(500), farewell).await.ok();
+    tokio::time::timeout(Duration::from_millis(500), farewell)
+        .await
+        .ok();
     remark("- - 503 too many connections");
 }
 
 #[cfg(unix)]
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

@@ -17,10 +17,16 @@ pub(super) fn share_out(problem: &Problem, route: &mut Route) {
             driven_km += leg.distance_km;
             // Without positions the direct road stands in, and without that the way the truck came.
             let by_road = match model.travel {
-                Travel::Matrix { distances_m, .. } => Some(distances_m[depot * problem.sites() + site] / 1000.0).filter(|km| km.is_finite()),
+                Travel::Matrix { distances_m, .. } => {
+                    Some(distances_m[depot * problem.sites() + site] / 1000.0)
+                        .filter(|km| km.is_finite())
+                }
                 _ => None,
             };
-            let km = problem.direct_km(problem.position(depot), client.position).or(by_road).unwrap_or(driven_km);
+            let km = problem
+                .direct_km(problem.position(depot), client.position)
+                .or(by_road)
+                .unwrap_or(driven_km);
             (client.delivery_kg + client.pickup_kg) / 1000.0 * km
         })
         .collect();
@@ -29,6 +35,7 @@ pub(super) fn share_out(problem: &Problem, route: &mut Route) {
     let even = 1.0 / route.stops.len() as f64;
     for (stop, own) in route.stops.iter_mut().zip(tonne_km) {
         stop.co2_kg = co2_kg * if total > 0.0 { own / total } else { even };
-        stop.co2_g_per_tkm = Some(co2_kg * 1000.0 / total).filter(|grams| own > 0.0 && *grams > 0.0 && grams.is_finite());
+        stop.co2_g_per_tkm = Some(co2_kg * 1000.0 / total)
+            .filter(|grams| own > 0.0 && *grams > 0.0 && grams.is_finite());
     }
 }

@@ -18,10 +18,17 @@ use assemble::Assignment;
 use crew::Watcher;
 
 pub(crate) const MOST_THREADS: usize = 256;
-pub(crate) const ALGORITHMS: [(Algorithm, &str); 3] = [(Algorithm::Auto, "auto"), (Algorithm::Smaa, "smaa"), (Algorithm::FrrMab, "frr-mab")];
+pub(crate) const ALGORITHMS: [(Algorithm, &str); 3] = [
+    (Algorithm::Auto, "auto"),
+    (Algorithm::Smaa, "smaa"),
+    (Algorithm::FrrMab, "frr-mab"),
+];
 
 pub(crate) fn algorithm_name(algorithm: Algorithm) -> &'static str {
-    ALGORITHMS.iter().find(|(known, _)| *known == algorithm).map_or("other", |(_, name)| name)
+    ALGORITHMS
+        .iter()
+        .find(|(known, _)| *known == algorithm)
+        .map_or("other", |(_, name)| name)
 }
 
 /// How to search. With neither limit, one is picked from the problem's size.
@@ -72,12 +79,20 @@ impl Settings {
         let clients = problem.clients.len();
         match (self.time_limit, self.iterations) {
             _ if clients == 0 => settings.iterations = Some(0),
-            (None, None) if self.algorithm != Algorithm::Auto => settings.iterations = Some(core::Search::paper_iterations(problem)),
+            (None, None) if self.algorithm != Algorithm::Auto => {
+                settings.iterations = Some(core::Search::paper_iterations(problem))
+            }
             (None, None) => settings.time_limit = Some(default_time_limit(clients)),
             _ => {}
         }
         let alone = settings.iterations.is_some() || self.algorithm != Algorithm::Auto;
-        let threads = *settings.threads.get_or_insert_with(|| if alone { 1 } else { crate::jobs::cores().min(MOST_THREADS) });
+        let threads = *settings.threads.get_or_insert_with(|| {
+            if alone {
+                1
+            } else {
+                crate::jobs::cores().min(MOST_THREADS)
+            }
+        });
         if !(1..=MOST_THREADS).contains(&threads) {
             refuse!("threads is {threads}; it must be between 1 and {MOST_THREADS}");
         }
@@ -99,15 +114,35 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Plan> {
     solve_watched(problem, settings, &mut |_, _| {})
 }
 
-pub(crate) fn solve_watched(problem: &Problem, settings: &Settings, watch: Watcher) -> Result<Plan> {
+pub(crate) fn solve_watched(
+    problem: &Problem,
+    settings: &Settings,
+    watch: Watcher,
+) -> Result<Plan> {
     let model = problem.core();
     let settings = settings.resolved(&model)?;
-    let initial = settings.initial.as_ref().map(|plan| assignments(problem, plan).map_err(|error| error.within("the initial plan"))).transpose()?;
-    let found = crew::search(problem, &model, &settings, initial.as_deref().unwrap_or_default(), watch)?;
-    let mut plan = verified(problem, assemble::fresh_plan(problem, &found.routes, found.ran_out)?)?;
+    let initial = settings
+        .initial
+        .as_ref()
+        .map(|plan| assignments(problem, plan).map_err(|error| error.within("the initial plan")))
+        .transpose()?;
+    let found = crew::search(
+        problem,
+        &model,
+        &settings,
+        initial.as_deref().unwrap_or_default(),
+        watch,
+    )?;
+    let mut plan = verified(
+        problem,
+        assemble::fresh_plan(problem, &found.routes, found.ran_out)?,
+    )?;
     // The search's prices are estimates with zones, so make sure that the start is not lost.
-    if let Some(start) = initial.and_then(|routes| assemble::fresh_plan(problem, &routes, false).and_then(|plan| verified(problem, plan)).ok())
-        && (start.unserved.len(), start.cost.total) < (plan.unserved.len(), plan.cost.total)
+    if let Some(start) = initial.and_then(|routes| {
+        assemble::fresh_plan(problem, &routes, false)
+            .and_then(|plan| verified(problem, plan))
+            .ok()
+    }) && (start.unserved.len(), start.cost.total) < (plan.unserved.len(), plan.cost.total)
     {
         plan = start;
     }
@@ -119,14 +154,27 @@ pub(crate) fn solve_watched(problem: &Problem, settings: &Settings, watch: Watch
 pub(crate) fn assignments(problem: &Problem, plan: &Plan) -> Result<Vec<Assignment>> {
     let assignment = |(slot, route): (usize, &crate::Route)| {
         let find = |index: &std::collections::HashMap<String, usize>, noun: &str, id: &String| {
-            let unknown = || format!("route {} names {noun} {}, which is not in the problem", quoted(&route.id), quoted(id));
-            index.get(id).copied().ok_or_else(|| Error::input(unknown()))
+            let unknown = || {
+                format!(
+                    "route {} names {noun} {}, which is not in the problem",
+                    quoted(&route.id),
+                    quoted(id)
+                )
+            };
+            index
+                .get(id)
+                .copied()
+                .ok_or_else(|| Error::input(unknown()))
         };
         Ok(Assignment {
             slot,
             depot: find(&problem.depot_index, "depot", &route.depot)?,
             vehicle_type: find(&problem.vehicle_index, "vehicle type", &route.vehicle_type)?,
-            stops: route.stops.iter().map(|stop| Ok(find(&problem.client_index, "client", &stop.client)? as u16)).collect::<Result<_>>()?,
+            stops: route
+                .stops
+                .iter()
+                .map(|stop| Ok(find(&problem.client_index, "client", &stop.client)? as u16))
+                .collect::<Result<_>>()?,
         })
     };
     plan.routes.iter().enumerate().map(assignment).collect()
@@ -135,7 +183,9 @@ pub(crate) fn assignments(problem: &Problem, plan: &Plan) -> Result<Vec<Assignme
 /// No plan leaves the library without passing the independent check.
 pub(crate) fn verified(problem: &Problem, plan: Plan) -> Result<Plan> {
     match check::check_merged(problem, &plan).broken.first() {
-        Some(rule) => Err(Error::environment(format!("the plan that was found fails its check, which is a fault in greenhaul: {rule}"))),
+        Some(rule) => Err(Error::environment(format!(
+            "the plan that was found fails its check, which is a fault in greenhaul: {rule}"
+        ))),
         None => Ok(plan),
     }
 }

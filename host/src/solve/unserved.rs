@@ -29,87 +29,207 @@ struct Explainer<'e, 'a> {
     shortest: OnceCell<[Vec<f64>; 3]>,
 }
 
-pub(super) fn explain(problem: &Problem, model: &core::Problem, timetable: &mut Timetable, routes: &[Route], clients: &[usize], ran_out: bool) -> Vec<Unserved> {
-    let mut explainer = Explainer { problem, model, timetable, routes, shortest: OnceCell::new() };
-    let context = if clients.is_empty() { String::new() } else { explainer.shortages() };
+pub(super) fn explain(
+    problem: &Problem,
+    model: &core::Problem,
+    timetable: &mut Timetable,
+    routes: &[Route],
+    clients: &[usize],
+    ran_out: bool,
+) -> Vec<Unserved> {
+    let mut explainer = Explainer {
+        problem,
+        model,
+        timetable,
+        routes,
+        shortest: OnceCell::new(),
+    };
+    let context = if clients.is_empty() {
+        String::new()
+    } else {
+        explainer.shortages()
+    };
     let entry = |&index: &usize| {
         let client = &problem.clients[index];
-        let proof = explainer.too_heavy(client).or_else(|| if ran_out { None } else { explainer.out_of_reach(index) });
-        let needs = format!("needs {}{}", kg(client.delivery_kg.max(client.pickup_kg)), match client.window {
-            [opens, closes] if closes.is_finite() => format!(" between {} and {}", crate::words::clock(opens), crate::words::clock(closes)),
-            _ => String::new(),
+        let proof = explainer.too_heavy(client).or_else(|| {
+            if ran_out {
+                None
+            } else {
+                explainer.out_of_reach(index)
+            }
         });
+        let needs = format!(
+            "needs {}{}",
+            kg(client.delivery_kg.max(client.pickup_kg)),
+            match client.window {
+                [opens, closes] if closes.is_finite() => format!(
+                    " between {} and {}",
+                    crate::words::clock(opens),
+                    crate::words::clock(closes)
+                ),
+                _ => String::new(),
+            }
+        );
         let (reason, detail) = match (proof, explainer.carrier(index)) {
             (Some(proof), _) => (PROVED, proof),
-            _ if ran_out => (NOT_FOUND, format!("{needs}; the search was stopped before the first plan was complete, so allow more time")),
-            (None, Some((_, route))) => (NOT_FOUND, format!("{needs}; its goods are on {}, which cannot fit it in and takes them home", route.id)),
+            _ if ran_out => (
+                NOT_FOUND,
+                format!(
+                    "{needs}; the search was stopped before the first plan was complete, so allow more time"
+                ),
+            ),
+            (None, Some((_, route))) => (
+                NOT_FOUND,
+                format!(
+                    "{needs}; its goods are on {}, which cannot fit it in and takes them home",
+                    route.id
+                ),
+            ),
             (None, None) => (NOT_FOUND, format!("{needs}; {context}")),
         };
-        Unserved { client: problem.client_id(index).into(), reason: reason.into(), detail, meta: problem.file.clients()[index].meta.clone() }
+        Unserved {
+            client: problem.client_id(index).into(),
+            reason: reason.into(),
+            detail,
+            meta: problem.file.clients()[index].meta.clone(),
+        }
     };
     clients.iter().map(entry).collect()
 }
 
 impl<'e> Explainer<'e, '_> {
     fn fleet(&self) -> impl Iterator<Item = &'e core::VehicleType> + use<'e> {
-        self.problem.vehicle_types.iter().filter(|vehicle| vehicle.count != Some(0))
+        self.problem
+            .vehicle_types
+            .iter()
+            .filter(|vehicle| vehicle.count != Some(0))
     }
 
     fn too_heavy(&self, client: &core::Client) -> Option<String> {
         let needs = client.delivery_kg.max(client.pickup_kg);
-        let Some(largest) = self.fleet().map(|vehicle| vehicle.capacity_kg).reduce(f64::max) else {
+        let Some(largest) = self
+            .fleet()
+            .map(|vehicle| vehicle.capacity_kg)
+            .reduce(f64::max)
+        else {
             return Some("every vehicle type has a count of 0".into());
         };
-        let roomiest = self.problem.depots.iter().map(|depot| depot.capacity_kg).fold(0.0, f64::max);
-        let (limit, noun) = [(largest, "vehicle"), (roomiest, "depot")].into_iter().find(|(limit, _)| needs > limit + MARGIN_KG)?;
-        Some(format!("needs {}; the largest {noun} takes {}", kg(needs), kg(limit)))
+        let roomiest = self
+            .problem
+            .depots
+            .iter()
+            .map(|depot| depot.capacity_kg)
+            .fold(0.0, f64::max);
+        let (limit, noun) = [(largest, "vehicle"), (roomiest, "depot")]
+            .into_iter()
+            .find(|(limit, _)| needs > limit + MARGIN_KG)?;
+        Some(format!(
+            "needs {}; the largest {noun} takes {}",
+            kg(needs),
+            kg(limit)
+        ))
     }
 
     /// The trip that has the client's delivery on board.
     fn carrier(&self, client: usize) -> Option<(usize, &'e Route)> {
         let trip = usize::from(self.model.day?.orders[client].trip?);
         let id = self.problem.client_id(client);
-        Some((trip, self.routes.iter().find(|route| route.undelivered.iter().any(|goods| goods.client == id))?))
+        Some((
+            trip,
+            self.routes
+                .iter()
+                .find(|route| route.undelivered.iter().any(|goods| goods.client == id))?,
+        ))
     }
 
     /// Where each truck that has left and can go on stands.
     fn trucks(&self) -> Vec<(usize, Start)> {
-        let Some(day) = self.model.day else { return Vec::new() };
+        let Some(day) = self.model.day else {
+            return Vec::new();
+        };
         let mut furthest = vec![None; day.trips.len()];
-        for (client, order) in day.orders.iter().enumerate().filter(|(_, order)| order.status == OrderStatus::Served) {
+        for (client, order) in day
+            .orders
+            .iter()
+            .enumerate()
+            .filter(|(_, order)| order.status == OrderStatus::Served)
+        {
             if let Some(trip) = order.trip.map(usize::from) {
-                furthest[trip] = furthest[trip].max(Some((order.rank, self.problem.depots.len() + client)));
+                furthest[trip] =
+                    furthest[trip].max(Some((order.rank, self.problem.depots.len() + client)));
             }
         }
-        let moving = day.trips.iter().enumerate().filter(|(_, trip)| trip.status == TripStatus::UnderWay);
-        moving.map(|(index, trip)| (index, (furthest[index].map_or(usize::from(trip.depot), |(_, site)| site), trip.ready_s))).collect()
+        let moving = day
+            .trips
+            .iter()
+            .enumerate()
+            .filter(|(_, trip)| trip.status == TripStatus::UnderWay);
+        moving
+            .map(|(index, trip)| {
+                (
+                    index,
+                    (
+                        furthest[index].map_or(usize::from(trip.depot), |(_, site)| site),
+                        trip.ready_s,
+                    ),
+                )
+            })
+            .collect()
     }
 
     fn depot_starts(&self) -> impl Iterator<Item = Start> + use<'e> {
         let now = self.model.day.map_or(0.0, |day| day.now_s);
-        self.problem.depots.iter().enumerate().map(move |(site, depot)| (site, depot.window[0].max(now)))
+        self.problem
+            .depots
+            .iter()
+            .enumerate()
+            .map(move |(site, depot)| (site, depot.window[0].max(now)))
     }
 
     fn out_of_reach(&mut self, index: usize) -> Option<String> {
-        let (client, site) = (self.problem.clients[index], self.problem.depots.len() + index);
+        let (client, site) = (
+            self.problem.clients[index],
+            self.problem.depots.len() + index,
+        );
         let carrier = self.carrier(index);
         if let Some((_, route)) = carrier.filter(|(_, route)| route.broken_down) {
-            return Some(format!("its {} are on {}, which has broken down", kg(client.delivery_kg), route.id));
+            return Some(format!(
+                "its {} are on {}, which has broken down",
+                kg(client.delivery_kg),
+                route.id
+            ));
         }
         let [arrival, back, round_trip] = self.bounds(site, carrier.map(|(trip, _)| trip))?;
-        let whose = carrier.map_or(String::new(), |(_, route)| format!("; its goods ride home on {}", route.id));
-        let longest = self.fleet().filter(|vehicle| vehicle.capacity_kg + MARGIN_KG >= client.delivery_kg.max(client.pickup_kg));
-        let longest = longest.map(|vehicle| vehicle.max_duration_s).fold(0.0, f64::max);
+        let whose = carrier.map_or(String::new(), |(_, route)| {
+            format!("; its goods ride home on {}", route.id)
+        });
+        let longest = self.fleet().filter(|vehicle| {
+            vehicle.capacity_kg + MARGIN_KG >= client.delivery_kg.max(client.pickup_kg)
+        });
+        let longest = longest
+            .map(|vehicle| vehicle.max_duration_s)
+            .fold(0.0, f64::max);
         if arrival.is_infinite() {
             Some(format!("no road leads there from any depot{whose}"))
         } else if round_trip.is_infinite() {
             Some(format!("no road leads from there to any depot{whose}"))
         } else if arrival > client.window[1] + MARGIN_S {
-            Some(format!("closes at {}; the earliest arrival is {}{whose}", moment(client.window[1]), moment(arrival)))
+            Some(format!(
+                "closes at {}; the earliest arrival is {}{whose}",
+                moment(client.window[1]),
+                moment(arrival)
+            ))
         } else if back > MARGIN_S {
-            Some(format!("a truck that serves it is back at least {} s after its depot closes{whose}", number(back, 3)))
+            Some(format!(
+                "a truck that serves it is back at least {} s after its depot closes{whose}",
+                number(back, 3)
+            ))
         } else if self.model.day.is_none() && round_trip > longest + MARGIN_S {
-            Some(format!("a route to it takes at least {} s; the longest allowed is {} s", number(round_trip, 3), number(longest, 3)))
+            Some(format!(
+                "a route to it takes at least {} s; the longest allowed is {} s",
+                number(round_trip, 3),
+                number(longest, 3)
+            ))
         } else {
             None
         }
@@ -125,38 +245,80 @@ impl<'e> Explainer<'e, '_> {
             Travel::Matrix { .. } => false,
             _ => true,
         };
-        let closing = problem.depots.iter().map(|depot| depot.window[1]).fold(0.0, f64::max);
+        let closing = problem
+            .depots
+            .iter()
+            .map(|depot| depot.window[1])
+            .fold(0.0, f64::max);
         if !metric {
             if self.shortest.get().is_none() && problem.sites() <= MOST_SITES {
-                let depots: Vec<Start> = (0..problem.depots.len()).map(|depot| (depot, 0.0)).collect();
-                let starts: Vec<Start> = self.depot_starts().chain(self.trucks().into_iter().map(|(_, start)| start)).collect();
-                let tables = [self.spread(&starts, true), self.spread(&depots, true), self.spread(&depots, false)];
+                let depots: Vec<Start> = (0..problem.depots.len())
+                    .map(|depot| (depot, 0.0))
+                    .collect();
+                let starts: Vec<Start> = self
+                    .depot_starts()
+                    .chain(self.trucks().into_iter().map(|(_, start)| start))
+                    .collect();
+                let tables = [
+                    self.spread(&starts, true),
+                    self.spread(&depots, true),
+                    self.spread(&depots, false),
+                ];
                 self.shortest.get_or_init(|| tables);
             }
             let [arrival, out, home] = self.shortest.get()?.each_ref().map(|table| table[site]);
             let out = if self.model.day.is_some() { 0.0 } else { out };
-            return Some([arrival, finish(arrival) + home - closing, out + client.service_s + home]);
+            return Some([
+                arrival,
+                finish(arrival) + home - closing,
+                out + client.service_s + home,
+            ]);
         }
         let mut starts: Vec<(Start, usize)> = Vec::new();
         if carrier.is_none() {
             starts.extend(self.depot_starts().map(|start| (start, start.0)));
         }
         if let Some(day) = self.model.day {
-            let able = self.trucks().into_iter().filter(|&(trip, _)| carrier == Some(trip) || client.delivery_kg == 0.0);
+            let able = self
+                .trucks()
+                .into_iter()
+                .filter(|&(trip, _)| carrier == Some(trip) || client.delivery_kg == 0.0);
             starts.extend(able.map(|(trip, start)| (start, usize::from(day.trips[trip].depot))));
         }
         // Nearest first: once one start passes every test, there is nothing to prove.
-        let km = |&((from, _), _): &(Start, usize)| problem.direct_km(problem.position(from), client.position).unwrap_or(0.0);
+        let km = |&((from, _), _): &(Start, usize)| {
+            problem
+                .direct_km(problem.position(from), client.position)
+                .unwrap_or(0.0)
+        };
         starts.sort_by(|a, b| km(a).total_cmp(&km(b)));
-        let shortest_shift = self.fleet().map(|vehicle| vehicle.max_duration_s).fold(f64::INFINITY, f64::min);
+        let shortest_shift = self
+            .fleet()
+            .map(|vehicle| vehicle.max_duration_s)
+            .fold(f64::INFINITY, f64::min);
         let mut least = [f64::INFINITY; 3];
         for ((from, ready), depot) in starts {
             let out = self.timetable.fastest(from, site)?.seconds;
-            let home = if from == depot { out } else { self.timetable.fastest(site, depot)?.seconds };
-            let (arrival, late) = (ready + out, finish(ready + out) + home - problem.depots[depot].window[1]);
+            let home = if from == depot {
+                out
+            } else {
+                self.timetable.fastest(site, depot)?.seconds
+            };
+            let (arrival, late) = (
+                ready + out,
+                finish(ready + out) + home - problem.depots[depot].window[1],
+            );
             let from_opening = self.model.departure == core::Departure::Fixed;
-            let duration = if from_opening { finish(arrival) + home - ready } else { out + client.service_s + home };
-            least = [least[0].min(arrival), least[1].min(late), least[2].min(duration)];
+            let duration = if from_opening {
+                finish(arrival) + home - ready
+            } else {
+                out + client.service_s + home
+            };
+            least = [
+                least[0].min(arrival),
+                least[1].min(late),
+                least[2].min(duration),
+            ];
             if least[0] <= client.window[1] && least[1] <= 0.0 && least[2] <= shortest_shift {
                 break;
             }
@@ -171,11 +333,21 @@ impl<'e> Explainer<'e, '_> {
             times[site] = times[site].min(time);
         }
         let mut open: Vec<usize> = (0..times.len()).collect();
-        while let Some(next) = (0..open.len()).min_by(|&a, &b| times[open[a]].total_cmp(&times[open[b]])) {
+        while let Some(next) =
+            (0..open.len()).min_by(|&a, &b| times[open[a]].total_cmp(&times[open[b]]))
+        {
             let here = open.swap_remove(next);
-            for &there in open.iter().filter(|&&site| site >= self.problem.depots.len()) {
-                let leg = if outward { self.timetable.fastest(here, there) } else { self.timetable.fastest(there, here) };
-                times[there] = times[there].min(leg.map_or(f64::INFINITY, |leg| times[here] + leg.seconds));
+            for &there in open
+                .iter()
+                .filter(|&&site| site >= self.problem.depots.len())
+            {
+                let leg = if outward {
+                    self.timetable.fastest(here, there)
+                } else {
+                    self.timetable.fastest(there, here)
+                };
+                times[there] =
+                    times[there].min(leg.map_or(f64::INFINITY, |leg| times[here] + leg.seconds));
             }
         }
         times
@@ -185,20 +357,45 @@ impl<'e> Explainer<'e, '_> {
     fn shortages(&self) -> String {
         let problem = self.problem;
         let mut facts = Vec::new();
-        for (given, vehicle) in problem.file.vehicle_types.iter().zip(&problem.vehicle_types) {
-            let out = self.routes.iter().filter(|route| route.vehicle_type == given.id).count();
+        for (given, vehicle) in problem
+            .file
+            .vehicle_types
+            .iter()
+            .zip(&problem.vehicle_types)
+        {
+            let out = self
+                .routes
+                .iter()
+                .filter(|route| route.vehicle_type == given.id)
+                .count();
             if out > 0 && vehicle.count.is_some_and(|count| out >= count as usize) {
                 facts.push(format!("every {} is in use ({out})", quoted(&given.id)));
             }
         }
         let room: f64 = problem.depots.iter().map(|depot| depot.capacity_kg).sum();
         if room.is_finite() {
-            let sent: f64 = self.routes.iter().map(|route| first_load(problem, route)).sum();
+            let sent: f64 = self
+                .routes
+                .iter()
+                .map(|route| first_load(problem, route))
+                .sum();
             let stops = self.routes.iter().flat_map(|route| &route.stops);
-            let received: f64 = stops.map(|stop| problem.clients[problem.client_index[&stop.client]].pickup_kg).sum();
-            facts.push(format!("the depots have {} of {} left between them", kg(room - sent.max(received)), kg(room)));
+            let received: f64 = stops
+                .map(|stop| problem.clients[problem.client_index[&stop.client]].pickup_kg)
+                .sum();
+            facts.push(format!(
+                "the depots have {} of {} left between them",
+                kg(room - sent.max(received)),
+                kg(room)
+            ));
         }
-        facts.insert(0, format!("none of the {} has the room and the time, and no further one was possible", count(self.routes.len(), "route")));
+        facts.insert(
+            0,
+            format!(
+                "none of the {} has the room and the time, and no further one was possible",
+                count(self.routes.len(), "route")
+            ),
+        );
         facts.join("; ")
     }
 }

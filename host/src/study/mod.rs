@@ -34,44 +34,117 @@ pub(crate) struct Section {
 }
 
 impl Section {
-    fn new(title: &str, note: &str, columns: impl IntoIterator<Item = impl ToString>, rows: Vec<(String, Vec<f64>)>) -> Self {
-        let columns = columns.into_iter().map(|column| column.to_string()).collect();
-        Self { title: title.into(), note: note.into(), columns, rows, summed: false, bars: Vec::new(), curve: None }
+    fn new(
+        title: &str,
+        note: &str,
+        columns: impl IntoIterator<Item = impl ToString>,
+        rows: Vec<(String, Vec<f64>)>,
+    ) -> Self {
+        let columns = columns
+            .into_iter()
+            .map(|column| column.to_string())
+            .collect();
+        Self {
+            title: title.into(),
+            note: note.into(),
+            columns,
+            rows,
+            summed: false,
+            bars: Vec::new(),
+            curve: None,
+        }
     }
 
     /// Of a column, leaving out changes from 0, which have no percentage.
     fn column(&self, index: usize) -> Vec<f64> {
-        self.rows.iter().map(|(_, values)| values[index]).filter(|value| value.is_finite()).collect()
+        self.rows
+            .iter()
+            .map(|(_, values)| values[index])
+            .filter(|value| value.is_finite())
+            .collect()
     }
 
     /// The header, then every row, as text.
     pub fn cells(&self) -> Vec<Vec<String>> {
-        let overall = |name: &str, of: fn(&[f64]) -> f64| (name.to_owned(), (0..self.columns.len()).map(|index| of(&self.column(index))).collect());
-        let sums = [overall("Average", mean), overall("Median", median)].into_iter().filter(|_| self.summed);
-        let whole: Vec<bool> = (0..self.columns.len()).map(|index| !self.summed && self.column(index).iter().all(|value| value.fract() == 0.0)).collect();
-        let figure = |(value, whole): (f64, &bool)| match format!("{value:.*}", if *whole { 0 } else { 2 }) {
+        let overall = |name: &str, of: fn(&[f64]) -> f64| {
+            (
+                name.to_owned(),
+                (0..self.columns.len())
+                    .map(|index| of(&self.column(index)))
+                    .collect(),
+            )
+        };
+        let sums = [overall("Average", mean), overall("Median", median)]
+            .into_iter()
+            .filter(|_| self.summed);
+        let whole: Vec<bool> = (0..self.columns.len())
+            .map(|index| {
+                !self.summed && self.column(index).iter().all(|value| value.fract() == 0.0)
+            })
+            .collect();
+        let figure = |(value, whole): (f64, &bool)| match format!(
+            "{value:.*}",
+            if *whole { 0 } else { 2 }
+        ) {
             _ if !value.is_finite() => "–".into(),
             text if text == "-0.00" => "0.00".into(),
             text => text,
         };
-        let body = self.rows.iter().cloned().chain(sums).map(|(name, values)| [name].into_iter().chain(values.into_iter().zip(&whole).map(figure)).collect());
-        [[String::new()].into_iter().chain(self.columns.iter().cloned()).collect()].into_iter().chain(body).collect()
+        let body = self.rows.iter().cloned().chain(sums).map(|(name, values)| {
+            [name]
+                .into_iter()
+                .chain(values.into_iter().zip(&whole).map(figure))
+                .collect()
+        });
+        [[String::new()]
+            .into_iter()
+            .chain(self.columns.iter().cloned())
+            .collect()]
+        .into_iter()
+        .chain(body)
+        .collect()
     }
 }
 
 impl Study {
     pub fn text(&self) -> String {
-        let section = |section: &Section| format!("\n{}\n{}\n{}", section.title, section.note, table(&section.cells()));
-        format!("{}\n{}\n{}", self.title, self.notes.join("\n"), self.sections.iter().map(section).collect::<String>())
+        let section = |section: &Section| {
+            format!(
+                "\n{}\n{}\n{}",
+                section.title,
+                section.note,
+                table(&section.cells())
+            )
+        };
+        format!(
+            "{}\n{}\n{}",
+            self.title,
+            self.notes.join("\n"),
+            self.sections.iter().map(section).collect::<String>()
+        )
     }
 }
 
 /// Solves each problem, on a thread each. A starting plan may come with it.
-fn solve_all(problems: &[(Problem, Option<&Plan>)], settings: &Settings, default_limit: Duration) -> Result<Vec<(Plan, f64)>> {
-    let time_limit = settings.time_limit.or(settings.iterations.is_none().then_some(default_limit));
+fn solve_all(
+    problems: &[(Problem, Option<&Plan>)],
+    settings: &Settings,
+    default_limit: Duration,
+) -> Result<Vec<(Plan, f64)>> {
+    let time_limit = settings
+        .time_limit
+        .or(settings.iterations.is_none().then_some(default_limit));
     run_all(problems, cores(), |(problem, initial)| {
         let began = std::time::Instant::now();
-        let plan = solve(problem, &Settings { time_limit, threads: Some(1), initial: initial.cloned(), ..settings.clone() })?;
+        let plan = solve(
+            problem,
+            &Settings {
+                time_limit,
+                threads: Some(1),
+                initial: initial.cloned(),
+                ..settings.clone()
+            },
+        )?;
         Ok((plan, began.elapsed().as_secs_f64()))
     })
 }
@@ -86,19 +159,39 @@ fn varied(problem: &Problem, change: impl FnOnce(&mut ProblemFile)) -> Result<Pr
 /// routing term of `plan` as large as its fuel term.
 fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Problem; 2]> {
     let fuel_term = plan.cost.fuel + plan.cost.co2;
-    let per = |amount: f64| if amount > 0.0 { (fuel_term / amount).min(1e8) } else { 0.0 };
+    let per = |amount: f64| {
+        if amount > 0.0 {
+            (fuel_term / amount).min(1e8)
+        } else {
+            0.0
+        }
+    };
     let priced = |per_min: f64, per_km: f64| {
         varied(problem, |file| {
             let old = file.prices.take().unwrap_or_default();
-            let (duration_per_min, distance_per_km) = (old.duration_per_min + per_min, old.distance_per_km + per_km);
-            file.prices = Some(Prices { fuel_per_l: 0.0, co2_per_kg: 0.0, duration_per_min, distance_per_km, ..old });
+            let (duration_per_min, distance_per_km) =
+                (old.duration_per_min + per_min, old.distance_per_km + per_km);
+            file.prices = Some(Prices {
+                fuel_per_l: 0.0,
+                co2_per_kg: 0.0,
+                duration_per_min,
+                distance_per_km,
+                ..old
+            });
         })
     };
-    Ok([priced(per(plan.totals.duration_s / 60.0), 0.0)?, priced(0.0, per(plan.totals.distance_km))?])
+    Ok([
+        priced(per(plan.totals.duration_s / 60.0), 0.0)?,
+        priced(0.0, per(plan.totals.distance_km))?,
+    ])
 }
 
 /// A plan made at other prices, with what it really costs, on the paths that it chose.
 fn recosted(problem: &Problem, plan: &Plan) -> Result<Plan> {
     let verdict = check(problem, plan)?;
-    Ok(Plan { cost: verdict.cost, totals: verdict.totals, ..plan.clone() })
+    Ok(Plan {
+        cost: verdict.cost,
+        totals: verdict.totals,
+        ..plan.clone()
+    })
 }

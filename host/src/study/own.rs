@@ -10,7 +10,9 @@ use crate::statistics::percent_above;
 use crate::words::number;
 use crate::{Plan, Problem, Settings};
 
-const COLUMNS: [&str; 9] = ["cost", "cost Δ%", "CO2 kg", "CO2 Δ%", "km", "km Δ%", "hours", "routes", "unserved"];
+const COLUMNS: [&str; 9] = [
+    "cost", "cost Δ%", "CO2 kg", "CO2 Δ%", "km", "km Δ%", "hours", "routes", "unserved",
+];
 const WIDENINGS_MIN: [f64; 3] = [15.0, 30.0, 60.0];
 /// Carbon prices to try, as multiples of what the fuel behind a kg of CO2 costs.
 const CARBON_STEPS: [f64; 7] = [0.0, 0.25, 0.5, 1.0, 2.0, 5.0, 20.0];
@@ -25,16 +27,37 @@ fn rank(plan: &Plan) -> (usize, f64) {
 }
 
 fn best<'p>(first: &'p Plan, others: impl IntoIterator<Item = &'p Plan>) -> &'p Plan {
-    others.into_iter().fold(first, |best, plan| if rank(plan) < rank(best) { plan } else { best })
+    others.into_iter().fold(
+        first,
+        |best, plan| if rank(plan) < rank(best) { plan } else { best },
+    )
 }
 
 fn compared(title: &str, note: &str, base: &Plan, plans: &[(String, Plan)]) -> Section {
     let row = |(name, plan): &(String, Plan)| {
-        let pairs = [(plan.cost.total, base.cost.total), (plan.totals.co2_kg, base.totals.co2_kg), (plan.totals.distance_km, base.totals.distance_km)];
-        let rest = [plan.totals.duration_s / 3600.0, plan.routes.len() as f64, plan.unserved.len() as f64];
-        (name.clone(), pairs.into_iter().flat_map(|(value, base)| [value, percent_above(value, base)]).chain(rest).collect())
+        let pairs = [
+            (plan.cost.total, base.cost.total),
+            (plan.totals.co2_kg, base.totals.co2_kg),
+            (plan.totals.distance_km, base.totals.distance_km),
+        ];
+        let rest = [
+            plan.totals.duration_s / 3600.0,
+            plan.routes.len() as f64,
+            plan.unserved.len() as f64,
+        ];
+        (
+            name.clone(),
+            pairs
+                .into_iter()
+                .flat_map(|(value, base)| [value, percent_above(value, base)])
+                .chain(rest)
+                .collect(),
+        )
     };
-    Section { bars: vec![1, 3], ..Section::new(title, note, COLUMNS, plans.iter().map(row).collect()) }
+    Section {
+        bars: vec![1, 3],
+        ..Section::new(title, note, COLUMNS, plans.iter().map(row).collect())
+    }
 }
 
 fn skipped(title: &str, why: &str) -> Section {
@@ -42,54 +65,133 @@ fn skipped(title: &str, why: &str) -> Section {
 }
 
 impl Asker<'_> {
-    fn solve(&self, variants: Vec<(String, Problem)>, start: Option<&Plan>) -> Result<Vec<(String, Plan)>> {
-        let (names, problems): (Vec<_>, Vec<_>) = variants.into_iter().map(|(name, problem)| (name, (problem, start))).unzip();
-        let solved = solve_all(&problems, self.settings, default_time_limit(self.problem.clients.len()) / 2)?;
-        Ok(names.into_iter().zip(solved).map(|(name, (plan, _))| (name, plan)).collect())
+    fn solve(
+        &self,
+        variants: Vec<(String, Problem)>,
+        start: Option<&Plan>,
+    ) -> Result<Vec<(String, Plan)>> {
+        let (names, problems): (Vec<_>, Vec<_>) = variants
+            .into_iter()
+            .map(|(name, problem)| (name, (problem, start)))
+            .unzip();
+        let solved = solve_all(
+            &problems,
+            self.settings,
+            default_time_limit(self.problem.clients.len()) / 2,
+        )?;
+        Ok(names
+            .into_iter()
+            .zip(solved)
+            .map(|(name, (plan, _))| (name, plan))
+            .collect())
     }
 
     /// At the problem's own prices.
     fn truly(&self, plans: Vec<(String, Plan)>) -> Result<Vec<(String, Plan)>> {
-        plans.into_iter().map(|(name, plan)| Ok((name, recosted(self.problem, &plan)?))).collect()
+        plans
+            .into_iter()
+            .map(|(name, plan)| Ok((name, recosted(self.problem, &plan)?)))
+            .collect()
     }
 
     fn single_types(&self) -> Result<Vec<(String, Problem)>> {
         let types = &self.problem.file.vehicle_types;
         let alone = |vehicle: &crate::formats::problem::VehicleType| {
-            let unlimited = crate::formats::problem::VehicleType { count: None, ..vehicle.clone() };
-            Ok((format!("only {}", vehicle.id), varied(self.problem, |file| file.vehicle_types = vec![unlimited])?))
+            let unlimited = crate::formats::problem::VehicleType {
+                count: None,
+                ..vehicle.clone()
+            };
+            Ok((
+                format!("only {}", vehicle.id),
+                varied(self.problem, |file| file.vehicle_types = vec![unlimited])?,
+            ))
         };
-        types.iter().filter(|_| types.len() > 1).map(alone).collect()
+        types
+            .iter()
+            .filter(|_| types.len() > 1)
+            .map(alone)
+            .collect()
     }
 
     fn wider_windows(&self) -> Result<Vec<(String, Problem)>> {
         let widened = |minutes: Option<f64>| {
             let by = minutes.map(|minutes| minutes * 60.0);
-            let widen = |[opens, closes]: [Time; 2]| by.map(|by| [(opens.seconds - by).max(0.0), (closes.seconds + by).min(limits::SECONDS)].map(Time::seconds));
-            let problem = varied(self.problem, |file| file.clients.iter_mut().flatten().for_each(|client| client.window = client.window.and_then(widen)))?;
-            Ok((minutes.map_or("no windows".into(), |minutes| format!("± {minutes} min")), problem))
+            let widen = |[opens, closes]: [Time; 2]| {
+                by.map(|by| {
+                    [
+                        (opens.seconds - by).max(0.0),
+                        (closes.seconds + by).min(limits::SECONDS),
+                    ]
+                    .map(Time::seconds)
+                })
+            };
+            let problem = varied(self.problem, |file| {
+                file.clients
+                    .iter_mut()
+                    .flatten()
+                    .for_each(|client| client.window = client.window.and_then(widen))
+            })?;
+            Ok((
+                minutes.map_or("no windows".into(), |minutes| format!("± {minutes} min")),
+                problem,
+            ))
         };
-        let any = self.problem.file.clients().iter().any(|client| client.window.is_some());
-        WIDENINGS_MIN.map(Some).into_iter().chain([None]).filter(|_| any).map(widened).collect()
+        let any = self
+            .problem
+            .file
+            .clients()
+            .iter()
+            .any(|client| client.window.is_some());
+        WIDENINGS_MIN
+            .map(Some)
+            .into_iter()
+            .chain([None])
+            .filter(|_| any)
+            .map(widened)
+            .collect()
     }
 
     fn carbon_prices(&self) -> Result<Vec<(String, Problem)>> {
         let model = self.problem.core();
-        let unit = if model.prices.fuel_per_l > 0.0 { model.prices.fuel_per_l / model.fuel.co2_kg_per_l.max(0.1) } else { 1.0 };
+        let unit = if model.prices.fuel_per_l > 0.0 {
+            model.prices.fuel_per_l / model.fuel.co2_kg_per_l.max(0.1)
+        } else {
+            1.0
+        };
         let priced = |step: f64| {
             let price = ((step * unit * 100.0).round() / 100.0).min(1e9);
-            Ok((format!("{} a kg", number(price, 2)), varied(self.problem, |file| file.prices.get_or_insert_default().co2_per_kg = price)?))
+            Ok((
+                format!("{} a kg", number(price, 2)),
+                varied(self.problem, |file| {
+                    file.prices.get_or_insert_default().co2_per_kg = price
+                })?,
+            ))
         };
-        let has_engines = self.problem.vehicle_types.iter().all(|vehicle| vehicle.engine.is_some());
-        CARBON_STEPS.into_iter().filter(|_| has_engines).map(priced).collect()
+        let has_engines = self
+            .problem
+            .vehicle_types
+            .iter()
+            .all(|vehicle| vehicle.engine.is_some());
+        CARBON_STEPS
+            .into_iter()
+            .filter(|_| has_engines)
+            .map(priced)
+            .collect()
     }
 }
 
 pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study> {
     let asker = Asker { problem, settings };
-    let first = asker.solve(vec![(String::new(), problem.clone())], None)?.remove(0).1;
+    let first = asker
+        .solve(vec![(String::new(), problem.clone())], None)?
+        .remove(0)
+        .1;
     let fuelled = first.cost.fuel + first.cost.co2 > 0.0;
-    let rivals = ["time", "distance"].map(String::from).into_iter().zip(rival_objectives(problem, &first)?).filter(|_| fuelled);
+    let rivals = ["time", "distance"]
+        .map(String::from)
+        .into_iter()
+        .zip(rival_objectives(problem, &first)?)
+        .filter(|_| fuelled);
     let mut objectives = asker.truly(asker.solve(rivals.collect(), None)?)?;
     let mut fleets = asker.solve(asker.single_types()?, None)?;
     let prices = asker.carbon_prices()?;
@@ -97,23 +199,38 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
 
     // Any plan found on the way that fits the problem as it stands may better the base, and
     // counting it keeps the search's luck out of the comparisons.
-    let unlimited = problem.vehicle_types.iter().all(|vehicle| vehicle.count.is_none());
-    let found: Vec<Plan> = objectives.iter().chain(&carbon).chain(fleets.iter().filter(|_| unlimited)).map(|(_, plan)| plan.clone()).collect();
+    let unlimited = problem
+        .vehicle_types
+        .iter()
+        .all(|vehicle| vehicle.count.is_none());
+    let found: Vec<Plan> = objectives
+        .iter()
+        .chain(&carbon)
+        .chain(fleets.iter().filter(|_| unlimited))
+        .map(|(_, plan)| plan.clone())
+        .collect();
     let base = best(&first, &found).clone();
     let mut windows = asker.solve(asker.wider_windows()?, Some(&base))?;
     let best_at = |(name, priced): &(String, Problem)| {
-        let others = found.iter().map(|plan| recosted(priced, plan)).collect::<Result<Vec<_>>>()?;
-        Ok((name.clone(), recosted(problem, best(&recosted(priced, &base)?, &others))?))
+        let others = found
+            .iter()
+            .map(|plan| recosted(priced, plan))
+            .collect::<Result<Vec<_>>>()?;
+        Ok((
+            name.clone(),
+            recosted(problem, best(&recosted(priced, &base)?, &others))?,
+        ))
     };
     let carbon = prices.iter().map(best_at).collect::<Result<Vec<_>>>()?;
 
-    let section = |title: &str, note: &str, why_not: &str, own: &str, plans: &mut Vec<(String, Plan)>| {
-        if plans.is_empty() {
-            return skipped(title, why_not);
-        }
-        plans.insert(0, (own.into(), base.clone()));
-        compared(title, note, &base, plans)
-    };
+    let section =
+        |title: &str, note: &str, why_not: &str, own: &str, plans: &mut Vec<(String, Plan)>| {
+            if plans.is_empty() {
+                return skipped(title, why_not);
+            }
+            plans.insert(0, (own.into(), base.clone()));
+            compared(title, note, &base, plans)
+        };
     let carbon_title = "How do cost and CO2 trade off as the carbon price rises?";
     let sections = vec![
         section(
@@ -123,13 +240,41 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
             "fuel",
             &mut objectives,
         ),
-        section("What does each single vehicle type cost against the mix?", "With any number of that type. A row with unserved clients is not a fair comparison.", "There is only one vehicle type.", "the mix", &mut fleets),
-        section("What would wider windows save?", "Each client's window opens earlier and closes later by so much.", "No client has a window.", "as given", &mut windows),
+        section(
+            "What does each single vehicle type cost against the mix?",
+            "With any number of that type. A row with unserved clients is not a fair comparison.",
+            "There is only one vehicle type.",
+            "the mix",
+            &mut fleets,
+        ),
+        section(
+            "What would wider windows save?",
+            "Each client's window opens earlier and closes later by so much.",
+            "No client has a window.",
+            "as given",
+            &mut windows,
+        ),
         match carbon.is_empty() {
-            true => skipped(carbon_title, "A vehicle type has no engine, so CO2 cannot be worked out."),
-            false => Section { curve: Some([2, 0]), bars: vec![3], ..compared(carbon_title, "The best plan found for each carbon price, costed at your prices.", &base, &carbon) },
+            true => skipped(
+                carbon_title,
+                "A vehicle type has no engine, so CO2 cannot be worked out.",
+            ),
+            false => Section {
+                curve: Some([2, 0]),
+                bars: vec![3],
+                ..compared(
+                    carbon_title,
+                    "The best plan found for each carbon price, costed at your prices.",
+                    &base,
+                    &carbon,
+                )
+            },
         },
     ];
     let notes = vec!["Δ% is against the best plan found for the problem as it stands. Fuel and CO2 are modelled. Differences under about 0.5% may be the search's luck.".into()];
-    Ok(Study { title: format!("What if: {}", problem.short_name()), notes, sections })
+    Ok(Study {
+        title: format!("What if: {}", problem.short_name()),
+        notes,
+        sections,
+    })
 }

@@ -27,12 +27,20 @@ pub(crate) struct Driver {
 impl Driver {
     #[inline(always)]
     pub fn of(slot: usize, route: &Route) -> Self {
-        Self { slot, depot: usize::from(route.depot), vehicle: route.vehicle }
+        Self {
+            slot,
+            depot: usize::from(route.depot),
+            vehicle: route.vehicle,
+        }
     }
 
     #[inline(always)]
     pub fn new_at(depot: usize) -> Self {
-        Self { slot: usize::MAX, depot, vehicle: NO_VEHICLE }
+        Self {
+            slot: usize::MAX,
+            depot,
+            vehicle: NO_VEHICLE,
+        }
     }
 }
 
@@ -49,7 +57,12 @@ impl<'a> Full<'a> {
     pub fn new(instance: &Instance<'a>, timetable_stops: usize, arena: &mut Arena<'a>) -> Self {
         let clients = instance.problem.clients.len();
         let legs = Legs::new(instance, timetable_stops, arena);
-        Self { legs, prefixes: arena.take(clients), suffixes: arena.take(clients), pinned: None }
+        Self {
+            legs,
+            prefixes: arena.take(clients),
+            suffixes: arena.take(clients),
+            pinned: None,
+        }
     }
 
     /// The route up to and including `site`, and the site where the truck then stands.
@@ -59,10 +72,23 @@ impl<'a> Full<'a> {
             return (*prefix, site);
         }
         if let Some(truck) = instance.under_way(driver.slot) {
-            return (Segment::terminal(truck.ready, truck.ready), usize::from(truck.site));
+            return (
+                Segment::terminal(truck.ready, truck.ready),
+                usize::from(truck.site),
+            );
         }
         let depot = &instance.sites[site];
-        (Segment::terminal(depot.opens, if instance.fixed_departure { depot.opens } else { depot.closes }), site)
+        (
+            Segment::terminal(
+                depot.opens,
+                if instance.fixed_departure {
+                    depot.opens
+                } else {
+                    depot.closes
+                },
+            ),
+            site,
+        )
     }
 
     /// The route from `site` to its end.
@@ -70,7 +96,12 @@ impl<'a> Full<'a> {
     pub fn suffix(&self, instance: &Instance, driver: Driver, site: usize) -> Segment {
         match self.suffixes.get(site.wrapping_sub(instance.depots)) {
             Some(suffix) => *suffix,
-            None => Segment::terminal(0, instance.under_way(driver.slot).map_or(instance.sites[site].closes, |truck| truck.back_by)),
+            None => Segment::terminal(
+                0,
+                instance
+                    .under_way(driver.slot)
+                    .map_or(instance.sites[site].closes, |truck| truck.back_by),
+            ),
         }
     }
 
@@ -81,55 +112,104 @@ impl<'a> Full<'a> {
 
     /// Prices a whole route, or gives `None` if it breaks a rule.
     #[inline(always)]
-    pub fn price(&self, instance: &Instance, plan: &Routes, driver: Driver, whole: &Segment) -> Option<Price> {
+    pub fn price(
+        &self,
+        instance: &Instance,
+        plan: &Routes,
+        driver: Driver,
+        whole: &Segment,
+    ) -> Option<Price> {
         if whole.faults > 0 {
             return None;
         }
-        let time_cost = instance.wait_price * whole.wait + instance.duration_price * float(whole.duration);
+        let time_cost =
+            instance.wait_price * whole.wait + instance.duration_price * float(whole.duration);
         if instance.under_way(driver.slot).is_some() {
-            let (riding, vehicle) = (plan.riding[driver.slot].max(0), &instance.vehicles[usize::from(driver.vehicle)]);
+            let (riding, vehicle) = (
+                plan.riding[driver.slot].max(0),
+                &instance.vehicles[usize::from(driver.vehicle)],
+            );
             let haul = vehicle.per_kg_metre * float(riding) * instance.kg_per_unit * whole.metres;
             let cost = whole.driving_cost(vehicle) + haul + time_cost;
-            return (whole.peak + riding <= vehicle.capacity).then_some(Price { cost, vehicle: driver.vehicle });
+            return (whole.peak + riding <= vehicle.capacity).then_some(Price {
+                cost,
+                vehicle: driver.vehicle,
+            });
         }
-        let mut best = Price { cost: f32::MAX, vehicle: NO_VEHICLE };
+        let mut best = Price {
+            cost: f32::MAX,
+            vehicle: NO_VEHICLE,
+        };
         let pinned = self.pinned == Some(driver.slot) && driver.vehicle != NO_VEHICLE;
         for (index, vehicle) in instance.vehicles.iter().enumerate() {
-            let free = if pinned { index == usize::from(driver.vehicle) } else { plan.can_have(driver.vehicle, index) };
+            let free = if pinned {
+                index == usize::from(driver.vehicle)
+            } else {
+                plan.can_have(driver.vehicle, index)
+            };
             let cost = vehicle.fixed_cost + whole.driving_cost(vehicle) + time_cost;
-            if whole.peak <= vehicle.capacity && whole.duration <= vehicle.longest && free && cost < best.cost {
-                best = Price { cost, vehicle: index as u8 };
+            if whole.peak <= vehicle.capacity
+                && whole.duration <= vehicle.longest
+                && free
+                && cost < best.cost
+            {
+                best = Price {
+                    cost,
+                    vehicle: index as u8,
+                };
             }
         }
         (best.vehicle != NO_VEHICLE).then_some(best)
     }
 
     /// Summarises a route again where a change between `prev` and `next` outdates it, and returns all of it.
-    pub fn summarise(&mut self, instance: &Instance, plan: &Routes, slot: usize, [prev, next]: [usize; 2]) -> Segment {
+    pub fn summarise(
+        &mut self,
+        instance: &Instance,
+        plan: &Routes,
+        slot: usize,
+        [prev, next]: [usize; 2],
+    ) -> Segment {
         let driver = Driver::of(slot, &plan.routes[slot]);
         let (mut run, mut at) = (self.suffix(instance, driver, next), next);
         let mut client = plan.before(slot, next);
         while !plan.is_depot(client) {
-            run = Segment::visit(&instance.sites[client]).then(self.hop(instance, client, at), &run);
+            run =
+                Segment::visit(&instance.sites[client]).then(self.hop(instance, client, at), &run);
             self.suffixes[client - instance.depots] = run;
             (at, client) = (client, usize::from(plan.links[client].prev));
         }
         let (mut run, mut at) = self.prefix(instance, driver, prev);
         for client in plan.onward(plan.after(slot, prev)) {
-            run = run.then(self.hop(instance, at, client), &Segment::visit(&instance.sites[client]));
+            run = run.then(
+                self.hop(instance, at, client),
+                &Segment::visit(&instance.sites[client]),
+            );
             self.prefixes[client - instance.depots] = run;
             at = client;
         }
-        run.then(self.hop(instance, at, driver.depot), &self.suffix(instance, driver, driver.depot))
+        run.then(
+            self.hop(instance, at, driver.depot),
+            &self.suffix(instance, driver, driver.depot),
+        )
     }
 
     /// Prices a route again after a change between two of its sites.
-    pub fn reprice(&mut self, instance: &Instance, plan: &mut Routes, slot: usize, between: [usize; 2]) {
+    pub fn reprice(
+        &mut self,
+        instance: &Instance,
+        plan: &mut Routes,
+        slot: usize,
+        between: [usize; 2],
+    ) {
         let whole = self.summarise(instance, plan, slot, between);
         let route = plan.routes[slot];
         let driver = Driver::of(slot, &route);
         let price = match self.price(instance, plan, driver, &whole) {
-            _ if route.len == 0 && instance.under_way(slot).is_none() => Some(Price { cost: 0.0, vehicle: NO_VEHICLE }),
+            _ if route.len == 0 && instance.under_way(slot).is_none() => Some(Price {
+                cost: 0.0,
+                vehicle: NO_VEHICLE,
+            }),
             None if route.len == 0 => Some(self.homeward(instance, plan, driver, whole)),
             price => price,
         };
@@ -142,15 +222,37 @@ impl<'a> Full<'a> {
     }
 
     /// A truck with nothing left to do goes home, however late.
-    fn homeward(&self, instance: &Instance, plan: &Routes, driver: Driver, whole: Segment) -> Price {
+    fn homeward(
+        &self,
+        instance: &Instance,
+        plan: &Routes,
+        driver: Driver,
+        whole: Segment,
+    ) -> Price {
         let mut excused = whole;
         (excused.faults, excused.peak) = (0, -plan.riding[driver.slot]);
-        self.price(instance, plan, driver, &excused).unwrap_or(Price { cost: 0.0, vehicle: driver.vehicle })
+        self.price(instance, plan, driver, &excused)
+            .unwrap_or(Price {
+                cost: 0.0,
+                vehicle: driver.vehicle,
+            })
     }
 
-    pub fn probe<'p>(&'p self, instance: &'p Instance<'a>, plan: &'p Routes<'a>, client: usize) -> impl Probe + use<'p, 'a> {
+    pub fn probe<'p>(
+        &'p self,
+        instance: &'p Instance<'a>,
+        plan: &'p Routes<'a>,
+        client: usize,
+    ) -> impl Probe + use<'p, 'a> {
         let takes_off = instance.sites[client].delivery > 0 && instance.problem.day.is_some();
-        FullProbe { full: self, instance, plan, client, visit: Segment::visit(&instance.sites[client]), takes_off }
+        FullProbe {
+            full: self,
+            instance,
+            plan,
+            client,
+            visit: Segment::visit(&instance.sites[client]),
+            takes_off,
+        }
     }
 }
 
@@ -167,34 +269,81 @@ struct FullProbe<'p, 'a> {
 impl FullProbe<'_, '_> {
     #[inline(always)]
     fn cost(&self, driver: Driver, prev: usize, next: usize) -> Option<f32> {
-        let Self { full, instance, visit, .. } = self;
+        let Self {
+            full,
+            instance,
+            visit,
+            ..
+        } = self;
         // Most gaps fail on the clock alone, before any leg is looked up.
-        let too_early = full.suffixes.get(next.wrapping_sub(instance.depots)).is_some_and(|tail| visit.finish() > tail.latest);
-        let too_late = full.prefixes.get(prev.wrapping_sub(instance.depots)).is_some_and(|head| head.finish() > visit.latest);
-        if too_early | too_late { None } else { self.joined_cost(driver, prev, next) }
+        let too_early = full
+            .suffixes
+            .get(next.wrapping_sub(instance.depots))
+            .is_some_and(|tail| visit.finish() > tail.latest);
+        if too_early | self.is_past(prev) {
+            None
+        } else {
+            self.joined_cost(driver, prev, next)
+        }
     }
 
     #[inline(never)]
     fn joined_cost(&self, driver: Driver, prev: usize, next: usize) -> Option<f32> {
-        let Self { full, instance, client, visit, .. } = self;
-        let ((head, from), tail) = (full.prefix(instance, driver, prev), full.suffix(instance, driver, next));
-        let (there, onward) = (full.hop(instance, from, *client), full.hop(instance, *client, next));
+        let Self {
+            full,
+            instance,
+            client,
+            visit,
+            ..
+        } = self;
+        let ((head, from), tail) = (
+            full.prefix(instance, driver, prev),
+            full.suffix(instance, driver, next),
+        );
+        let (there, onward) = (
+            full.hop(instance, from, *client),
+            full.hop(instance, *client, next),
+        );
         let arrive = head.finish() + there.ticks;
-        if arrive > visit.latest || arrive.max(visit.earliest) + visit.duration + onward.ticks > tail.latest {
+        if arrive > visit.latest
+            || arrive.max(visit.earliest) + visit.duration + onward.ticks > tail.latest
+        {
             return None;
         }
-        Some(full.price(instance, self.plan, driver, &head.then(there, visit).then(onward, &tail))?.cost)
+        Some(
+            full.price(
+                instance,
+                self.plan,
+                driver,
+                &head.then(there, visit).then(onward, &tail),
+            )?
+            .cost,
+        )
     }
 
     /// A guess at the churn, which [`crate::plan::surcharge`] counts exactly.
     fn churn(&self, slot: usize, gap: Gap) -> f32 {
-        let place = |site| self.instance.order(site).and_then(|order| order.trip.zip(order.rank));
-        let Some((trip, rank)) = place(self.client) else { return 0.0 };
-        let rank_here = |site| place(site).filter(|&(other, _)| other == trip).map(|(_, rank)| rank);
+        let place = |site| {
+            self.instance
+                .order(site)
+                .and_then(|order| order.trip.zip(order.rank))
+        };
+        let Some((trip, rank)) = place(self.client) else {
+            return 0.0;
+        };
+        let rank_here = |site| {
+            place(site)
+                .filter(|&(other, _)| other == trip)
+                .map(|(_, rank)| rank)
+        };
         let stays = usize::from(trip) == slot
             && rank_here(gap.prev).is_none_or(|other| other < rank)
             && rank_here(gap.next).is_none_or(|other| other > rank);
-        if stays { 0.0 } else { self.instance.change_cost }
+        if stays {
+            0.0
+        } else {
+            self.instance.change_cost
+        }
     }
 }
 
@@ -202,21 +351,47 @@ impl Probe for FullProbe<'_, '_> {
     #[inline(always)]
     fn has_room(&self, slot: usize, route: &Route) -> bool {
         let open = match self.instance.under_way(slot) {
-            Some(truck) => truck.broken_down == 0 && (!self.takes_off || self.instance.carrier(self.client) == Some(slot)),
+            Some(truck) => {
+                truck.broken_down == 0
+                    && (!self.takes_off || self.instance.carrier(self.client) == Some(slot))
+            }
             None => route.len > 0,
         };
-        open && (route.delivery + self.visit.delivery).max(route.pickup + self.visit.pickup) <= self.instance.largest_capacity
+        open && (route.delivery + self.visit.delivery).max(route.pickup + self.visit.pickup)
+            <= self.instance.largest_capacity
+    }
+
+    #[inline(always)]
+    fn is_past(&self, stop: usize) -> bool {
+        self.full
+            .prefixes
+            .get(stop.wrapping_sub(self.instance.depots))
+            .is_some_and(|head| head.finish() > self.visit.latest)
     }
 
     #[inline(always)]
     fn detour(&self, slot: usize, route: &Route, gap: Gap) -> f32 {
-        let Some(cost) = self.cost(Driver::of(slot, route), gap.prev, gap.next) else { return f32::INFINITY };
-        let churn = if self.instance.change_cost > 0.0 { self.churn(slot, gap) } else { 0.0 };
+        let Some(cost) = self.cost(Driver::of(slot, route), gap.prev, gap.next) else {
+            return f32::INFINITY;
+        };
+        let churn = if self.instance.change_cost > 0.0 {
+            self.churn(slot, gap)
+        } else {
+            0.0
+        };
         cost - route.cost as f32 + churn
     }
 
     fn alone(&self, depot: usize) -> f32 {
-        let churn = self.churn(usize::MAX, Gap { prev: depot, next: depot, edge: 0.0 });
-        self.cost(Driver::new_at(depot), depot, depot).map_or(f32::INFINITY, |cost| cost + churn)
+        let churn = self.churn(
+            usize::MAX,
+            Gap {
+                prev: depot,
+                next: depot,
+                edge: 0.0,
+            },
+        );
+        self.cost(Driver::new_at(depot), depot, depot)
+            .map_or(f32::INFINITY, |cost| cost + churn)
     }
 }

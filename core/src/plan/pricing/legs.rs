@@ -60,12 +60,30 @@ impl<'a> Legs<'a> {
     pub fn new(instance: &Instance<'a>, stops: usize, arena: &mut Arena<'a>) -> Self {
         let problem = &instance.problem;
         let sites = problem.sites();
-        let row = if matches!(problem.travel, Travel::Matrix { .. }) { sites } else { 0 };
-        let pairs = if row > 0 { sites * sites } else { sites * (sites + 1) / 2 };
+        let row = if matches!(problem.travel, Travel::Matrix { .. }) {
+            sites
+        } else {
+            0
+        };
+        let pairs = if row > 0 {
+            sites * sites
+        } else {
+            sites * (sites + 1) / 2
+        };
         let hashed = pairs > MOST_PAIRS;
-        let len = if hashed { (sites * 256).next_power_of_two() } else { pairs };
+        let len = if hashed {
+            (sites * 256).next_power_of_two()
+        } else {
+            pairs
+        };
         let top_speed = match problem.travel {
-            Travel::Zones { speed_kmh, zones } => Some(zones.iter().map(|zone| zone.speed_kmh).fold(speed_kmh, f64::max) / 3.6),
+            Travel::Zones { speed_kmh, zones } => Some(
+                zones
+                    .iter()
+                    .map(|zone| zone.speed_kmh)
+                    .fold(speed_kmh, f64::max)
+                    / 3.6,
+            ),
             _ => None,
         };
         let (rates, load_kg) = Instance::reference(problem);
@@ -83,20 +101,36 @@ impl<'a> Legs<'a> {
     #[inline(always)]
     pub fn get(&self, instance: &Instance, from: usize, to: usize) -> Hop {
         let (low, high) = (from.min(to), from.max(to));
-        let pair = if self.row > 0 { from * self.row + to } else { high * (high + 1) / 2 + low };
+        let pair = if self.row > 0 {
+            from * self.row + to
+        } else {
+            high * (high + 1) / 2 + low
+        };
         let (index, held) = if self.pairs.is_empty() {
             (pair, true)
         } else {
-            let index = ((pair as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & (self.pairs.len() - 1);
+            let index = ((pair as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize
+                & (self.pairs.len() - 1);
             (index, self.pairs[index].replace(pair as u32) == pair as u32)
         };
         let mut entry = self.entries[index].get();
         if entry.ticks == 0 || !held {
-            entry = self.fill(instance, index, if self.row > 0 { [from, to] } else { [low, high] });
+            entry = self.fill(
+                instance,
+                index,
+                if self.row > 0 {
+                    [from, to]
+                } else {
+                    [low, high]
+                },
+            );
         }
         let ticks = entry.ticks - 1;
         if ticks == NO_ROAD {
-            return Hop { faults: 1, ..Hop::default() };
+            return Hop {
+                faults: 1,
+                ..Hop::default()
+            };
         }
         let seconds = ticks as f32 * self.seconds_per_tick;
         let metres = f32::from_bits(entry.metres);
@@ -105,7 +139,13 @@ impl<'a> Legs<'a> {
             None if ticks == 0 => 0.0,
             None => (metres / seconds) * (metres / seconds),
         };
-        Hop { ticks: i64::from(ticks), metres, seconds, drag: metres * speed_squared, faults: 0 }
+        Hop {
+            ticks: i64::from(ticks),
+            metres,
+            seconds,
+            drag: metres * speed_squared,
+            faults: 0,
+        }
     }
 
     #[cold]
@@ -116,15 +156,30 @@ impl<'a> Legs<'a> {
         let leg = if self.drag_unit.is_none() || !instance.timed {
             find(self.thrifty)
         } else {
-            let harmless = |ticks| unhurried(instance, from, to, ticks) && unhurried(instance, to, from, ticks);
-            let thrifty = if harmless(0) { find(self.thrifty) } else { None };
-            thrifty.filter(|leg| harmless(instance.time.up(leg.seconds))).or_else(|| find(Aim::FASTEST))
+            let harmless = |ticks| {
+                unhurried(instance, from, to, ticks) && unhurried(instance, to, from, ticks)
+            };
+            let thrifty = if harmless(0) {
+                find(self.thrifty)
+            } else {
+                None
+            };
+            thrifty
+                .filter(|leg| harmless(instance.time.up(leg.seconds)))
+                .or_else(|| find(Aim::FASTEST))
         };
-        let ticks = leg.map_or(NO_ROAD, |leg| instance.time.up(leg.seconds).min(i64::from(NO_ROAD)) as u32);
+        let ticks = leg.map_or(NO_ROAD, |leg| {
+            instance.time.up(leg.seconds).min(i64::from(NO_ROAD)) as u32
+        });
         let Leg { metres, drag, .. } = leg.unwrap_or_default();
         let (metres, drag) = (metres as f32, drag as f32);
         let share = |unit: f32| ((drag / (metres * unit) + 0.5) as u32).min(DRAG_BITS);
-        let entry = Entry { metres: self.drag_unit.map_or(metres.to_bits(), |unit| metres.to_bits() & !DRAG_BITS | share(unit)), ticks: ticks + 1 };
+        let entry = Entry {
+            metres: self.drag_unit.map_or(metres.to_bits(), |unit| {
+                metres.to_bits() & !DRAG_BITS | share(unit)
+            }),
+            ticks: ticks + 1,
+        };
         self.entries[index].set(entry);
         entry
     }
@@ -133,11 +188,18 @@ impl<'a> Legs<'a> {
 /// Whether taking `ticks` from one site to the other rules out no route that a faster path allows.
 fn unhurried(instance: &Instance, from: usize, to: usize, ticks: i64) -> bool {
     let (a, b) = (&instance.sites[from], &instance.sites[to]);
-    let shifts_limited = || instance.vehicles.iter().any(|vehicle| vehicle.longest < ENDLESS);
+    let shifts_limited = || {
+        instance
+            .vehicles
+            .iter()
+            .any(|vehicle| vehicle.longest < ENDLESS)
+    };
     if a.opens + a.service > b.closes {
         true
     } else if from < instance.depots {
-        instance.problem.day.is_none() && a.opens + ticks <= b.opens && (instance.fixed_departure || !shifts_limited())
+        instance.problem.day.is_none()
+            && a.opens + ticks <= b.opens
+            && (instance.fixed_departure || !shifts_limited())
     } else if to < instance.depots {
         !shifts_limited() && (b.closes == ENDLESS || a.closes + a.service + ticks <= b.closes)
     } else {

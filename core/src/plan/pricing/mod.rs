@@ -20,12 +20,15 @@ pub(crate) struct Gap {
 pub(crate) trait Probe {
     /// A quick test that rules out most routes.
     fn has_room(&self, slot: usize, route: &Route) -> bool;
+    /// Whether a truck leaves this stop too late for the client, as it then does every later one.
+    fn is_past(&self, stop: usize) -> bool;
     /// The added cost in a gap.
     fn detour(&self, slot: usize, route: &Route, gap: Gap) -> f32;
     /// The cost of a route of its own.
     fn alone(&self, depot: usize) -> f32;
 }
 
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box into")]
 pub(crate) enum Pricing<'a> {
     Simple(simple::Simple<'a>),
     Full(full::Full<'a>),

@@ -48,7 +48,12 @@ impl Segment {
     /// Either end of a route.
     #[inline(always)]
     pub fn terminal(earliest: i64, latest: i64) -> Self {
-        Self { earliest, latest, faults: u32::from(earliest > latest), ..Self::default() }
+        Self {
+            earliest,
+            latest,
+            faults: u32::from(earliest > latest),
+            ..Self::default()
+        }
     }
 
     /// The earliest time at which the run can be over.
@@ -78,7 +83,10 @@ impl Segment {
             delivery_kg: self.delivery_kg + next.delivery_kg,
             pickup_kg: self.pickup_kg + next.pickup_kg,
             wait: self.wait + next.wait + float(wait),
-            faults: self.faults + next.faults + hop.faults + u32::from(self.earliest + lead > next.latest),
+            faults: self.faults
+                + next.faults
+                + hop.faults
+                + u32::from(self.earliest + lead > next.latest),
         }
     }
 

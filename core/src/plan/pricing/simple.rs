@@ -40,23 +40,39 @@ impl<'a> Simple<'a> {
     pub fn suits(problem: &Problem) -> bool {
         let roads_suit = match problem.travel {
             Travel::Straight(_) => true,
-            Travel::Matrix { distances_m, durations_s } => distances_m.iter().chain(durations_s).all(|cell| cell.is_finite()),
+            Travel::Matrix {
+                distances_m,
+                durations_s,
+            } => distances_m
+                .iter()
+                .chain(durations_s)
+                .all(|cell| cell.is_finite()),
             Travel::Zones { .. } => false,
         };
         problem.sites() <= MOST_SITES
             && problem.day.is_none()
             && matches!(problem.vehicle_types, [only] if only.max_duration_s.is_infinite())
-            && problem.price_per_litre() + problem.prices.wait_per_min + problem.prices.duration_per_min == 0.0
+            && problem.price_per_litre()
+                + problem.prices.wait_per_min
+                + problem.prices.duration_per_min
+                == 0.0
             && problem.clients.iter().all(|client| client.pickup_kg == 0.0)
             && roads_suit
     }
 
     pub fn new(instance: &Instance, extras: Extras, arena: &mut Arena<'a>) -> Self {
         let sites = instance.problem.sites();
-        let transpose = if matches!(instance.problem.travel, Travel::Matrix { .. }) { sites * sites } else { 0 };
+        let transpose = if matches!(instance.problem.travel, Travel::Matrix { .. }) {
+            sites * sites
+        } else {
+            0
+        };
         let cells = transpose + sites * sites;
         let mut times = Journal::new(if instance.timed { sites } else { 0 }, arena);
-        times.reset(|site| Times { leave: instance.sites[site].opens, latest: instance.sites[site].closes });
+        times.reset(|site| Times {
+            leave: instance.sites[site].opens,
+            latest: instance.sites[site].closes,
+        });
         Self {
             _extras: extras,
             sites,
@@ -75,9 +91,16 @@ impl<'a> Simple<'a> {
             return false;
         }
         let per_metre = instance.problem.prices.distance_per_km / 1000.0;
-        for to in 0..if self.transpose == 0 { from } else { self.sites } {
+        for to in 0..if self.transpose == 0 {
+            from
+        } else {
+            self.sites
+        } {
             let leg = direct_leg(&instance.problem, from, to).unwrap_or_default();
-            for cell in [from * self.sites + to, self.transpose + to * self.sites + from] {
+            for cell in [
+                from * self.sites + to,
+                self.transpose + to * self.sites + from,
+            ] {
                 self.costs[cell] = (leg.metres * per_metre) as f32;
                 if let Some(ticks) = self.ticks.get_mut(cell) {
                     *ticks = instance.time.up(leg.seconds) as i32;
@@ -101,7 +124,11 @@ impl<'a> Simple<'a> {
     /// Stores the cost of the leg from `from` to its successor `to`, and returns the old one.
     #[inline]
     fn lay(&self, plan: &mut Routes, slot: usize, from: usize, to: usize) -> (f64, f64) {
-        let edge = if plan.is_depot(from) { &mut plan.routes.edit(slot).edge } else { &mut plan.links.edit(from).edge };
+        let edge = if plan.is_depot(from) {
+            &mut plan.routes.edit(slot).edge
+        } else {
+            &mut plan.links.edit(from).edge
+        };
         let cost = self.cost(from, to);
         (f64::from(core::mem::replace(edge, cost)), f64::from(cost))
     }
@@ -137,19 +164,36 @@ impl<'a> Simple<'a> {
 
     /// Checks a route again after a change between two of its sites.
     #[inline]
-    pub fn recheck(&mut self, instance: &Instance, plan: &mut Routes, slot: usize, between: [usize; 2]) {
+    pub fn recheck(
+        &mut self,
+        instance: &Instance,
+        plan: &mut Routes,
+        slot: usize,
+        between: [usize; 2],
+    ) {
         let route = plan.routes[slot];
         let mut broken = route.len > 0 && route.vehicle == NO_VEHICLE;
         if instance.timed {
             let depot = usize::from(route.depot);
             let everything = plan.broken[slot] == 1;
-            broken |= !self.retime(instance, plan, slot, if everything { [depot; 2] } else { between });
+            broken |= !self.retime(
+                instance,
+                plan,
+                slot,
+                if everything { [depot; 2] } else { between },
+            );
         }
         plan.set_broken(slot, broken);
     }
 
     /// Carries the change along the route in both directions until it dies out. Returns whether all are on time.
-    fn retime(&mut self, instance: &Instance, plan: &Routes, slot: usize, [prev, next]: [usize; 2]) -> bool {
+    fn retime(
+        &mut self,
+        instance: &Instance,
+        plan: &Routes,
+        slot: usize,
+        [prev, next]: [usize; 2],
+    ) -> bool {
         let (mut at, mut leave) = (prev, self.times[prev].leave);
         let (mut on_time, mut past_change, mut settled) = (true, false, false);
         for client in plan.onward(plan.after(slot, prev)) {
@@ -165,13 +209,16 @@ impl<'a> Simple<'a> {
             self.times.edit(client).leave = leave;
         }
         let depot = usize::from(plan.routes[slot].depot);
-        on_time &= settled || at == depot || leave + self.drive(at, depot) <= instance.sites[depot].closes;
+        on_time &=
+            settled || at == depot || leave + self.drive(at, depot) <= instance.sites[depot].closes;
 
         let (mut at, mut latest, mut past_change) = (next, self.times[next].latest, false);
         let mut client = plan.before(slot, next);
         while !plan.is_depot(client) {
             let site = &instance.sites[client];
-            latest = site.closes.min(latest - self.drive(client, at) - site.service);
+            latest = site
+                .closes
+                .min(latest - self.drive(client, at) - site.service);
             past_change |= client == prev;
             if past_change && self.times[client].latest == latest {
                 break;
@@ -184,7 +231,9 @@ impl<'a> Simple<'a> {
 
     /// Whether a truck reaches this client too late.
     pub fn is_late(&self, instance: &Instance, client: usize) -> bool {
-        instance.timed && self.times[client].leave - instance.sites[client].service > instance.sites[client].closes
+        instance.timed
+            && self.times[client].leave - instance.sites[client].service
+                > instance.sites[client].closes
     }
 
     #[inline]
@@ -196,11 +245,27 @@ impl<'a> Simple<'a> {
     }
 
     #[inline]
-    pub fn probe<'p, const TIMED: bool>(&'p self, instance: &'p Instance<'a>, plan: &Routes, client: usize, leeway: i64) -> impl Probe + use<'p, 'a, TIMED> {
+    pub fn probe<'p, const TIMED: bool>(
+        &'p self,
+        instance: &'p Instance<'a>,
+        plan: &Routes,
+        client: usize,
+        leeway: i64,
+    ) -> impl Probe + use<'p, 'a, TIMED> {
         let (out, back) = (client * self.sites, self.transpose + client * self.sites);
-        let timed_row = |start: usize| if TIMED { &self.ticks[start..][..self.sites] } else { &[][..] };
+        let timed_row = |start: usize| {
+            if TIMED {
+                &self.ticks[start..][..self.sites]
+            } else {
+                &[][..]
+            }
+        };
         SimpleProbe::<TIMED> {
-            times: if TIMED { &self.times[..self.sites] } else { &[] },
+            times: if TIMED {
+                &self.times[..self.sites]
+            } else {
+                &[]
+            },
             site: instance.sites[client],
             fixed_cost: instance.least_fixed_cost,
             costs: [back, out].map(|start| &self.costs[start..][..self.sites]),
@@ -239,10 +304,19 @@ impl<const TIMED: bool> Probe for SimpleProbe<'_, TIMED> {
     }
 
     #[inline(always)]
+    fn is_past(&self, stop: usize) -> bool {
+        TIMED && self.times[stop].leave > self.site.closes
+    }
+
+    #[inline(always)]
     fn detour(&self, _slot: usize, _route: &Route, gap: Gap) -> f32 {
         let detour = self.costs[0][gap.prev] + self.costs[1][gap.next] - gap.edge;
         // Added rather than branched on, as which gaps are on time is as good as random.
-        if TIMED { detour + [f32::INFINITY, 0.0][usize::from(self.on_time(gap.prev, gap.next))] } else { detour }
+        if TIMED {
+            detour + [f32::INFINITY, 0.0][usize::from(self.on_time(gap.prev, gap.next))]
+        } else {
+            detour
+        }
     }
 
     #[inline]

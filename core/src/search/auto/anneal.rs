@@ -1,14 +1,15 @@
 //! One run of simulated annealing: select an operator, apply it, accept or undo.
 
-use crate::search::moves::{Move, Operator};
 use crate::OperatorUse;
-use crate::knob::k;
 use crate::plan::Plan;
 use crate::search::Bench;
+use crate::search::moves::{Move, Operator, TINY};
 use crate::search::selection::roulette;
 
 /// Iterations between looks at the clock, the temperature and the overload price.
 const BEAT: u32 = 32;
+/// The share of plans that should keep the capacities of depots, and of trucks.
+const KEPT: [f32; 2] = [0.75, 0.6];
 
 /// How long a run lasts and how it cools. It ends with its iterations or its share of the whole.
 #[derive(Clone, Copy)]
@@ -18,8 +19,21 @@ pub(super) struct Schedule {
     pub until: f32,
     /// First and last temperature, in typical short legs.
     pub heat: [f32; 2],
-    /// Work only around the clients that were just placed.
-    pub focused: bool,
+    /// The part of the cooling that this run does, from 0 to 1.
+    pub part: [f32; 2],
+}
+
+impl Schedule {
+    /// Little changes in the cold, so the last factor of four takes only a tenth of the time.
+    fn temperature(&self, spent: f32) -> f32 {
+        let ([hot, cold], [from, to]) = (self.heat, self.part);
+        let (spent, knee) = (from + (to - from) * spent.min(1.0), hot.min(4.0 * cold));
+        if spent < 0.9 {
+            hot * libm::powf(knee / hot, spent / 0.9)
+        } else {
+            knee * libm::powf(cold / knee, (spent - 0.9) / 0.1)
+        }
+    }
 }
 
 /// A price on overload, steered so that a fair share of the plans have none.
@@ -27,7 +41,7 @@ pub(super) struct Schedule {
 struct Penalty {
     /// In base prices.
     level: f32,
-    /// The overload that counts as none. It shrinks to 0 as the run cools: demanding an exact fit
+    /// The overload that counts as none. For depots it shrinks to 0 as the run cools: demanding an exact fit
     /// from the start would freeze a tight plan before it has found its shape.
     tolerance: i64,
     /// Plans within the tolerance in this beat, and beats in a row without any.
@@ -38,9 +52,13 @@ struct Penalty {
 impl Penalty {
     fn steer(&mut self, target: f32, urgency: f32) {
         let share = core::mem::take(&mut self.kept) as f32 / BEAT as f32;
-        self.drought = if share == 0.0 { self.drought + 1.0 } else { 0.0 };
-        let speed = k(33, 0.05) * (1.0 + self.drought * k(36, 0.02)) + if share == 0.0 { urgency } else { 0.0 };
-        self.level = (self.level * (1.0 + speed * (target - share))).clamp(k(35, 0.1), 1e6);
+        self.drought = if share == 0.0 {
+            self.drought + 1.0
+        } else {
+            0.0
+        };
+        let speed = 0.05 * (1.0 + self.drought * 0.02) + if share == 0.0 { urgency } else { 0.0 };
+        self.level = (self.level * (1.0 + speed * (target - share))).clamp(0.1, 1e6);
     }
 }
 
@@ -62,7 +80,12 @@ pub(super) struct Annealer {
 impl Annealer {
     pub fn new() -> Self {
         Self {
-            schedule: Schedule { iterations: 0.0, until: 0.0, heat: [0.0; 2], focused: false },
+            schedule: Schedule {
+                iterations: 0.0,
+                until: 0.0,
+                heat: [0.0; 2],
+                part: [0.0, 1.0],
+            },
             began: 0.0,
             done: 0,
             temperature: 0.0,
@@ -70,7 +93,11 @@ impl Annealer {
             base_price: 0.0,
             penalties: [Penalty::default(); 2],
             weights: [0.0; Operator::ALL.len()],
-            tally: Operator::ALL.map(|(_, name)| OperatorUse { name, uses: 0, gain: 0.0 }),
+            tally: Operator::ALL.map(|(_, name)| OperatorUse {
+                name,
+                uses: 0,
+                gain: 0.0,
+            }),
         }
     }
 
@@ -81,15 +108,26 @@ impl Annealer {
         for client in clients.clone().step_by(1 + clients.len() / 512) {
             if plan.routes.route_of(client).is_some() {
                 plan.near.learn(client);
-                let nearest = plan.near.neighbours(client).iter().take(4).map(|&other| plan.rough_cost(client, usize::from(other)));
+                let nearest = plan
+                    .near
+                    .neighbours(client)
+                    .iter()
+                    .take(4)
+                    .map(|&other| plan.rough_cost(client, usize::from(other)));
                 near += nearest.sum::<f32>() / 4.0;
-                load += plan.instance.sites[client].delivery_kg.max(plan.instance.sites[client].pickup_kg);
+                load += plan.instance.sites[client]
+                    .delivery_kg
+                    .max(plan.instance.sites[client].pickup_kg);
                 count += 1.0;
             }
         }
         let (mut running, mut whole, mut legs) = (0.0, 0.0, 1.0);
         for route in plan.routes.live().map(|slot| &plan.routes.routes[slot]) {
-            let fixed = plan.instance.vehicles.get(usize::from(route.vehicle)).map_or(0.0, |vehicle| vehicle.fixed_cost);
+            let fixed = plan
+                .instance
+                .vehicles
+                .get(usize::from(route.vehicle))
+                .map_or(0.0, |vehicle| vehicle.fixed_cost);
             running += (route.cost as f32 - fixed).max(0.0);
             whole += route.cost as f32;
             legs += f32::from(route.len + 1);
@@ -97,42 +135,61 @@ impl Annealer {
         // Near neighbours alone understate clustered problems, and mean legs overstate ones with short routes.
         let leg = (running / legs).max(0.02 * whole / legs).max(1e-12);
         let near = (near / count.max(1.0)).clamp(0.05 * leg, 2.0 * leg);
-        self.unit = near * libm::powf(leg / near, k(30, 0.3));
-        plan.rules.cheap = f64::from(self.unit * k(19, 2.0));
+        self.unit = near * libm::powf(leg / near, 0.3);
+        plan.rules.cheap = f64::from(self.unit);
         self.base_price = self.unit / (load / count.max(1.0)).max(1e-9) * plan.instance.kg_per_unit;
     }
 
     /// Lets the plan exceed capacities at a price, or forbids that.
     pub fn allow_overload(&mut self, plan: &mut Plan, allowed: bool, afresh: bool) {
         if afresh {
-            self.penalties = [k(31, 2.0), k(14, 6.0)].map(|level| Penalty { level, ..Penalty::default() });
+            self.penalties = [1.5, 4.0].map(|level| Penalty {
+                level,
+                ..Penalty::default()
+            });
         }
-        let prices = self.penalties.map(|penalty| penalty.level * self.base_price);
+        let prices = self
+            .penalties
+            .map(|penalty| penalty.level * self.base_price);
         plan.rules.overload_prices = allowed.then_some(prices);
         // An overload that costs more than a leg or so is not worth looking at.
-        plan.rules.leeway = if allowed { ((self.unit * k(6, 1.2) / prices[1]) as i64).min(plan.instance.largest_capacity / 2) } else { 0 };
+        plan.rules.leeway = if allowed {
+            ((self.unit * 1.2 / prices[1]) as i64).min(plan.instance.largest_capacity / 2)
+        } else {
+            0
+        };
     }
 
     pub fn begin(&mut self, schedule: Schedule, bench: &mut Bench) {
         (self.schedule, self.began, self.done) = (schedule, bench.pace.progress(), 0);
-        bench.plan.rules.blink = if bench.plan.instance.clients().len() <= crate::search::moves::TINY { 0.1 } else { k(32, 0.01) };
+        bench.plan.rules.blink = if bench.plan.instance.clients().len() <= TINY {
+            0.1
+        } else {
+            0.01
+        };
     }
 
     /// One iteration. Returns false instead once the run is over.
     #[inline]
     pub fn advance(&mut self, bench: &mut Bench) -> bool {
-        if bench.pace.is_over() || (self.done.is_multiple_of(u64::from(BEAT)) && !self.beat(bench)) {
+        if bench.pace.is_over() || (self.done.is_multiple_of(u64::from(BEAT)) && !self.beat(bench))
+        {
             return false;
         }
         self.done += 1;
         bench.pace.done += 1;
-        let Bench { plan, random, stops, builder, .. } = bench;
-        let focus = if self.schedule.focused { builder.built() } else { &[] };
+        let Bench {
+            plan,
+            random,
+            stops,
+            ..
+        } = bench;
         let choice = roulette(&self.weights, random.unit());
         // Drawing the threshold first lets a hopeless move stop early.
         let before = plan.penalised(&plan.routes.committed);
         let ceiling = before - f64::from(self.temperature * libm::logf(1.0 - random.unit()));
-        let complete = Move::new(plan, random, stops).around(focus).apply(Operator::ALL[choice].0, ceiling) && plan.settle();
+        let complete =
+            Move::new(plan, random, stops).apply(Operator::ALL[choice].0, ceiling) && plan.settle();
         let (old, new) = (&plan.routes.committed, &plan.routes.totals);
         let after = plan.penalised(new);
         self.tally[choice].uses += 1;
@@ -149,26 +206,32 @@ impl Annealer {
     }
 
     fn beat(&mut self, bench: &mut Bench) -> bool {
-        let Schedule { iterations, until, heat: [hot, cold], .. } = self.schedule;
+        let Schedule {
+            iterations, until, ..
+        } = self.schedule;
         let progress = bench.pace.progress();
         let plan = &mut bench.plan;
-        let spent = (self.done as f32 / iterations).max((progress - self.began) / (until - self.began));
+        let spent =
+            (self.done as f32 / iterations).max((progress - self.began) / (until - self.began));
         // A set with hardly any room to spare may need longer to show a plan that fits.
-        let empty_handed = plan.recorded().cost.is_infinite();
+        let empty_handed = plan.recorded().unserved > plan.score().unserved;
         if progress >= until || spent >= if empty_handed { 2.0 } else { 1.0 } {
             return false;
         }
-        self.temperature = self.unit * hot * libm::powf(cold / hot, spent.min(1.0));
+        self.temperature = self.unit * self.schedule.temperature(spent);
         self.weights = Operator::ALL.map(|(operator, _)| operator.weight(plan));
         if plan.rules.is_soft() && self.done > 0 {
-            let urgency = if empty_handed { spent * spent * k(7, 0.3) } else { 0.0 };
-            let slack = (1.0 - spent / k(15, 0.6)).max(0.0) * self.unit / self.base_price;
-            let counts = [plan.rules.depots.len(), usize::from(plan.routes.totals.high)];
-            for ((penalty, count), factor) in self.penalties.iter_mut().zip(counts).zip([k(16, 0.5), k(17, 0.0)]) {
-                penalty.tolerance = (slack * factor * libm::powf(count as f32, k(18, 0.5))) as i64;
-            }
-            self.penalties[0].steer(k(34, 0.7), urgency);
-            self.penalties[1].steer(k(8, 0.6), urgency);
+            let urgency = if empty_handed {
+                spent * spent * 0.3
+            } else {
+                0.0
+            };
+            let typical_load = self.unit / self.base_price;
+            let depots = libm::sqrtf(plan.rules.depots.len() as f32);
+            self.penalties[0].tolerance =
+                (0.3 * typical_load * depots * (1.0 - spent / 0.6).max(0.0)) as i64;
+            self.penalties[0].steer(KEPT[0], urgency);
+            self.penalties[1].steer(KEPT[1], urgency);
             self.allow_overload(plan, true, false);
         }
         true

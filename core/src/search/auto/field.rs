@@ -16,7 +16,11 @@ pub(super) struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub fn new(stride: usize, size: usize, memory: usize, arena: &mut Arena<'a>) -> Self {
-        Self { words: arena.take(PREAMBLE + stride * (size + 1) + memory / 2), stride, size }
+        Self {
+            words: arena.take(PREAMBLE + stride * (size + 1) + memory / 2),
+            stride,
+            size,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -65,7 +69,9 @@ impl<'a> Field<'a> {
 
     /// How many records hold a plan.
     pub fn len(&self) -> usize {
-        (0..self.size).filter(|&index| self.header(index).score != Score::NONE).count()
+        (0..self.size)
+            .filter(|&index| self.header(index).score != Score::NONE)
+            .count()
     }
 
     /// How many plans of a sorted field cost at most `margin` more than the leader. While that leaves
@@ -73,11 +79,21 @@ impl<'a> Field<'a> {
     pub fn within(&self, margin: f64) -> usize {
         let leader = self.header(0).score;
         let scores = (0..self.len()).map(|index| self.header(index).score);
-        scores.filter(|score| leader.unserved > 0 || (score.unserved == 0 && score.cost <= leader.cost + margin)).count()
+        scores
+            .filter(|score| {
+                leader.unserved > 0 || (score.unserved == 0 && score.cost <= leader.cost + margin)
+            })
+            .count()
     }
 
     pub fn leader(&self) -> usize {
-        (1..self.size).fold(0, |best, index| if self.header(index).score < self.header(best).score { index } else { best })
+        (1..self.size).fold(0, |best, index| {
+            if self.header(index).score < self.header(best).score {
+                index
+            } else {
+                best
+            }
+        })
     }
 
     /// Replaces a record if the plan is better.
@@ -87,14 +103,19 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// Enters a plan in the race. A depot set may hold `copies` places.
-    pub fn enter(&mut self, plan: &[u64], copies: usize) {
+    /// Enters a plan in the race. With `one_per_set`, it competes with any plan on the same depots.
+    pub fn enter(&mut self, plan: &[u64], one_per_set: bool) {
         let entrant = record::header(plan);
-        let twins = (0..self.size).filter(|&index| self.header(index).depots == entrant.depots && self.header(index).score != Score::NONE);
-        if twins.clone().any(|index| !self.header(index).score.beats(&entrant.score) && !entrant.score.beats(&self.header(index).score)) {
+        let mut twins = (0..self.size).filter(|&index| {
+            self.header(index).depots == entrant.depots && self.header(index).score != Score::NONE
+        });
+        if twins.clone().any(|index| {
+            !self.header(index).score.beats(&entrant.score)
+                && !entrant.score.beats(&self.header(index).score)
+        }) {
             return;
         }
-        let ousted = if twins.clone().count() >= copies { twins.last() } else { None };
+        let ousted = twins.next().filter(|_| one_per_set);
         self.improve(ousted.unwrap_or(self.size - 1), plan);
         self.sort();
     }
@@ -102,7 +123,8 @@ impl<'a> Field<'a> {
     /// Best first.
     pub fn sort(&mut self) {
         for unsorted in 1..self.size {
-            let place = (0..unsorted).find(|&index| self.header(unsorted).score < self.header(index).score);
+            let place =
+                (0..unsorted).find(|&index| self.header(unsorted).score < self.header(index).score);
             if let Some(place) = place {
                 let range = self.range(place).start..self.range(unsorted).end;
                 self.words[range].rotate_right(self.stride);
@@ -119,10 +141,6 @@ impl<'a> Field<'a> {
         Self::memory(self.words, self.range(self.size).end).contains(&set.fingerprint())
     }
 
-    pub fn forget_tried(&mut self) {
-        self.words[1] = 0;
-    }
-
     /// Once the memory is full, the oldest set is forgotten.
     pub fn mark_tried(&mut self, fingerprint: u32) {
         let (start, count) = (self.range(self.size).end, self.words[1] as usize);
@@ -133,14 +151,15 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// Makes this field the union of all threads' fields, the same on each.
-    pub fn pool(&mut self, news: &[&[u64]], copies: Option<usize>) {
+    /// Makes this field the union of all threads' fields, the same on each. Plans are entered anew
+    /// if `one_per_set` is given, and else keep their places.
+    pub fn pool(&mut self, news: &[&[u64]], one_per_set: Option<bool>) {
         self.words.copy_from_slice(news[0]);
         for other in &news[1..] {
             for index in 0..self.size {
                 let plan = &other[self.range(index)];
-                match copies {
-                    Some(copies) => self.enter(plan, copies),
+                match one_per_set {
+                    Some(one_per_set) => self.enter(plan, one_per_set),
                     None => self.improve(index, plan),
                 }
             }

@@ -19,10 +19,18 @@ use survey::Survey;
 use super::Bench;
 use super::moves::TINY;
 use crate::arena::Arena;
-use crate::knob::k;
 use crate::plan::Plan;
 use crate::plan::record::{self, Score};
 use crate::{OperatorUse, Options, Outcome, Status};
+
+/// Temperatures, in typical short legs.
+const HOT: f32 = 1.8;
+const POLISHING_HEAT: f32 = 0.8;
+const COLD: f32 = 0.017;
+/// A plan stays in the race if it is within so many short legs for each client of the leader.
+const MARGIN: f32 = 0.1;
+/// Iterations for each client. A longer run gains less than two of half the length.
+const LONGEST_RUN: f32 = 5_000.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Task {
@@ -39,7 +47,7 @@ pub(super) struct Auto<'a> {
     /// Runs that this thread has begun in this stage, and the runs that it is to do.
     runs: [usize; 2],
     /// The place in the field of the plan that the run starts from.
-    parent: Option<usize>,
+    runner: usize,
     member: usize,
     crew: usize,
     seed: u64,
@@ -53,10 +61,16 @@ impl<'a> Auto<'a> {
     pub fn new(plan: &Plan, options: &Options, arena: &mut Arena<'a>) -> Self {
         let (size, memory) = if options.compact { (4, 64) } else { (16, 1024) };
         Self {
-            stage: Stage { kind: Kind::Opening, number: 0, rounds: 0, until: 0.0, share: 0.0, width: 0 },
+            stage: Stage {
+                kind: Kind::Opening,
+                number: 0,
+                until: 0.0,
+                share: 0.0,
+                width: 0,
+            },
             task: Task::Start,
             runs: [0; 2],
-            parent: None,
+            runner: 0,
             member: usize::from(options.crew[0]),
             crew: usize::from(options.crew[1]) + 1,
             seed: options.seed,
@@ -85,7 +99,11 @@ impl<'a> Auto<'a> {
 
     pub fn best<'s>(&'s self, plan: &'s Plan) -> &'s [u64] {
         let leader = self.field.leader();
-        if !self.in_regions() && plan.recorded() < self.field.header(leader).score { plan.record } else { self.field.record(leader) }
+        if !self.in_regions() && plan.recorded() < self.field.header(leader).score {
+            plan.record
+        } else {
+            self.field.record(leader)
+        }
     }
 
     #[inline]
@@ -98,30 +116,38 @@ impl<'a> Auto<'a> {
                 }
                 return Status::Improving;
             }
-            Task::Survey | Task::Build if self.stage.kind != Kind::Opening && bench.pace.is_over() => self.task = Task::Meet,
+            Task::Survey | Task::Build
+                if self.stage.kind != Kind::Opening && bench.pace.is_over() =>
+            {
+                self.task = Task::Meet
+            }
             Task::Start => self.start(bench),
             Task::Survey => self.scout(bench),
             Task::Build => self.build(bench),
             Task::Meet if self.crew > 1 => return Status::Meeting,
             Task::Meet => {
                 if self.in_regions() {
-                    regions::reunite(&mut bench.plan, [self.field.record(self.field.draft())].into_iter(), self.field.record(0));
+                    regions::reunite(
+                        &mut bench.plan,
+                        [self.field.record(self.field.draft())].into_iter(),
+                        self.field.record(0),
+                    );
                     self.adopt(&mut bench.plan);
                 }
                 self.next_stage(bench);
             }
         }
-        if self.stage.kind == Kind::Opening && !matches!(self.task, Task::Anneal | Task::Meet) { Status::Building } else { Status::Improving }
+        if self.stage.kind == Kind::Opening && !matches!(self.task, Task::Anneal | Task::Meet) {
+            Status::Building
+        } else {
+            Status::Improving
+        }
     }
 
     fn finish_run(&mut self, bench: &mut Bench) {
         let Bench { plan, pace, .. } = bench;
         match self.stage.kind {
-            Kind::Opening | Kind::Scouting | Kind::Amending => {
-                #[cfg(not(target_os = "none"))] if k(9, 0.0) > 20.0 { extern crate std; let h = record::header(plan.record); std::eprintln!("scout {:.1} {:?} it={}", h.score.cost, (0..256).filter(|&d| plan.rules.depots.has(d)).collect::<std::vec::Vec<_>>(), pace.done); } // DEBUG
-                self.field.mark_tried(record::header(plan.record).depots.fingerprint());
-                self.field.enter(plan.record, copies(plan));
-            }
+            Kind::Opening | Kind::Scouting => self.field.enter(plan.record, has_choice(plan)),
             Kind::SharedCooling | Kind::Polishing => {
                 // A shared cooling goes on from where it is, not from its best.
                 if self.stage.kind == Kind::SharedCooling || plan.recorded() == Score::NONE {
@@ -129,10 +155,13 @@ impl<'a> Auto<'a> {
                 }
                 self.keep_draft(plan);
             }
-            _ => self.field.improve(self.parent.unwrap_or(0), plan.record),
+            _ => self.field.improve(self.runner, plan.record),
         }
         if self.stage.kind == Kind::Opening {
-            self.field.set_budget(pace.limit.unwrap_or((pace.done as f32 / pace.progress().max(1e-9)) as u64));
+            self.field.set_budget(
+                pace.limit
+                    .unwrap_or((pace.done as f32 / pace.progress().max(1e-9)) as u64),
+            );
         }
         self.next_run(bench);
     }
@@ -148,14 +177,19 @@ impl<'a> Auto<'a> {
         self.task = Task::Meet;
         match self.stage.kind {
             _ if progress >= until => {}
-            Kind::Scouting | Kind::Amending => self.begin_survey(bench),
+            Kind::Scouting => self.begin_survey(bench),
             Kind::Round | Kind::Cooling if self.runs[0] < self.runs[1] => {
                 let runner = (self.runs[0] * self.crew + self.member) % width;
                 let until = progress + (until - progress) / (self.runs[1] - self.runs[0]) as f32;
-                self.parent = Some(runner);
+                self.runner = runner;
                 self.take_rules(&mut bench.plan, runner);
                 bench.plan.load(self.field.record(runner));
-                self.anneal(bench, until, heat(self.effort(&bench.plan) * (until - progress)));
+                self.anneal(
+                    bench,
+                    until,
+                    heat(self.effort(&bench.plan) * (until - progress)),
+                    [0.0, 1.0],
+                );
             }
             _ => {}
         }
@@ -166,15 +200,24 @@ impl<'a> Auto<'a> {
     fn take_rules(&mut self, plan: &mut Plan, index: usize) {
         let header = self.field.header(index);
         plan.rules.depots = header.depots;
-        self.annealer.allow_overload(plan, is_soft(plan, header.score.unserved), false);
+        self.annealer
+            .allow_overload(plan, is_soft(plan, header.score.unserved), false);
     }
 
     /// Anneals from the plan as it has just been loaded.
-    fn anneal(&mut self, bench: &mut Bench, until: f32, heat: [f32; 2]) {
+    fn anneal(&mut self, bench: &mut Bench, until: f32, heat: [f32; 2], part: [f32; 2]) {
         bench.plan.forget();
         bench.plan.settle();
         bench.plan.commit();
-        self.annealer.begin(Schedule { iterations: f32::INFINITY, until, heat, focused: false }, bench);
+        self.annealer.begin(
+            Schedule {
+                iterations: f32::INFINITY,
+                until,
+                heat,
+                part,
+            },
+            bench,
+        );
         self.task = Task::Anneal;
     }
 
@@ -184,20 +227,35 @@ impl<'a> Auto<'a> {
     }
 
     pub fn meet(&mut self, bench: &mut Bench, news: &[&[u64]]) {
-        if self.task != Task::Meet || news.len() != self.crew || news.iter().any(|block| block.len() != self.news().len()) {
+        if self.task != Task::Meet
+            || news.len() != self.crew
+            || news.iter().any(|block| block.len() != self.news().len())
+        {
             return;
         }
         let (plan, width) = (&mut bench.plan, self.stage.width);
         if self.in_regions() {
             // Where several threads had one region, the best of them counts.
             let best = |region: usize| {
-                let drafts = news[region..].iter().step_by(width).map(|block| self.field.draft_in(block));
-                drafts.reduce(|a, b| if record::header(b).score < record::header(a).score { b } else { a })
+                let drafts = news[region..]
+                    .iter()
+                    .step_by(width)
+                    .map(|block| self.field.draft_in(block));
+                drafts.reduce(|a, b| {
+                    if record::header(b).score < record::header(a).score {
+                        b
+                    } else {
+                        a
+                    }
+                })
             };
             regions::reunite(plan, (0..width).filter_map(best), self.field.record(0));
             self.adopt(plan);
         } else {
-            self.field.pool(news, matches!(self.stage.kind, Kind::Opening | Kind::Scouting | Kind::Amending).then(|| copies(plan)));
+            self.field.pool(
+                news,
+                matches!(self.stage.kind, Kind::Opening | Kind::Scouting).then(|| has_choice(plan)),
+            );
         }
         self.next_stage(bench);
     }
@@ -215,58 +273,82 @@ impl<'a> Auto<'a> {
 
     fn next_stage(&mut self, bench: &mut Bench) {
         self.field.sort();
-        #[cfg(not(target_os = "none"))]
-        if k(9, 0.0) > 0.0 && !self.in_regions() { extern crate std; std::eprintln!("stage end p={:.2} runs={} unit={} price={:?}", bench.pace.progress(), self.runs[0], self.annealer.unit, bench.plan.rules.overload_prices.map(|p| p.map(|p| p / bench.plan.instance.kg_per_unit))); for i in 0..self.field.len().min(k(9, 0.0) as usize) { let h = self.field.header(i); std::eprintln!("   {:.1} r={} {:?}", h.score.cost, Outcome(self.field.record(i)).routes().count(), (0..256).filter(|&d| h.depots.has(d)).collect::<std::vec::Vec<_>>()); } } // DEBUG
         let plan = &mut bench.plan;
-        let (clients, replanning, effort) = (plan.instance.clients().len(), plan.instance.problem.day.is_some(), self.effort(plan));
+        let (clients, replanning, effort) = (
+            plan.instance.clients().len(),
+            plan.instance.problem.day.is_some(),
+            self.effort(plan),
+        );
         let standing = Standing {
             effort,
             crew: self.crew,
             clients,
             has_choice: has_choice(plan),
-            routes: if replanning { 0 } else { Outcome(self.field.record(0)).routes().count() },
+            routes: if replanning {
+                0
+            } else {
+                Outcome(self.field.record(0)).routes().count()
+            },
             replanning,
-            contenders: |round: u32| self.field.within(f64::from(self.annealer.unit * clients as f32 * k(39, 0.08) / (1 + round.min(2)) as f32)),
+            contenders: |round: u32| {
+                self.field.within(f64::from(
+                    self.annealer.unit * clients as f32 * MARGIN / (1 + round) as f32,
+                ))
+            },
         };
         let (stage, patch) = (standing.after(&self.stage), standing.patch());
-        if stage.kind == Kind::Amending && self.stage.kind != Kind::Amending {
-            // A set that was unlucky from scratch gets a second chance.
-            self.field.forget_tried();
-        }
         self.stage = stage;
-        // Past some length, a run gains less than two of half the length.
-        let long_runs = (effort * stage.share / k(63, 5000.0)) as usize;
-        self.runs = [0, stage.width.div_ceil(self.crew).max(long_runs.min(1 << 20))];
+        let long_runs = (effort * stage.share / LONGEST_RUN) as usize;
+        self.runs = [
+            0,
+            stage.width.div_ceil(self.crew).max(long_runs.min(1 << 20)),
+        ];
         if !self.in_regions() {
             return self.next_run(bench);
         }
-        let (source, clients, heat) = if stage.kind == Kind::Polishing {
-            (0, patch, [k(27, 0.8), k(56, 0.015)])
+        let (source, clients, heat, part) = if stage.kind == Kind::Polishing {
+            (0, patch, [POLISHING_HEAT, COLD], [0.0, 1.0])
         } else {
-            let [hot, cold] = heat(effort * stage.share * (EPOCHS as usize * stage.width) as f32);
-            let heat = [0, 1].map(|end| hot * libm::powf(cold / hot, (stage.number + end) as f32 / EPOCHS as f32));
-            (if stage.number == 0 { 0 } else { self.field.draft() }, clients.div_ceil(stage.width), heat)
+            let source = if stage.number == 0 {
+                0
+            } else {
+                self.field.draft()
+            };
+            let part = [0, 1].map(|end| (stage.number + end) as f32 / EPOCHS as f32);
+            (
+                source,
+                clients.div_ceil(stage.width),
+                heat(effort * stage.share * (EPOCHS as usize * stage.width) as f32),
+                part,
+            )
         };
         self.take_rules(plan, 0);
-        let cut = Cut { regions: stage.width, clients, seed: self.seed ^ u64::from(stage.until.to_bits()) << 20 };
-        cut.load(plan, self.field.record(source), self.member % stage.width, self.keys);
-        self.anneal(bench, stage.until, heat);
+        let cut = Cut {
+            regions: stage.width,
+            clients,
+            seed: self.seed ^ u64::from(stage.until.to_bits()) << 20,
+        };
+        cut.load(
+            plan,
+            self.field.record(source),
+            self.member % stage.width,
+            self.keys,
+        );
+        self.anneal(bench, stage.until, heat, part);
     }
 }
 
 /// The temperatures for a run of so many iterations for each client: a short one cannot afford to start hot.
 fn heat(effort: f32) -> [f32; 2] {
-    [k(54, 1.6) * libm::powf(effort / 1000.0, k(55, 0.25)).clamp(0.1, 1.0), k(56, 0.015)]
+    [
+        HOT * libm::powf(effort / 1000.0, 0.25).clamp(0.1, 1.0),
+        COLD,
+    ]
 }
 
 /// Whether there are depot sets to choose among.
 fn has_choice(plan: &Plan) -> bool {
     plan.instance.depots > 1 && !(0..plan.instance.depots).all(|depot| plan.is_cheap(depot))
-}
-
-/// How many places in the field one depot set may hold.
-fn copies(plan: &Plan) -> usize {
-    if !has_choice(plan) { usize::MAX } else { k(49, 2.0) as usize }
 }
 
 /// Whether capacities may be exceeded at a price. Not while clients are unserved, as the plan

@@ -30,20 +30,38 @@ impl Cut {
     /// Gives each route an entry in `keys`, in order, with its region.
     fn assign<'k>(&self, plan: &Plan, whole: Outcome, keys: &'k mut [u64]) -> &'k [u64] {
         let (mut random, clients) = (Random::new(self.seed, u64::MAX), plan.instance.clients());
-        let count = keys.iter_mut().zip(whole.routes()).enumerate().map(|(index, (key, _))| *key = entry(index, NO_REGION)).count();
+        let count = keys
+            .iter_mut()
+            .zip(whole.routes())
+            .enumerate()
+            .map(|(index, (key, _))| *key = entry(index, NO_REGION))
+            .count();
         let (keys, mut left) = (&mut keys[..count], whole.served());
         for region in 0..self.regions as u64 {
             let centre = clients.start + random.below(clients.len());
             for (slot, tour) in keys.iter_mut().zip(whole.routes()) {
-                let seconds = tour.stops.map(|stop| plan.near.seconds(usize::from(stop) + clients.start, centre));
-                let (sum, least, len) = seconds.fold((0.0, f32::MAX, 0), |(sum, least, len), s| (sum + s, least.min(s), len + 1));
+                let seconds = tour
+                    .stops
+                    .map(|stop| plan.near.seconds(usize::from(stop) + clients.start, centre));
+                let (sum, least, len) = seconds.fold((0.0, f32::MAX, 0), |(sum, least, len), s| {
+                    (sum + s, least.min(s), len + 1)
+                });
                 // The low bits of the distance give way to the route's length.
-                *slot = (key(least + sum / len as f32, 0) & u64::MAX << 44) | (len as u64) << 32 | (*slot & u64::from(u32::MAX));
+                *slot = (key(least + sum / len as f32, 0) & u64::MAX << 44)
+                    | (len as u64) << 32
+                    | (*slot & u64::from(u32::MAX));
             }
             keys.sort_unstable();
-            let quota = if 2 * left < 3 * self.clients { left } else { self.clients };
+            let quota = if 2 * left < 3 * self.clients {
+                left
+            } else {
+                self.clients
+            };
             let mut taken = 0;
-            for slot in keys.iter_mut().filter(|slot| **slot & NO_REGION == NO_REGION) {
+            for slot in keys
+                .iter_mut()
+                .filter(|slot| **slot & NO_REGION == NO_REGION)
+            {
                 if taken >= quota {
                     break;
                 }
@@ -51,7 +69,8 @@ impl Cut {
                 *slot = entry(index_of(*slot), region);
             }
             left -= taken;
-            keys.iter_mut().for_each(|slot| *slot &= u64::from(u32::MAX));
+            keys.iter_mut()
+                .for_each(|slot| *slot &= u64::from(u32::MAX));
             keys.sort_unstable();
         }
         keys
@@ -69,19 +88,34 @@ impl Cut {
             }
             let depot = plan.routes.depots.edit(tour.depot);
             depot.routes += 1;
-            for site in tour.stops.clone().map(|stop| &plan.instance.sites[usize::from(stop) + first_client]) {
+            for site in tour
+                .stops
+                .clone()
+                .map(|stop| &plan.instance.sites[usize::from(stop) + first_client])
+            {
                 depot.room = [depot.room[0] - site.delivery, depot.room[1] - site.pickup];
             }
             let free = plan.routes.fleet.edit(tour.vehicle_type);
             *free = free.saturating_sub(1);
-            tour.stops.for_each(|stop| plan.set_aside(usize::from(stop) + first_client));
+            tour.stops
+                .for_each(|stop| plan.set_aside(usize::from(stop) + first_client));
         }
-        self.share_spare(plan, region, || keys.iter().zip(whole.routes()).filter(|(slot, _)| *slot & NO_REGION != NO_REGION).map(|(_, tour)| tour));
+        self.share_spare(plan, region, || {
+            keys.iter()
+                .zip(whole.routes())
+                .filter(|(slot, _)| *slot & NO_REGION != NO_REGION)
+                .map(|(_, tour)| tour)
+        });
         plan.mend();
     }
 
     /// Divides unserved clients, spare trucks and depot room among the regions, so that they fit together again.
-    fn share_spare<'t, T: Iterator<Item = crate::Tour<'t>>>(&self, plan: &mut Plan, region: usize, in_regions: impl Fn() -> T) {
+    fn share_spare<'t, T: Iterator<Item = crate::Tour<'t>>>(
+        &self,
+        plan: &mut Plan,
+        region: usize,
+        in_regions: impl Fn() -> T,
+    ) {
         for client in plan.instance.clients() {
             if region > 0 && plan.is_unserved(client) {
                 plan.set_aside(client);
@@ -94,8 +128,16 @@ impl Cut {
         plan.routes.totals.overload[0] = 0;
         for depot in 0..plan.instance.depots {
             let all = in_regions().filter(|tour| tour.depot == depot).count() as i64;
-            let mine = plan.routes.live().filter(|&slot| usize::from(plan.routes.routes[slot].depot) == depot).count() as i64;
-            let (part, whole) = if all > 0 { (mine, all) } else { (1, self.regions as i64) };
+            let mine = plan
+                .routes
+                .live()
+                .filter(|&slot| usize::from(plan.routes.routes[slot].depot) == depot)
+                .count() as i64;
+            let (part, whole) = if all > 0 {
+                (mine, all)
+            } else {
+                (1, self.regions as i64)
+            };
             let usage = plan.routes.depots.edit(depot);
             if part < whole {
                 usage.room = usage.room.map(|room| room.div_euclid(whole) * part);
@@ -108,9 +150,15 @@ impl Cut {
 /// Makes the plan the regions' records, and the routes of `base` that were in none.
 pub(super) fn reunite<'r>(plan: &mut Plan, regions: impl Iterator<Item = &'r [u64]>, base: &[u64]) {
     plan.clear();
-    regions.flat_map(|record| Outcome(record).routes()).for_each(|tour| plan.lay_tour(tour));
+    regions
+        .flat_map(|record| Outcome(record).routes())
+        .for_each(|tour| plan.lay_tour(tour));
     for tour in Outcome(base).routes() {
-        if tour.stops.clone().all(|stop| plan.is_unserved(usize::from(stop) + plan.instance.depots)) {
+        if tour
+            .stops
+            .clone()
+            .all(|stop| plan.is_unserved(usize::from(stop) + plan.instance.depots))
+        {
             plan.lay_tour(tour);
         }
     }

@@ -1,13 +1,15 @@
 //! How the budget is divided. Every thread must come to the same stage, so nothing here looks at
 //! the clock, only at the pooled field.
 
-use crate::knob::k;
-
+/// Scouting's share of the budget, and the stages that it is cut into so that threads can compare notes.
+const SCOUTING: f32 = 0.14;
 const SCOUTING_STAGES: u32 = 3;
-/// The most plans in each round.
-const ROUNDS: [usize; 4] = [16, 6, 5, 2];
-/// The round before which plans are amended.
-const AMENDING_ROUND: u32 = 2;
+/// The most plans in each round, and a round's share of the budget.
+const ROUNDS: [usize; 3] = [16, 6, 3];
+const ROUND: f32 = 0.09;
+/// Polishing's share of what the race leaves, and its iterations for each client of a region.
+const POLISHING: f32 = 0.45;
+const POLISHING_EFFORT: f32 = 500.0;
 /// How often the regions of a shared cooling are cut anew.
 pub(super) const EPOCHS: u32 = 48;
 
@@ -19,9 +21,6 @@ pub(super) enum Kind {
     Scouting,
     /// Longer runs on the best plans.
     Round,
-    /// Sets one change away from a good plan's, by reworking only the routes that the change touches.
-    /// That tells sets apart which differ by less than the luck of a run from scratch.
-    Amending,
     /// One long run on the winner, with a region for each thread.
     SharedCooling,
     /// The same, for one thread or a plan too small to share.
@@ -34,9 +33,8 @@ pub(super) enum Kind {
 #[derive(Clone, Copy)]
 pub(super) struct Stage {
     pub kind: Kind,
-    /// Which of its kind it is, and how many rounds have been run or passed over.
+    /// Which of its kind it is.
     pub number: u32,
-    pub rounds: u32,
     /// The progress at which it ends, and its share of the whole.
     pub until: f32,
     pub share: f32,
@@ -62,46 +60,86 @@ pub(super) struct Standing<F> {
 impl<F: Fn(u32) -> usize> Standing<F> {
     /// Clients in a region to polish: enough for several routes.
     pub fn patch(&self) -> usize {
-        (k(37, 70.0) as usize).max(k(38, 4.0) as usize * self.clients / self.routes.max(1))
+        (4 * self.clients / self.routes.max(1)).max(70)
     }
 
     fn polishing_share(&self) -> f32 {
-        if 4 * self.patch() <= 3 * self.clients && self.effort > 300.0 { k(29, 0.4) } else { 0.0 }
+        if 4 * self.patch() <= 3 * self.clients && self.effort > 300.0 {
+            POLISHING
+        } else {
+            0.0
+        }
     }
 
     pub fn after(&self, stage: &Stage) -> Stage {
         let next = |kind, share: f32, width| {
-            let number = if kind == stage.kind { stage.number + 1 } else { 0 };
-            Stage { kind, number, rounds: stage.rounds, until: (stage.until + share).min(1.0), share, width }
+            let number = if kind == stage.kind {
+                stage.number + 1
+            } else {
+                0
+            };
+            Stage {
+                kind,
+                number,
+                until: (stage.until + share).min(1.0),
+                share,
+                width,
+            }
         };
         let effort = self.effort * self.crew as f32;
-        let scouts = !self.replanning && effort > if !self.has_choice { k(57, 6000.0) } else { k(58, 300.0) };
-        if scouts && (stage.kind == Kind::Opening || (stage.kind == Kind::Scouting && stage.number + 1 < SCOUTING_STAGES)) {
-            return next(Kind::Scouting, if !self.has_choice { k(62, 0.05) } else { k(61, 0.15) } / SCOUTING_STAGES as f32, 0);
+        // With no sets to choose among, scouting only gives fresh starts, which need a large budget to pay.
+        let scouts = !self.replanning && effort > if self.has_choice { 300.0 } else { 6_000.0 };
+        if scouts
+            && (stage.kind == Kind::Opening
+                || (stage.kind == Kind::Scouting && stage.number + 1 < SCOUTING_STAGES))
+        {
+            return next(
+                Kind::Scouting,
+                if self.has_choice {
+                    SCOUTING
+                } else {
+                    SCOUTING / 3.0
+                } / SCOUTING_STAGES as f32,
+                0,
+            );
         }
-        let racing = matches!(stage.kind, Kind::Opening | Kind::Scouting | Kind::Round | Kind::Amending);
-        for round in (stage.rounds..ROUNDS.len() as u32).filter(|_| racing) {
-            let amended = stage.kind == Kind::Amending && stage.number + 1 == SCOUTING_STAGES;
-            if round == AMENDING_ROUND && scouts && self.has_choice && !amended {
-                return Stage { rounds: round, ..next(Kind::Amending, k(71, 0.2) / SCOUTING_STAGES as f32, 0) };
-            }
-            let affordable = (effort * k(59, 0.1) / k(60, 100.0)) as usize >> round.min(2);
-            let width = ROUNDS[round as usize].min(affordable).min((self.contenders)(round));
+        let racing = matches!(stage.kind, Kind::Opening | Kind::Scouting | Kind::Round);
+        if racing {
+            let round = if stage.kind == Kind::Round {
+                stage.number + 1
+            } else {
+                0
+            };
+            // A run of under 100 iterations for each client would tell no more than scouting did.
+            let affordable = (effort * ROUND / 100.0) as usize >> round;
+            let width = ROUNDS.get(round as usize).map_or(0, |&most| {
+                most.min(affordable).min((self.contenders)(round))
+            });
             if width > 1 {
-                return Stage { rounds: round + 1, ..next(Kind::Round, k(59, 0.1), width) };
+                return next(Kind::Round, ROUND, width);
             }
         }
         let to_cool = (1.0 - self.polishing_share()) * (1.0 - stage.until);
         let regions = self.crew.min(self.routes / 5).min(self.clients / 60);
         match stage.kind {
-            Kind::SharedCooling if stage.number + 1 < EPOCHS => next(Kind::SharedCooling, stage.share, stage.width),
-            _ if racing && regions > 1 => next(Kind::SharedCooling, 0.98 * to_cool / EPOCHS as f32, regions),
+            Kind::SharedCooling if stage.number + 1 < EPOCHS => {
+                next(Kind::SharedCooling, stage.share, stage.width)
+            }
+            _ if racing && regions > 1 => {
+                next(Kind::SharedCooling, 0.98 * to_cool / EPOCHS as f32, regions)
+            }
             _ if racing => next(Kind::Cooling, to_cool, 1),
             _ if stage.until >= 1.0 => next(Kind::Over, 0.0, 0),
             _ => {
-                let share = (k(28, 500.0) * self.patch() as f32 / (self.effort * self.clients as f32)).clamp(1e-3, 0.02);
+                let share = (POLISHING_EFFORT * self.patch() as f32
+                    / (self.effort * self.clients as f32))
+                    .clamp(1e-3, 0.02);
                 let last = 1.0 - stage.until < 1.5 * share;
-                next(Kind::Polishing, if last { 1.0 } else { share }, self.crew.min(self.clients / self.patch()).max(1))
+                next(
+                    Kind::Polishing,
+                    if last { 1.0 } else { share },
+                    self.crew.min(self.clients / self.patch()).max(1),
+                )
             }
         }
     }

@@ -14,8 +14,17 @@ struct Mutation<'m, 'a> {
 }
 
 /// Leaves a feasible change uncommitted, or returns false with the plan as it was.
-pub(super) fn apply(operator: usize, plan: &mut Plan, random: &mut Random, buffer: &mut [u16]) -> bool {
-    let mut mutation = Mutation { plan, random, buffer };
+pub(super) fn apply(
+    operator: usize,
+    plan: &mut Plan,
+    random: &mut Random,
+    buffer: &mut [u16],
+) -> bool {
+    let mut mutation = Mutation {
+        plan,
+        random,
+        buffer,
+    };
     (0..ATTEMPTS).any(|_| {
         let done = mutation.attempt(operator) == Some(true);
         if !done {
@@ -37,7 +46,11 @@ impl Mutation<'_, '_> {
                 let others = len.checked_sub(2).filter(|&others| others > 0)?;
                 let from = random.below(others + 1);
                 let to = (from + 1 + random.below(others)) % (others + 1);
-                Some(if from < to { [[from, 2], [to + 2, 0]] } else { [[to, 0], [from, 2]] })
+                Some(if from < to {
+                    [[from, 2], [to + 2, 0]]
+                } else {
+                    [[to, 0], [from, 2]]
+                })
             }),
             2 => self.between_routes(client, slot, 0),
             3 => self.between_routes(client, slot, 1),
@@ -50,19 +63,37 @@ impl Mutation<'_, '_> {
 
     fn some_stop(&mut self) -> Option<(usize, usize)> {
         let clients = self.plan.instance.clients();
-        self.random.rotation(clients.len()).map(|index| clients.start + index).find_map(|client| Some((client, self.plan.routes.route_of(client)?)))
+        self.random
+            .rotation(clients.len())
+            .map(|index| clients.start + index)
+            .find_map(|client| Some((client, self.plan.routes.route_of(client)?)))
     }
 
     /// A stop of another route, a near one more often.
     fn partner(&mut self, client: usize, slot: usize) -> Option<(usize, usize)> {
         self.plan.near.learn(client);
-        let placed = |&other: &u16| Some((usize::from(other), self.plan.routes.route_of(usize::from(other))?));
-        let near = self.plan.near.neighbours(client).iter().filter_map(placed).find(|&(_, other)| other != slot && self.random.chance(0.15));
+        let placed = |&other: &u16| {
+            Some((
+                usize::from(other),
+                self.plan.routes.route_of(usize::from(other))?,
+            ))
+        };
+        let near = self
+            .plan
+            .near
+            .neighbours(client)
+            .iter()
+            .filter_map(placed)
+            .find(|&(_, other)| other != slot && self.random.chance(0.15));
         near.or_else(|| self.some_stop().filter(|&(_, other)| other != slot))
     }
 
     /// h1 swaps two adjacent stops, and h2 moves two adjacent stops elsewhere.
-    fn within_route(&mut self, slot: usize, runs: impl FnOnce(usize, &mut Random) -> Option<[[usize; 2]; 2]>) -> Option<bool> {
+    fn within_route(
+        &mut self,
+        slot: usize,
+        runs: impl FnOnce(usize, &mut Random) -> Option<[[usize; 2]; 2]>,
+    ) -> Option<bool> {
         let mut draft = Draft::of(self.plan, [slot; 2], self.buffer);
         let [a, b] = runs(draft.split, self.random)?;
         draft.swap(a, b);
@@ -87,15 +118,28 @@ impl Mutation<'_, '_> {
 
     /// h5 opens a depot for between one and two thirds of the routes, or closes one in favour of another.
     fn change_depots(&mut self, slot: usize) -> Option<bool> {
-        let (from, high) = (self.plan.routes.routes[slot].depot, usize::from(self.plan.routes.totals.high));
+        let (from, high) = (
+            self.plan.routes.routes[slot].depot,
+            usize::from(self.plan.routes.totals.high),
+        );
         let opens = self.random.chance(0.3);
-        let suits = |&depot: &usize| depot != usize::from(from) && (!opens || self.plan.routes.depots[depot].routes == 0);
+        let suits = |&depot: &usize| {
+            depot != usize::from(from) && (!opens || self.plan.routes.depots[depot].routes == 0)
+        };
         let choices = (0..self.plan.instance.depots).filter(suits);
         let to = choices.clone().nth(self.random.below(choices.count()))?;
-        let mut quota = if opens { 1 + self.random.below(2 * self.plan.routes.live().count() / 3) } else { high };
+        let mut quota = if opens {
+            1 + self.random.below(2 * self.plan.routes.live().count() / 3)
+        } else {
+            high
+        };
         for slot in self.random.rotation(high) {
             let route = self.plan.routes.routes[slot];
-            let moves = if opens { self.plan.toll(to, route.delivery, route.pickup) == 0.0 } else { route.depot == from };
+            let moves = if opens {
+                self.plan.toll(to, route.delivery, route.pickup) == 0.0
+            } else {
+                route.depot == from
+            };
             if route.len > 0 && moves && quota > 0 {
                 self.rehome(slot, to);
                 quota -= 1;
@@ -106,15 +150,27 @@ impl Mutation<'_, '_> {
 
     /// h6 treats each route as one client, and gives it the open depot that is cheapest to insert into it.
     fn reassign_routes(&mut self) -> bool {
-        for slot in self.random.rotation(usize::from(self.plan.routes.totals.high)).take(64) {
+        for slot in self
+            .random
+            .rotation(usize::from(self.plan.routes.totals.high))
+            .take(64)
+        {
             let (plan, route) = (&*self.plan, self.plan.routes.routes[slot]);
             let cycle = &*Draft::of(plan, [slot; 2], self.buffer).stops;
             let has_room = |&depot: &usize| {
-                depot == usize::from(route.depot) || (plan.routes.depots[depot].routes > 0 && plan.toll(depot, route.delivery, route.pickup) == 0.0)
+                depot == usize::from(route.depot)
+                    || (plan.routes.depots[depot].routes > 0
+                        && plan.toll(depot, route.delivery, route.pickup) == 0.0)
             };
-            let entries = (0..plan.instance.depots).filter(has_room).map(|depot| (plan.best_entry(cycle, depot), depot));
-            let best = entries.min_by(|a, b| a.0.1.total_cmp(&b.0.1)).filter(|_| route.len > 0);
-            if let Some(((_, _), depot)) = best.filter(|&((entry, _), depot)| entry > 0 || depot != usize::from(route.depot)) {
+            let entries = (0..plan.instance.depots)
+                .filter(has_room)
+                .map(|depot| (plan.best_entry(cycle, depot), depot));
+            let best = entries
+                .min_by(|a, b| a.0.1.total_cmp(&b.0.1))
+                .filter(|_| route.len > 0);
+            if let Some(((_, _), depot)) =
+                best.filter(|&((entry, _), depot)| entry > 0 || depot != usize::from(route.depot))
+            {
                 self.rehome(slot, depot);
             }
         }
@@ -125,7 +181,9 @@ impl Mutation<'_, '_> {
     fn split(&mut self, slot: usize) -> Option<bool> {
         let vacancy = self.plan.routes.vacancy(&self.plan.instance)?;
         let mut draft = Draft::of(self.plan, [slot, vacancy], self.buffer);
-        draft.split = 1 + self.random.below(draft.split.checked_sub(1).filter(|&cuts| cuts > 0)?);
+        draft.split = 1 + self
+            .random
+            .below(draft.split.checked_sub(1).filter(|&cuts| cuts > 0)?);
         // The second half may need another depot to have any reason to exist.
         let elsewhere = self.random.below(self.plan.instance.depots);
         let keeps = self.plan.routes.depots[elsewhere].routes == 0 || self.random.chance(0.5);
@@ -138,11 +196,16 @@ impl Mutation<'_, '_> {
         let (_, other) = self.partner(client, slot)?;
         let mut draft = Draft::of(self.plan, [slot, other], self.buffer);
         let [first, second] = [slot, other].map(|slot| self.plan.routes.routes[slot]);
-        if (first.delivery + second.delivery).max(first.pickup + second.pickup) > self.plan.instance.largest_capacity {
+        if (first.delivery + second.delivery).max(first.pickup + second.pickup)
+            > self.plan.instance.largest_capacity
+        {
             return None;
         }
         draft.split = draft.stops.len();
-        draft.depots[0] = *draft.depots.get(self.random.below(3)).unwrap_or(&self.random.below(self.plan.instance.depots));
+        draft.depots[0] = *draft
+            .depots
+            .get(self.random.below(3))
+            .unwrap_or(&self.random.below(self.plan.instance.depots));
         Some(draft.enact(self.plan))
     }
 }

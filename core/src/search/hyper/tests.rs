@@ -10,7 +10,14 @@ const CLIENTS: usize = 24;
 type Layout = Vec<(u8, Vec<usize>)>;
 
 fn layout(plan: &Plan) -> Layout {
-    (0..plan.routes.routes.len()).map(|slot| (plan.routes.routes[slot].depot, plan.routes.stops(slot).collect())).collect()
+    (0..plan.routes.routes.len())
+        .map(|slot| {
+            (
+                plan.routes.routes[slot].depot,
+                plan.routes.stops(slot).collect(),
+            )
+        })
+        .collect()
 }
 
 /// What an operator did, in the terms that section 4.1.2 uses.
@@ -30,12 +37,19 @@ struct Change {
 impl Change {
     fn between(old: &Layout, new: &Layout) -> Self {
         let pairs = || old.iter().zip(new);
-        let count = |layout: &Layout| layout.iter().filter(|(_, stops)| !stops.is_empty()).count() as isize;
+        let count =
+            |layout: &Layout| layout.iter().filter(|(_, stops)| !stops.is_empty()).count() as isize;
         Self {
-            moved: pairs().map(|(old, new)| new.1.iter().filter(|stop| !old.1.contains(stop)).count()).sum(),
+            moved: pairs()
+                .map(|(old, new)| new.1.iter().filter(|stop| !old.1.contains(stop)).count())
+                .sum(),
             altered: pairs().filter(|(old, new)| old.1 != new.1).count(),
-            rehomed: pairs().filter(|(old, new)| old.0 != new.0 && !new.1.is_empty()).count(),
-            displaced: pairs().map(|(old, new)| old.1.iter().zip(&new.1).filter(|(a, b)| a != b).count()).sum(),
+            rehomed: pairs()
+                .filter(|(old, new)| old.0 != new.0 && !new.1.is_empty())
+                .count(),
+            displaced: pairs()
+                .map(|(old, new)| old.1.iter().zip(&new.1).filter(|(a, b)| a != b).count())
+                .sum(),
             routes: count(new) - count(old),
             resized: pairs().any(|(old, new)| old.1.len() != new.1.len()),
         }
@@ -47,33 +61,47 @@ impl Change {
 fn exercise(number: usize, is_of_its_kind: fn(&Change) -> bool) {
     let (operator, mut changes) = (number - 1, 0);
     for seed in 0..24 {
-        with_plan(&Sample::new(seed, CLIENTS, 4).problem(), false, |plan, random, arena| {
-            let (mut descent, mut buffer) = (Descent::new(plan, arena), vec![0; CLIENTS]);
-            for round in 0..40 {
-                if mutation::apply(round % MUTATIONS, plan, random, &mut buffer) {
-                    descent.commit(plan);
-                }
-                descent.begin();
-                loop {
-                    let (old, old_cost) = (layout(plan), plan.score().cost);
-                    let goes_on = operator >= MUTATIONS && descent.advance(operator - MUTATIONS, plan, &mut buffer);
-                    if operator < MUTATIONS && mutation::apply(operator, plan, random, &mut buffer) {
+        with_plan(
+            &Sample::new(seed, CLIENTS, 4).problem(),
+            false,
+            |plan, random, arena| {
+                let (mut descent, mut buffer) = (Descent::new(plan, arena), vec![0; CLIENTS]);
+                for round in 0..40 {
+                    if mutation::apply(round % MUTATIONS, plan, random, &mut buffer) {
                         descent.commit(plan);
                     }
-                    if layout(plan) != old {
-                        changes += 1;
-                        assert!(is_of_its_kind(&Change::between(&old, &layout(plan))), "seed {seed}: {old:?} became {:?}", layout(plan));
-                        assert_near(plan.score().cost, true_cost(plan), old_cost);
-                        assert!(operator < MUTATIONS || plan.score().cost < old_cost);
-                    }
-                    if !goes_on {
-                        break;
+                    descent.begin();
+                    loop {
+                        let (old, old_cost) = (layout(plan), plan.score().cost);
+                        let goes_on = operator >= MUTATIONS
+                            && descent.advance(operator - MUTATIONS, plan, &mut buffer);
+                        if operator < MUTATIONS
+                            && mutation::apply(operator, plan, random, &mut buffer)
+                        {
+                            descent.commit(plan);
+                        }
+                        if layout(plan) != old {
+                            changes += 1;
+                            assert!(
+                                is_of_its_kind(&Change::between(&old, &layout(plan))),
+                                "seed {seed}: {old:?} became {:?}",
+                                layout(plan)
+                            );
+                            assert_near(plan.score().cost, true_cost(plan), old_cost);
+                            assert!(operator < MUTATIONS || plan.score().cost < old_cost);
+                        }
+                        if !goes_on {
+                            break;
+                        }
                     }
                 }
-            }
-        });
+            },
+        );
     }
-    assert!(changes >= 20, "h{number} changed the plan only {changes} times");
+    assert!(
+        changes >= 20,
+        "h{number} changed the plan only {changes} times"
+    );
 }
 
 macro_rules! operators {
@@ -104,8 +132,19 @@ operators! {
 #[test]
 fn equation_33_grows_with_the_square_of_the_size_up_to_its_cap() {
     let iterations = |clients: usize| {
-        let clients = vec![Client { delivery_kg: 1000.0, ..Client::at([0.0; 2]) }; clients];
-        paper_iterations(&Problem::new(&[Depot::at([0.0; 2]); 5], &clients, &[VehicleType::carrying(6000.0)], Travel::Straight(Straight::at(1.0))))
+        let clients = vec![
+            Client {
+                delivery_kg: 1000.0,
+                ..Client::at([0.0; 2])
+            };
+            clients
+        ];
+        paper_iterations(&Problem::new(
+            &[Depot::at([0.0; 2]); 5],
+            &clients,
+            &[VehicleType::carrying(6000.0)],
+            Travel::Straight(Straight::at(1.0)),
+        ))
     };
     // 10 × (5 depots + 21 clients + 4 trucks)²
     assert_eq!([iterations(21), iterations(100)], [9_000, 100_000]);

@@ -11,7 +11,6 @@ mod tails;
 use heapless::Vec;
 
 use crate::Travel;
-use crate::knob::k;
 use crate::plan::Plan;
 use crate::plan::placing::Place;
 use crate::plan::pricing::Pricing;
@@ -61,13 +60,15 @@ impl Operator {
         let tiny = problem.clients.len() <= TINY;
         let weight = match self {
             Self::Strings => return 1.0,
-            Self::Sprout => k(10, 0.15),
-            Self::Dissolve => k(11, 0.02),
-            Self::Tails => k(12, 0.03),
-            Self::Rehome if problem.depots.len() > 1 => k(13, 0.05),
+            Self::Sprout => 0.1,
+            Self::Dissolve => 0.01,
+            Self::Tails => 0.03,
+            Self::Rehome if problem.depots.len() > 1 => 0.04,
             Self::Retype if problem.vehicle_types.len() > 1 => 0.05,
-            Self::Balance if plan.routes.totals.overload[0] > 0 => k(69, 0.3),
-            Self::Graft if !is_metric(problem) && plan.routes.totals.unserved > 0 => (5.0 / problem.clients.len() as f32).min(0.1),
+            Self::Balance if plan.routes.totals.overload[0] > 0 => 0.1,
+            Self::Graft if !is_metric(problem) && plan.routes.totals.unserved > 0 => {
+                (5.0 / problem.clients.len() as f32).min(0.1)
+            }
             Self::Graft if tiny && matches!(problem.travel, Travel::Matrix { .. }) => 0.1,
             _ => return 0.0,
         };
@@ -80,24 +81,29 @@ pub(crate) struct Move<'m, 'a> {
     plan: &'m mut Plan<'a>,
     random: &'m mut Random,
     stops: &'m mut [u16],
-    /// The clients to work around; all if empty.
-    focus: &'m [u16],
     /// A sort key above each client's index.
     removed: Vec<u64, MOST_REMOVED>,
 }
 
 impl<'m, 'a> Move<'m, 'a> {
     pub fn new(plan: &'m mut Plan<'a>, random: &'m mut Random, stops: &'m mut [u16]) -> Self {
-        Self { plan, random, stops, focus: &[], removed: Vec::new() }
-    }
-
-    pub fn around(self, focus: &'m [u16]) -> Self {
-        Self { focus, ..self }
+        Self {
+            plan,
+            random,
+            stops,
+            removed: Vec::new(),
+        }
     }
 
     /// Returns false if it gave up, which it may do once the plan must cost more than `ceiling`.
     pub fn apply(&mut self, operator: Operator, ceiling: f64) -> bool {
-        let Some(seed) = (if operator == Operator::Balance { self.balance() } else { self.seed() }) else { return false };
+        let Some(seed) = (if operator == Operator::Balance {
+            self.balance()
+        } else {
+            self.seed()
+        }) else {
+            return false;
+        };
         self.plan.near.learn(seed);
         let ready = match (operator, self.plan.routes.route_of(seed)) {
             (Operator::Graft, _) => self.graft(seed),
@@ -123,24 +129,50 @@ impl<'m, 'a> Move<'m, 'a> {
     fn seed(&mut self) -> Option<usize> {
         let (plan, clients) = (&*self.plan, self.plan.instance.clients());
         if plan.routes.totals.unserved > 0 && self.random.chance(0.25) {
-            return self.random.rotation(clients.len()).map(|index| clients.start + index).find(|&client| plan.is_unserved(client));
+            return self
+                .random
+                .rotation(clients.len())
+                .map(|index| clients.start + index)
+                .find(|&client| plan.is_unserved(client));
         }
-        let in_play = |&client: &usize| plan.routes.route_of(client).is_some() || plan.is_unserved(client);
-        if !self.focus.is_empty() {
-            return Some(usize::from(self.focus[self.random.below(self.focus.len())])).filter(in_play);
-        }
-        let drawn = (0..32).map(|_| clients.start + self.random.below(clients.len())).take(clients.len()).find(in_play);
-        drawn.or_else(|| self.random.rotation(clients.len()).map(|index| clients.start + index).find(in_play))
+        let in_play =
+            |&client: &usize| plan.routes.route_of(client).is_some() || plan.is_unserved(client);
+        let drawn = (0..32)
+            .map(|_| clients.start + self.random.below(clients.len()))
+            .take(clients.len())
+            .find(in_play);
+        drawn.or_else(|| {
+            self.random
+                .rotation(clients.len())
+                .map(|index| clients.start + index)
+                .find(in_play)
+        })
     }
 
     /// A new route pays its fixed cost and both depot legs with its first stop, so greedy insertion opens too few.
     fn sprout(&mut self) {
         let index = self.random.below(self.removed.len());
-        let Some(client) = self.removed.get(index).map(|&entry| entry as u16 as usize) else { return };
+        let Some(client) = self.removed.get(index).map(|&entry| entry as u16 as usize) else {
+            return;
+        };
         self.plan.near.learn(client);
-        let Some(depot) = self.some_depot(client) else { return };
+        let Some(depot) = self.some_depot(client) else {
+            return;
+        };
         let cost = self.plan.cost_alone(client, depot);
-        if cost.is_finite() && self.plan.place(client, Place { cost, slot: None, prev: depot as u16 }).is_some() {
+        if cost.is_finite()
+            && self
+                .plan
+                .place(
+                    client,
+                    Place {
+                        cost,
+                        slot: None,
+                        prev: depot as u16,
+                    },
+                )
+                .is_some()
+        {
             self.removed.swap_remove(index);
         }
     }
@@ -148,7 +180,12 @@ impl<'m, 'a> Move<'m, 'a> {
     /// An open depot, a near one more often. Where depot sets are not raced, now and then a closed one.
     fn some_depot(&mut self, client: usize) -> Option<usize> {
         let any = !self.plan.rules.is_soft() && self.random.chance(0.3);
-        let homes = self.plan.near.homes(client).iter().map(|&depot| usize::from(depot));
+        let homes = self
+            .plan
+            .near
+            .homes(client)
+            .iter()
+            .map(|&depot| usize::from(depot));
         let mut allowed = homes.filter(|&depot| any || self.plan.is_open(depot));
         let nearest = allowed.clone().next();
         allowed.find(|_| self.random.chance(0.6)).or(nearest)
@@ -166,8 +203,17 @@ impl<'m, 'a> Move<'m, 'a> {
             plan.routes.assign(slot, vehicle as u8);
         } else {
             // All of that type are out: trade with one of them.
-            let holds = |&other: &usize| usize::from(plan.routes.routes[other].vehicle) == vehicle && plan.instance.under_way(other).is_none();
-            let Some(other) = self.random.rotation(usize::from(plan.routes.totals.high)).find(holds) else { return false };
+            let holds = |&other: &usize| {
+                usize::from(plan.routes.routes[other].vehicle) == vehicle
+                    && plan.instance.under_way(other).is_none()
+            };
+            let Some(other) = self
+                .random
+                .rotation(usize::from(plan.routes.totals.high))
+                .find(holds)
+            else {
+                return false;
+            };
             plan.routes.routes.edit(other).vehicle = held;
             plan.routes.routes.edit(slot).vehicle = vehicle as u8;
             plan.reprice_all(other);

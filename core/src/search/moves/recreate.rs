@@ -1,7 +1,6 @@
 //! Greedy insertion of the removed clients, in one of several orders.
 
 use super::Move;
-use crate::knob::k;
 use crate::plan::pricing::Pricing;
 use crate::plan::pricing::segment::float;
 use crate::plan::proximity::key;
@@ -11,11 +10,15 @@ impl Move<'_, '_> {
     pub(super) fn recreate(&mut self, ceiling: f64) -> bool {
         self.order_removed();
         // Where only distance is priced, an insertion all but never lowers the cost.
-        let only_rises = matches!(self.plan.pricing, Pricing::Simple(_)) && self.plan.routes.committed.unserved == 0;
-        let mut failures_left = self.plan.routes.committed.unserved as usize + self.removed.len() - self.plan.routes.totals.unserved as usize;
+        let only_rises = matches!(self.plan.pricing, Pricing::Simple(_))
+            && self.plan.routes.committed.unserved == 0;
+        let mut failures_left = self.plan.routes.committed.unserved as usize + self.removed.len()
+            - self.plan.routes.totals.unserved as usize;
         for &entry in &self.removed {
             if !self.plan.serve(usize::from(entry as u16), self.random) {
-                let Some(left) = failures_left.checked_sub(1) else { return false };
+                let Some(left) = failures_left.checked_sub(1) else {
+                    return false;
+                };
                 failures_left = left;
             }
             if only_rises && self.plan.penalised(&self.plan.routes.totals) > ceiling {
@@ -27,7 +30,7 @@ impl Move<'_, '_> {
 
     fn order_removed(&mut self) {
         let plan = &mut *self.plan;
-        let order = self.random.below(if plan.instance.timed { 11 + k(24, 4.0) as usize } else { 11 });
+        let order = self.random.below(if plan.instance.timed { 15 } else { 11 });
         if order < 4 {
             return self.random.shuffle(&mut self.removed);
         }
@@ -38,8 +41,14 @@ impl Move<'_, '_> {
             plan.near.learn(client);
             let site = &plan.instance.sites[client];
             let from_depot = || {
-                let mut homes = plan.near.homes(client).iter().map(|&depot| usize::from(depot));
-                homes.find(|&depot| plan.routes.depots[depot].routes > 0).map_or(0.0, |depot| plan.rough_cost(client, depot))
+                let mut homes = plan
+                    .near
+                    .homes(client)
+                    .iter()
+                    .map(|&depot| usize::from(depot));
+                homes
+                    .find(|&depot| plan.routes.depots[depot].routes > 0)
+                    .map_or(0.0, |depot| plan.rough_cost(client, depot))
             };
             let (value, descending) = match order {
                 4..8 => (site.delivery_kg.max(site.pickup_kg), !lightest_first),

@@ -3,22 +3,31 @@
 use heapless::Vec;
 
 use super::{MOST_REMOVED, Move};
-use crate::knob::k;
+
+/// Stops removed in a move on average, and at most from one route: as a rule, and now and then.
+const MEAN_REMOVED: f32 = 8.5;
+const LONGEST_STRING: [f32; 2] = [6.0, 20.0];
 
 impl Move<'_, '_> {
     /// Takes a string off each of a few routes that pass near `seed`, and takes up unserved clients met on the way.
     pub(super) fn remove_strings(&mut self, seed: usize) {
         let routes = &self.plan.routes;
-        let typical = routes.route_of(seed).map_or(4.0, |slot| f32::from(routes.routes[slot].len));
-        let mean = (self.plan.instance.clients().len() as f32 / f32::from(routes.totals.high.max(1))).min(typical * 2.0);
-        let longest = mean.clamp(1.0, k(20, 6.0));
-        let most_strings = 4.0 * k(21, 9.0) / (1.0 + longest) - 1.0;
+        let typical = routes
+            .route_of(seed)
+            .map_or(4.0, |slot| f32::from(routes.routes[slot].len));
+        let mean = (self.plan.instance.clients().len() as f32
+            / f32::from(routes.totals.high.max(1)))
+        .min(typical * 2.0);
+        let longest = mean.clamp(1.0, LONGEST_STRING[usize::from(self.random.chance(0.25))]);
+        let most_strings = 4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0;
         let strings = 1 + (self.random.unit() * most_strings) as usize;
 
         let mut ruined: Vec<u16, 24> = Vec::new();
         let mut retries = 0;
         for rank in 0..=self.plan.near.neighbours(seed).len() {
-            let client = rank.checked_sub(1).map_or(seed, |rank| usize::from(self.plan.near.neighbours(seed)[rank]));
+            let client = rank.checked_sub(1).map_or(seed, |rank| {
+                usize::from(self.plan.near.neighbours(seed)[rank])
+            });
             match self.plan.routes.route_of(client) {
                 Some(slot) if !ruined.contains(&(slot as u16)) => {
                     self.remove_string(slot, client, longest);
@@ -27,7 +36,10 @@ impl Move<'_, '_> {
                     }
                 }
                 // The links of a client that this move has removed are marked as changed.
-                None if retries < 4 && self.plan.is_unserved(client) && !self.plan.routes.links.is_changed(client) => {
+                None if retries < 4
+                    && self.plan.is_unserved(client)
+                    && !self.plan.routes.links.is_changed(client) =>
+                {
                     if self.removed.push(client as u64).is_ok() {
                         self.plan.take_up(client);
                     }
@@ -38,20 +50,26 @@ impl Move<'_, '_> {
         }
     }
 
-    /// A string around `client`; half the time, one with some stops in its middle spared.
+    /// A string around `client`; often one with some stops in its middle spared.
     pub(super) fn remove_string(&mut self, slot: usize, client: usize, longest: f32) {
         let len = usize::from(self.plan.routes.routes[slot].len);
-        let count = (1 + (self.random.unit() * longest.min(len as f32)) as usize).min(len).min(MOST_REMOVED - self.removed.len());
+        let count = (1 + (self.random.unit() * longest.min(len as f32)) as usize)
+            .min(len)
+            .min(MOST_REMOVED - self.removed.len());
         let mut spared = 0;
-        if count > 1 && count < len && self.random.chance(k(22, 0.6)) {
+        if count > 1 && count < len && self.random.chance(0.6) {
             spared = 1;
-            while count + spared < len && !self.random.chance(k(23, 0.05)) {
+            while count + spared < len && !self.random.chance(0.05) {
                 spared += 1;
             }
         }
         let (span, routes) = (count + spared, &self.plan.routes);
         // Walk forward a random part of the span, then back all of it, as far as the route allows.
-        let mut first = routes.onward(client).take(1 + self.random.below(span)).last().unwrap_or(client);
+        let mut first = routes
+            .onward(client)
+            .take(1 + self.random.below(span))
+            .last()
+            .unwrap_or(client);
         for _ in 1..span {
             let prev = usize::from(routes.links[first].prev);
             if routes.is_depot(prev) {
@@ -60,7 +78,11 @@ impl Move<'_, '_> {
             first = prev;
         }
         let prev = usize::from(routes.links[first].prev);
-        let gap_at = if spared > 0 { 1 + self.random.below(count - 1) } else { count };
+        let gap_at = if spared > 0 {
+            1 + self.random.below(count - 1)
+        } else {
+            count
+        };
         let mut next = first;
         for index in 0..span {
             let stop = next;

@@ -12,8 +12,15 @@ pub(super) struct Line<'a> {
 
 /// Takes any line ending, old Macs' included.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
-    let lines = text.split(if text.contains('\n') { '\n' } else { '\r' }).zip(1..);
-    lines.map(|(text, number)| Line { number, text: text.trim() }).filter(|line| !line.text.is_empty())
+    let lines = text
+        .split(if text.contains('\n') { '\n' } else { '\r' })
+        .zip(1..);
+    lines
+        .map(|(text, number)| Line {
+            number,
+            text: text.trim(),
+        })
+        .filter(|line| !line.text.is_empty())
 }
 
 impl Line<'_> {
@@ -22,19 +29,33 @@ impl Line<'_> {
     }
 
     pub fn is_numeric(&self) -> bool {
-        self.text.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '-' | '+' | '.'))
+        self.text
+            .starts_with(|c: char| c.is_ascii_digit() || matches!(c, '-' | '+' | '.'))
     }
 
     pub fn all(&self, what: &str) -> Result<Vec<f64>> {
         let number = |word: &str| word.parse().ok().filter(|value: &f64| value.is_finite());
-        let wrong = |word| self.fault(format!("expected {what}, but {} is not a number; write numbers like 12.5", quoted(word)));
-        self.text.split_whitespace().map(|word| number(word).ok_or_else(|| wrong(word))).collect()
+        let wrong = |word| {
+            self.fault(format!(
+                "expected {what}, but {} is not a number; write numbers like 12.5",
+                quoted(word)
+            ))
+        };
+        self.text
+            .split_whitespace()
+            .map(|word| number(word).ok_or_else(|| wrong(word)))
+            .collect()
     }
 
     /// The first `N` numbers.
     pub fn first<const N: usize>(&self, what: &str) -> Result<[f64; N]> {
         let numbers = self.all(what)?;
-        let short = || self.fault(format!("expected {what}: {N} numbers, but there are {}", numbers.len()));
+        let short = || {
+            self.fault(format!(
+                "expected {what}: {N} numbers, but there are {}",
+                numbers.len()
+            ))
+        };
         numbers.first_chunk().copied().ok_or_else(short)
     }
 

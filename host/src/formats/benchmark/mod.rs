@@ -12,7 +12,9 @@ mod vrplib;
 
 use greenhaul_core::limits;
 
-use super::problem::{Client, Depot, Matrix, Prices, ProblemFile, Rounding, RoundingMode, Travel, VehicleType};
+use super::problem::{
+    Client, Depot, Matrix, Prices, ProblemFile, Rounding, RoundingMode, Travel, VehicleType,
+};
 use crate::error::{Result, refuse};
 
 /// What a leg costs, given its Euclidean length.
@@ -56,6 +58,7 @@ pub(crate) fn parse(text: &str, rounding: Option<RoundingRule>) -> Option<Result
         _ if vrplib::recognises(text) => vrplib::parse(text),
         _ if solomon::recognises(text) => solomon::parse(text),
         _ if prodhon::recognises(text) => prodhon::parse(text),
+        _ if text.lines().any(|line| line.starts_with('{')) => return None,
         _ => Err(crate::Error::input(
             "not a problem in JSON, nor a Prodhon, Schneider, Solomon or VRPLIB file; for spreadsheets use --clients and --depots, and for Barreto's pairs `convert --barreto`",
         )),
@@ -64,7 +67,10 @@ pub(crate) fn parse(text: &str, rounding: Option<RoundingRule>) -> Option<Result
 }
 
 fn within_limits(clients: usize, depots: usize) -> Result<()> {
-    for (found, limit, noun) in [(clients, limits::CLIENTS, "clients"), (depots, limits::DEPOTS, "depots")] {
+    for (found, limit, noun) in [
+        (clients, limits::CLIENTS, "clients"),
+        (depots, limits::DEPOTS, "depots"),
+    ] {
         if found > limit {
             refuse!("{found} {noun}, but the limit is {limit}; split the problem");
         }
@@ -90,12 +96,27 @@ impl Benchmark {
         };
         let (travel, distance_per_km) = match self.lengths {
             Some(lengths) => {
-                let scaled = |factor: f64| -> Matrix { lengths.iter().map(|row| row.iter().map(|length| Some(length * factor)).collect()).collect() };
+                let scaled = |factor: f64| -> Matrix {
+                    lengths
+                        .iter()
+                        .map(|row| row.iter().map(|length| Some(length * factor)).collect())
+                        .collect()
+                };
                 (Travel::matrix(scaled(1000.0), scaled(1.0)), 1.0)
             }
             None => {
-                let rounding = rounding.map(|(mode, step_km)| Rounding { mode, step_km, meta: None });
-                (Travel { rounding, ..Travel::straight(3600.0) }, distance_per_km)
+                let rounding = rounding.map(|(mode, step_km)| Rounding {
+                    mode,
+                    step_km,
+                    meta: None,
+                });
+                (
+                    Travel {
+                        rounding,
+                        ..Travel::straight(3600.0)
+                    },
+                    distance_per_km,
+                )
             }
         };
         let vehicle = VehicleType {
@@ -107,7 +128,10 @@ impl Benchmark {
             ..VehicleType::default()
         };
         ProblemFile {
-            prices: Some(Prices { distance_per_km, ..Prices::default() }),
+            prices: Some(Prices {
+                distance_per_km,
+                ..Prices::default()
+            }),
             travel: Some(travel),
             vehicle_types: vec![vehicle],
             depots: self.depots,
@@ -118,9 +142,17 @@ impl Benchmark {
 }
 
 fn depot_at(x: f64, y: f64) -> Depot {
-    Depot { x: Some(x), y: Some(y), ..Depot::default() }
+    Depot {
+        x: Some(x),
+        y: Some(y),
+        ..Depot::default()
+    }
 }
 
 fn client_at(x: f64, y: f64) -> Client {
-    Client { x: Some(x), y: Some(y), ..Client::default() }
+    Client {
+        x: Some(x),
+        y: Some(y),
+        ..Client::default()
+    }
 }

@@ -5,22 +5,36 @@ use super::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
 use crate::error::Result;
 
 pub(super) fn recognises(text: &str) -> bool {
-    lines(text).take(2).filter(|line| line.text.parse::<f64>().is_ok()).count() == 2
+    lines(text)
+        .take(2)
+        .filter(|line| line.text.parse::<f64>().is_ok())
+        .count()
+        == 2
 }
 
 pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
     let mut lines = lines(text);
-    let mut count = |what| next(&mut lines, what).and_then(|line| line.whole(line.first::<1>(what)?[0], what));
-    let (clients, depots) = (count("the number of clients")?, count("the number of depots")?);
+    let mut count =
+        |what| next(&mut lines, what).and_then(|line| line.whole(line.first::<1>(what)?[0], what));
+    let (clients, depots) = (
+        count("the number of clients")?,
+        count("the number of depots")?,
+    );
     within_limits(clients, depots)?;
     let mut point = |what| next(&mut lines, what)?.first::<2>(what);
-    let mut depots = (0..depots).map(|_| point("a depot's x and y").map(|[x, y]| depot_at(x, y))).collect::<Result<Vec<_>>>()?;
-    let mut clients = (0..clients).map(|_| point("a client's x and y").map(|[x, y]| client_at(x, y))).collect::<Result<Vec<_>>>()?;
+    let mut depots = (0..depots)
+        .map(|_| point("a depot's x and y").map(|[x, y]| depot_at(x, y)))
+        .collect::<Result<Vec<_>>>()?;
+    let mut clients = (0..clients)
+        .map(|_| point("a client's x and y").map(|[x, y]| client_at(x, y)))
+        .collect::<Result<Vec<_>>>()?;
     let mut value = |what: &str| {
         let line = next(&mut lines, what)?;
         match line.all(what)?[..] {
             [value] => Ok(value),
-            _ => Err(line.fault(format!("expected {what} alone; check the counts on the first two lines"))),
+            _ => Err(line.fault(format!(
+                "expected {what} alone; check the counts on the first two lines"
+            ))),
         }
     };
     let capacity = value("the vehicle capacity")?;
@@ -37,10 +51,23 @@ pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
     let rounding = match value("the rounding flag")? {
         0.0 => RoundingRule::Ceil100,
         1.0 => RoundingRule::None,
-        flag => crate::error::refuse!("the rounding flag at the end is {flag}, but must be 0 or 1; check the counts on the first two lines"),
+        flag => crate::error::refuse!(
+            "the rounding flag at the end is {flag}, but must be 0 or 1; check the counts on the first two lines"
+        ),
     };
     if let Some(line) = lines.next() {
-        return Err(line.fault("there is more after the rounding flag; check the counts on the first two lines"));
+        return Err(line.fault(
+            "there is more after the rounding flag; check the counts on the first two lines",
+        ));
     }
-    Ok((Benchmark { depots, clients, capacity, route_cost, ..Benchmark::default() }, rounding))
+    Ok((
+        Benchmark {
+            depots,
+            clients,
+            capacity,
+            route_cost,
+            ..Benchmark::default()
+        },
+        rounding,
+    ))
 }

@@ -47,10 +47,21 @@ pub(super) fn recognises(text: &str) -> bool {
 
 pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
     let file: File = json::parse(text)?;
-    let depot = |given: &Facility| Depot { capacity_kg: Some(given.capacity), opening_cost: given.costs, ..depot_at(given.x, given.y) };
+    let depot = |given: &Facility| Depot {
+        capacity_kg: Some(given.capacity),
+        opening_cost: given.costs,
+        ..depot_at(given.x, given.y)
+    };
     let benchmark = Benchmark {
         depots: file.depots.iter().map(depot).collect(),
-        clients: file.customers.iter().map(|given| Client { delivery_kg: given.demand, ..client_at(given.x, given.y) }).collect(),
+        clients: file
+            .customers
+            .iter()
+            .map(|given| Client {
+                delivery_kg: given.demand,
+                ..client_at(given.x, given.y)
+            })
+            .collect(),
         capacity: file.vehicle_capacity,
         route_cost: file.vehicle_costs,
         ..Benchmark::default()

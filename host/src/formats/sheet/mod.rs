@@ -33,10 +33,24 @@ pub(crate) struct Sources<'s> {
 }
 
 /// Fills `settings`, a problem without sites, from the sheets, and then from the defaults.
-pub(crate) fn read(sources: &Sources, mut file: ProblemFile, notes: &mut Notes) -> Result<ProblemFile> {
-    let needs_position = !sources.has_matrix && file.travel.as_ref().is_none_or(|travel| travel.distances_m.is_none());
+pub(crate) fn read(
+    sources: &Sources,
+    mut file: ProblemFile,
+    notes: &mut Notes,
+) -> Result<ProblemFile> {
+    let needs_position = !sources.has_matrix
+        && file
+            .travel
+            .as_ref()
+            .is_none_or(|travel| travel.distances_m.is_none());
     file.depots = rows(sources.depots, Sheet::Depots, needs_position, notes, depot)?;
-    file.clients = Some(rows(sources.clients, Sheet::Clients, needs_position, notes, client)?);
+    file.clients = Some(rows(
+        sources.clients,
+        Sheet::Clients,
+        needs_position,
+        notes,
+        client,
+    )?);
     if let Some(path) = sources.vehicles {
         file.vehicle_types = rows(path, Sheet::Vehicles, false, notes, vehicle)?;
     }
@@ -44,13 +58,21 @@ pub(crate) fn read(sources: &Sources, mut file: ProblemFile, notes: &mut Notes) 
     Ok(file)
 }
 
-fn rows<T>(path: &Path, sheet: Sheet, needs_position: bool, notes: &mut Notes, item: fn(&Row, String) -> Result<T>) -> Result<Vec<T>> {
+fn rows<T>(
+    path: &Path,
+    sheet: Sheet,
+    needs_position: bool,
+    notes: &mut Notes,
+    item: fn(&Row, String) -> Result<T>,
+) -> Result<Vec<T>> {
     let bytes = super::files::read(path)?;
     let read = |warnings: &mut Vec<String>| {
         let table = Table::new(grid::read(&bytes, sheet)?, sheet, warnings)?;
         let has = |fields: [Field; 2]| fields.iter().all(|&field| table.has(field));
         if needs_position && !has([Field::Lat, Field::Lon]) && !has([Field::X, Field::Y]) {
-            refuse!("there are no columns for the position; name them lat and lon, or x and y (in km)");
+            refuse!(
+                "there are no columns for the position; name them lat and lon, or x and y (in km)"
+            );
         }
         let (limit, prefix) = match sheet {
             Sheet::Clients => (limits::CLIENTS, "c"),
@@ -58,16 +80,34 @@ fn rows<T>(path: &Path, sheet: Sheet, needs_position: bool, notes: &mut Notes, i
             Sheet::Vehicles => (limits::VEHICLE_TYPES, "V"),
         };
         if table.rows().count() > limit {
-            refuse!("{} rows, but the limit is {limit} {}; split the problem", table.rows().count(), sheet.noun());
+            refuse!(
+                "{} rows, but the limit is {limit} {}; split the problem",
+                table.rows().count(),
+                sheet.noun()
+            );
+        }
+        if table.rows().next().is_none() {
+            warnings.push("there are no rows below the header".into());
         }
         if !table.has(Field::Id) {
             warnings.push(format!("there is no id or name column, so the rows are named {prefix}1, {prefix}2 and so on"));
         }
         let mut seen = std::collections::HashMap::new();
         let entry = |(row, number): (Row, usize)| {
-            let id = if table.has(Field::Id) { row.text(Field::Id).ok_or_else(|| row.fault(Field::Id, "it is empty; give the row a name"))? } else { format!("{prefix}{number}") };
+            let id = if table.has(Field::Id) {
+                row.text(Field::Id)
+                    .ok_or_else(|| row.fault(Field::Id, "it is empty; give the row a name"))?
+            } else {
+                format!("{prefix}{number}")
+            };
             if let Some(first) = seen.insert(id.clone(), row.number()) {
-                return Err(row.fault(Field::Id, format!("row {first} has the id {} too; give each row its own", quoted(&id))));
+                return Err(row.fault(
+                    Field::Id,
+                    format!(
+                        "row {first} has the id {} too; give each row its own",
+                        quoted(&id)
+                    ),
+                ));
             }
             row.require_position(needs_position)?;
             item(&row, id)
@@ -76,7 +116,11 @@ fn rows<T>(path: &Path, sheet: Sheet, needs_position: bool, notes: &mut Notes, i
     };
     let mut warnings = Vec::new();
     let items = read(&mut warnings).map_err(|error| error.within(path.display()))?;
-    notes.warnings.extend(warnings.into_iter().map(|warning| format!("{}: {warning}", path.display())));
+    notes.warnings.extend(
+        warnings
+            .into_iter()
+            .map(|warning| format!("{}: {warning}", path.display())),
+    );
     Ok(items)
 }
 
@@ -99,16 +143,35 @@ fn client(row: &Row, id: String) -> Result<Client> {
 fn depot(row: &Row, id: String) -> Result<Depot> {
     let [x, y, lat, lon] = row.position()?;
     let opening_cost = row.amount(Field::OpeningCost)?.unwrap_or(0.0);
-    Ok(Depot { id, x, y, lat, lon, opening_cost, capacity_kg: row.limit(Field::Capacity, Row::amount)?, window: row.window()?, meta: None })
+    Ok(Depot {
+        id,
+        x,
+        y,
+        lat,
+        lon,
+        opening_cost,
+        capacity_kg: row.limit(Field::Capacity, Row::amount)?,
+        window: row.window()?,
+        meta: None,
+    })
 }
 
 fn vehicle(row: &Row, id: String) -> Result<VehicleType> {
-    let preset = match row.text(Field::Preset).map(|name| name.to_uppercase()).as_deref() {
+    let preset = match row
+        .text(Field::Preset)
+        .map(|name| name.to_uppercase())
+        .as_deref()
+    {
         None => None,
         Some("L1") => Some(Preset::L1),
         Some("L2") => Some(Preset::L2),
         Some("M") => Some(Preset::M),
-        Some(other) => return Err(row.fault(Field::Preset, format!("{} is not a preset; write L1, L2 or M", quoted(other)))),
+        Some(other) => {
+            return Err(row.fault(
+                Field::Preset,
+                format!("{} is not a preset; write L1, L2 or M", quoted(other)),
+            ));
+        }
     };
     let count = row.limit(Field::Count, Row::amount)?;
     if count.is_some_and(|count| count.fract() != 0.0) {
@@ -146,20 +209,42 @@ fn assume(file: &mut ProblemFile, sources: &Sources, defaults: &mut Vec<String>)
         defaults.push("vehicles: any number of L1 (4000 kg), L2 (7500 kg) and M (12500 kg), at 38, 44 and 54 a route; set with --vehicles".into());
     }
     if file.prices.is_none() {
-        file.prices = Some(Prices { fuel_per_l: 1.7, co2_per_kg: 0.08, duration_per_min: 0.4, ..Prices::default() });
+        file.prices = Some(Prices {
+            fuel_per_l: 1.7,
+            co2_per_kg: 0.08,
+            duration_per_min: 0.4,
+            ..Prices::default()
+        });
         defaults.push("prices: 1.70 a litre, 0.08 a kg of CO2, 0.40 a minute of driver time; set with --settings".into());
     }
-    let burns_fuel = file.prices.as_ref().is_some_and(|prices| prices.fuel_per_l + prices.co2_per_kg > 0.0);
-    for vehicle in file.vehicle_types.iter_mut().filter(|_| burns_fuel && sources.vehicles.is_some()) {
-        if let (None, None, Some(capacity_kg)) = (vehicle.preset, &vehicle.engine, vehicle.capacity_kg) {
-            let preset = [(4000.0, Preset::L1), (7500.0, Preset::L2)].into_iter().find(|&(payload, _)| capacity_kg <= payload).map_or(Preset::M, |(_, preset)| preset);
+    let burns_fuel = file
+        .prices
+        .as_ref()
+        .is_some_and(|prices| prices.fuel_per_l + prices.co2_per_kg > 0.0);
+    for vehicle in file
+        .vehicle_types
+        .iter_mut()
+        .filter(|_| burns_fuel && sources.vehicles.is_some())
+    {
+        if let (None, None, Some(capacity_kg)) =
+            (vehicle.preset, &vehicle.engine, vehicle.capacity_kg)
+        {
+            let preset = [(4000.0, Preset::L1), (7500.0, Preset::L2)]
+                .into_iter()
+                .find(|&(payload, _)| capacity_kg <= payload)
+                .map_or(Preset::M, |(_, preset)| preset);
             vehicle.preset = Some(preset);
             defaults.push(format!("engine of {}: that of preset {preset:?}, by its capacity; set with a preset column", quoted(&vehicle.id)));
         }
     }
     if file.travel.is_none() && !sources.has_matrix {
-        file.travel = Some(Travel { detour_factor: Some(1.3), ..Travel::straight(40.0) });
-        defaults.push("travel: straight lines × 1.3 at 40 km/h; set with --matrix or --settings".into());
+        file.travel = Some(Travel {
+            detour_factor: Some(1.3),
+            ..Travel::straight(40.0)
+        });
+        defaults.push(
+            "travel: straight lines × 1.3 at 40 km/h; set with --matrix or --settings".into(),
+        );
     }
     if file.fuel.is_none() {
         defaults.push("fuel: diesel, 2.68 kg of CO2 a litre; set with --settings".into());

@@ -1,0 +1,53 @@
+#!/usr/bin/env python3
+"""The full model on generated cities: size, convergence, and what a second thread buys."""
+
+import argparse
+from concurrent.futures import ThreadPoolExecutor
+from statistics import mean
+
+from common import city, gap, run
+
+
+def size() -> None:
+    print("clients  limit s  took s  allowed s  peak MiB  unserved  cost")
+    for clients, limit in ((100, 1), (1_000, 1), (10_000, 15)):
+        result = run("solve", city(clients), "--threads", 1, "--time-limit", limit)
+        print(
+            f"{clients:7} {limit:8} {result.seconds:7.3f} {limit * 1.05 + 0.05:10.3f}",
+            f"{result.peak_mib:9.0f} {len(result.plan['unserved']):9}  {result.cost:.0f}",
+        )
+
+
+def convergence() -> None:
+    """Five runs of 1 s against the best of those and one of 60 s, on each of four cities."""
+
+    def short_gap(seed: int) -> float:
+        path, budgets = city(100, seed), enumerate((1, 1, 1, 1, 1, 60), start=1)
+        options = (("--threads", 1, "--time-limit", limit, "--seed", n) for n, limit in budgets)
+        costs = [run("solve", path, *given).cost for given in options]
+        return gap(mean(costs[:-1]), min(costs))
+
+    with ThreadPoolExecutor(2) as pool:
+        gaps = list(pool.map(short_gap, range(1, 5)))
+    print("1 s above the best found:", *(f"{g:.2f}%" for g in gaps), f"mean {mean(gaps):.2f}%")
+
+
+def threads() -> None:
+    """One thread for the whole time against two for 0.65 of it, turn and turn about."""
+    for clients, limit, seeds in ((100, 1.0, 6), (400, 2.0, 3), (1_000, 4.0, 2)):
+        gaps = []
+        for path in (city(clients, seed) for seed in range(1, 4)):
+            for seed in range(1, seeds + 1):
+                one, two = (
+                    run("solve", path, "--threads", count, "--time-limit", time, "--seed", seed)
+                    for count, time in ((1, limit), (2, 0.65 * limit))
+                )
+                gaps.append(gap(two.cost, one.cost))
+        print(f"{clients} clients, {len(gaps)} pairs: two threads cost {mean(gaps):+.2f}%")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (size, convergence, threads)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=list(parts))
+    parts[parser.parse_args().part]()

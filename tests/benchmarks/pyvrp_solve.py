@@ -1,0 +1,37 @@
+"""Prints the cost that PyVRP reaches: pyvrp_solve.py FILE ROUNDING SECONDS SEED.
+
+Its limit leaves out reading the file, which ours does not.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import pyvrp
+import pyvrp.stop
+import vrplib
+
+
+def as_vrplib(solomon: Path, folder: Path) -> Path:
+    """PyVRP reads only VRPLIB."""
+    given = vrplib.read_instance(solomon, instance_format="solomon")
+    path = folder / "instance.vrp"
+    sections = ("node_coord", "demand", "time_window", "service_time")
+    header = {"DIMENSION": len(given["demand"]), "EDGE_WEIGHT_TYPE": "EUC_2D"}
+    fleet = {"VEHICLES": given["vehicles"], "CAPACITY": given["capacity"]}
+    body = {f"{name.upper()}_SECTION": given[name] for name in sections}
+    vrplib.write_instance(path, {**header, **fleet, **body, "DEPOT_SECTION": [1, -1]})
+    return path
+
+
+def main(file: str, rounding: str, seconds: str, seed: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = as_vrplib(Path(file), Path(folder)) if file.endswith(".txt") else Path(file)
+        data = pyvrp.read(path, round_func=rounding)
+    stop = pyvrp.stop.MaxRuntime(float(seconds))
+    result = pyvrp.solve(data, stop=stop, seed=int(seed), collect_stats=False, display=False)
+    print(result.cost() / (10 if rounding == "dimacs" else 1))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
