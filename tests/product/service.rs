@@ -213,7 +213,7 @@ fn size_and_time_limits_are_kept() {
         None,
     );
     server
-        .post("/v1/solve", &" ".repeat(6001))
+        .post("/v1/solve", &" ".repeat(20 << 20))
         .refuses(413, "6000 bytes");
     let chunked = format!(
         "POST /v1/solve HTTP/1.1\r\nconnection: close\r\ntransfer-encoding: chunked\r\n\r\n2000\r\n{}\r\n0\r\n\r\n",

@@ -71,11 +71,13 @@ pub(super) struct Method {
     pub trace: Option<PathBuf>,
 }
 
-/// The first Ctrl-C asks for the best plan so far, and the second gives up.
+/// The first Ctrl-C asks for the best plan so far, and a later one gives up.
 pub(super) fn stop_on_interrupt(settings: &Settings) {
-    let stop = settings.stop.clone();
+    let (stop, mut first) = (settings.stop.clone(), None);
     let handler = move || {
-        if stop.swap(true, Ordering::Relaxed) {
+        stop.store(true, Ordering::Relaxed);
+        // Wrappers such as `timeout` pass one Ctrl-C on twice.
+        if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1) {
             std::process::exit(130);
         }
     };

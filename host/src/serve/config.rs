@@ -39,7 +39,7 @@ pub(crate) struct Config {
     #[arg(long = "max-queue", value_name = "N", default_value_t = 32, value_parser = value_parser!(u32).range(..=10_000))]
     pub queue: u32,
     /// Open connections; one more gets 503
-    #[arg(long = "max-connections", value_name = "N", default_value_t = 512, value_parser = value_parser!(u32).range(1..=1_000_000))]
+    #[arg(long = "max-connections", value_name = "N", default_value_t = 256, value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub connections: u32,
     /// For a request's head to arrive, and again for its body (408)
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_seconds)]

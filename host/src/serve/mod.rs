@@ -2,6 +2,8 @@
 
 mod config;
 mod gate;
+mod refusal;
+mod request;
 mod routes;
 
 use std::sync::Arc;
@@ -67,11 +69,12 @@ async fn listen(service: Arc<Service>) -> Result<()> {
     let seats = Arc::new(Semaphore::new(service.config.connections as usize));
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new())
+        .keep_alive(false)
         .header_read_timeout(service.config.read_timeout)
         .max_buf_size(BUFFER_BYTES);
     // A caller who never reads its answer holds a connection no longer than any request could take.
     let lifetime =
-        (service.config.max_time_limit + service.config.read_timeout) * (service.config.queue + 2);
+        (service.config.max_time_limit + service.config.read_timeout) * (service.config.queue + 3);
     loop {
         let accepted = tokio::select! {
             () = &mut stop => break,
@@ -86,13 +89,17 @@ async fn listen(service: Arc<Service>) -> Result<()> {
             tokio::spawn(turn_away(stream));
             continue;
         };
-        stream.set_nodelay(true).ok();
+        let Ok([stream, twin]) = duplicate(stream) else {
+            continue;
+        };
         let connection = connections.watch(http.serve_connection(
             TokioIo::new(stream),
             TowerToHyperService::new(router.clone()),
         ));
+        let patience = service.config.read_timeout;
         tokio::spawn(async move {
             tokio::time::timeout(lifetime, connection).await.ok();
+            linger(twin, patience).await;
             drop(seat);
         });
     }
@@ -105,20 +112,34 @@ async fn listen(service: Arc<Service>) -> Result<()> {
     Ok(())
 }
 
+fn duplicate(stream: TcpStream) -> std::io::Result<[TcpStream; 2]> {
+    stream.set_nodelay(true)?;
+    let stream = stream.into_std()?;
+    Ok([
+        TcpStream::from_std(stream.try_clone()?)?,
+        TcpStream::from_std(stream)?,
+    ])
+}
+
+/// Drops whatever the caller still sends. Most callers send a whole body before they look for an
+/// answer, and closing on them would turn a refusal into a broken pipe.
+async fn linger(mut stream: TcpStream, patience: Duration) {
+    stream.shutdown().await.ok();
+    tokio::time::timeout(
+        patience,
+        tokio::io::copy(&mut stream, &mut tokio::io::sink()),
+    )
+    .await
+    .ok();
+}
+
 async fn turn_away(mut stream: TcpStream) {
     const BODY: &str = "{\"error\": \"too many connections; try again shortly\"}\n";
     let head = "HTTP/1.1 503 Service Unavailable\r\nretry-after: 1\r\nconnection: close\r\ncontent-type: application/json";
-    let farewell = async {
-        stream
-            .write_all(format!("{head}\r\ncontent-length: {}\r\n\r\n{BODY}", BODY.len()).as_bytes())
-            .await?;
-        stream.shutdown().await?;
-        // Closing with the request unread would reset the connection, and lose the answer.
-        tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
-    };
-    tokio::time::timeout(Duration::from_millis(500), farewell)
-        .await
-        .ok();
+    let answer = format!("{head}\r\ncontent-length: {}\r\n\r\n{BODY}", BODY.len());
+    // It fits an empty socket's buffer, so this does not wait.
+    stream.write_all(answer.as_bytes()).await.ok();
+    linger(stream, Duration::from_millis(500)).await;
     remark("- - 503 too many connections");
 }
 

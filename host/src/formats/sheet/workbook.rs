@@ -19,6 +19,12 @@ fn damaged(error: impl std::fmt::Display) -> Error {
 /// The sheet named for what is wanted, or else the one whose header fits best.
 pub(super) fn read(bytes: &[u8], sheet: Sheet) -> Result<Vec<Line>> {
     check_unpacked_size(bytes)?;
+    // The reader indexes by numbers from the file, and may trust them.
+    std::panic::catch_unwind(|| choose_sheet(bytes, sheet))
+        .unwrap_or_else(|_| Err(damaged("its contents are inconsistent")))
+}
+
+fn choose_sheet(bytes: &[u8], sheet: Sheet) -> Result<Vec<Line>> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let names = workbook.sheet_names();
     if let Some(name) = names.iter().find(|name| {
