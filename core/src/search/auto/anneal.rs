@@ -24,10 +24,15 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
+    /// How far the whole cooling has come.
+    fn cooled(&self, spent: f32) -> f32 {
+        self.part[0] + (self.part[1] - self.part[0]) * spent.min(1.0)
+    }
+
     /// Little changes in the cold, so the last factor of four takes only a tenth of the time.
     fn temperature(&self, spent: f32) -> f32 {
-        let ([hot, cold], [from, to]) = (self.heat, self.part);
-        let (spent, knee) = (from + (to - from) * spent.min(1.0), hot.min(4.0 * cold));
+        let [hot, cold] = self.heat;
+        let (spent, knee) = (self.cooled(spent), hot.min(4.0 * cold));
         if spent < 0.9 {
             hot * libm::powf(knee / hot, spent / 0.9)
         } else {
@@ -229,7 +234,8 @@ impl Annealer {
             let typical_load = self.unit / self.base_price;
             let depots = libm::sqrtf(plan.rules.depots.len() as f32);
             self.penalties[0].tolerance =
-                (0.3 * typical_load * depots * (1.0 - spent / 0.6).max(0.0)) as i64;
+                (0.3 * typical_load * depots * (1.0 - self.schedule.cooled(spent) / 0.6).max(0.0))
+                    as i64;
             self.penalties[0].steer(KEPT[0], urgency);
             self.penalties[1].steer(KEPT[1], urgency);
             self.allow_overload(plan, true, false);

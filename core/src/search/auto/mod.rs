@@ -149,8 +149,11 @@ impl<'a> Auto<'a> {
         match self.stage.kind {
             Kind::Opening | Kind::Scouting => self.field.enter(plan.record, has_choice(plan)),
             Kind::SharedCooling | Kind::Polishing => {
-                // A shared cooling goes on from where it is, not from its best.
-                if self.stage.kind == Kind::SharedCooling || plan.recorded() == Score::NONE {
+                // While it is hot, a shared cooling goes on from where it is. Later it goes on
+                // from each region's best, so that the regions together keep every capacity.
+                let hot =
+                    self.stage.kind == Kind::SharedCooling && self.stage.number < 3 * EPOCHS / 4;
+                if hot || plan.recorded() == Score::NONE {
                     plan.memorise();
                 }
                 self.keep_draft(plan);

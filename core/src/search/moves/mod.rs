@@ -117,7 +117,10 @@ impl<'m, 'a> Move<'m, 'a> {
             return false;
         }
         if operator != Operator::Graft || self.random.chance(0.5) {
-            self.remove_strings(seed);
+            // A route that got a larger truck is there to be filled; ruining it might lose the truck.
+            let grown =
+                |&slot: &usize| operator == Operator::Retype && self.plan.routes.broken[slot] == 0;
+            self.remove_strings(seed, self.plan.routes.route_of(seed).filter(grown));
         }
         if operator == Operator::Sprout {
             self.sprout();

@@ -10,7 +10,7 @@ const LONGEST_STRING: [f32; 2] = [6.0, 20.0];
 
 impl Move<'_, '_> {
     /// Takes a string off each of a few routes that pass near `seed`, and takes up unserved clients met on the way.
-    pub(super) fn remove_strings(&mut self, seed: usize) {
+    pub(super) fn remove_strings(&mut self, seed: usize, spared: Option<usize>) {
         let routes = &self.plan.routes;
         let typical = routes
             .route_of(seed)
@@ -29,7 +29,7 @@ impl Move<'_, '_> {
                 usize::from(self.plan.near.neighbours(seed)[rank])
             });
             match self.plan.routes.route_of(client) {
-                Some(slot) if !ruined.contains(&(slot as u16)) => {
+                Some(slot) if spared != Some(slot) && !ruined.contains(&(slot as u16)) => {
                     self.remove_string(slot, client, longest);
                     if ruined.push(slot as u16).is_err() || ruined.len() == strings {
                         break;
