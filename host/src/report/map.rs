@@ -9,7 +9,7 @@ use crate::words::number;
 use crate::{Plan, Problem, Route};
 
 const WIDTH: f64 = 1000.0;
-const MARGIN: f64 = 45.0;
+const MARGIN: f64 = 60.0;
 
 struct Projection {
     /// The longitude that others are measured from, so that the antimeridian does no harm.

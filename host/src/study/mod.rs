@@ -6,7 +6,7 @@ mod paper;
 use std::time::Duration;
 
 use crate::error::Result;
-use crate::formats::problem::{Prices, ProblemFile};
+use crate::formats::problem::{CustomFuel, Engine, Fuel, ProblemFile};
 use crate::jobs::{cores, run_all};
 use crate::statistics::{mean, median};
 use crate::words::table;
@@ -155,8 +155,8 @@ fn varied(problem: &Problem, change: impl FnOnce(&mut ProblemFile)) -> Result<Pr
     Problem::new(&problem.name, file)
 }
 
-/// The problem with time, and with distance, priced in place of fuel and CO2. Each price makes the
-/// routing term of `plan` as large as its fuel term.
+/// The problem with driving time, and with distance, priced in place of fuel and CO2. Each price
+/// makes the routing term of `plan` as large as its fuel term.
 fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Problem; 2]> {
     let fuel_term = plan.cost.fuel + plan.cost.co2;
     let per = |amount: f64| {
@@ -166,24 +166,44 @@ fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Problem; 2]> {
             0.0
         }
     };
-    let priced = |per_min: f64, per_km: f64| {
-        varied(problem, |file| {
-            let old = file.prices.take().unwrap_or_default();
-            let (duration_per_min, distance_per_km) =
-                (old.duration_per_min + per_min, old.distance_per_km + per_km);
-            file.prices = Some(Prices {
-                fuel_per_l: 0.0,
-                co2_per_kg: 0.0,
-                duration_per_min,
-                distance_per_km,
-                ..old
-            });
-        })
-    };
-    Ok([
-        priced(per(plan.totals.duration_s / 60.0), 0.0)?,
-        priced(0.0, per(plan.totals.distance_km))?,
-    ])
+    let driving_s = plan
+        .routes
+        .iter()
+        .flat_map(|route| &route.legs)
+        .map(|leg| leg.duration_s)
+        .sum();
+    let by_time = varied(problem, |file| {
+        // A price on route duration would make driving free whenever the truck would wait anyway.
+        // So each truck gets an engine that burns one unit a second of driving, and nothing else.
+        let (zero, one) = (Some(0.0), Some(1.0));
+        let clock = Engine {
+            friction: one,
+            speed_rps: one,
+            displacement_l: one,
+            curb_kg: zero,
+            drag: zero,
+            frontal_area_m2: zero,
+            rolling_resistance: zero,
+            accessory_kw: zero,
+            ..Engine::default()
+        };
+        file.vehicle_types
+            .iter_mut()
+            .for_each(|vehicle| vehicle.engine = Some(clock.clone()));
+        file.fuel = Some(Fuel::Custom(CustomFuel {
+            heating_kj_per_g: 1.0,
+            density_g_per_l: 1.0,
+            co2_kg_per_l: 0.0,
+            meta: None,
+        }));
+        file.prices.get_or_insert_default().fuel_per_l = per(driving_s);
+    });
+    let by_distance = varied(problem, |file| {
+        let prices = file.prices.get_or_insert_default();
+        (prices.fuel_per_l, prices.co2_per_kg) = (0.0, 0.0);
+        prices.distance_per_km += per(plan.totals.distance_km);
+    });
+    Ok([by_time?, by_distance?])
 }
 
 /// A plan made at other prices, with what it really costs, on the paths that it chose.

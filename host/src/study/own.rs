@@ -235,7 +235,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
     let sections = vec![
         section(
             "What does planning for fuel save against planning for time or distance?",
-            "Time and distance are each priced so that the routing term is as large as the fuel term; the plans are then costed at your prices.",
+            "Driving time and distance are each priced so that the routing term is as large as the fuel term; the plans are then costed at your prices.",
             "Fuel and CO2 have no price in this problem, so there is nothing to compare.",
             "fuel",
             &mut objectives,

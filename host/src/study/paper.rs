@@ -312,7 +312,7 @@ pub(crate) fn of_paper(sizes: &[usize], settings: &Settings) -> Result<Study> {
     sections.push(headline);
     let notes = [
         "The paper's cities are not published, so its tables are repeated in kind, not in value. Fuel and CO2 are modelled.",
-        "The paper gives no prices for time and distance. Here each is set so that the routing term of the plan for fuel is as large as its fuel term.",
+        "The paper gives no prices for driving time and distance. Here each is set so that the routing term of the plan for fuel is as large as its fuel term.",
         "Costs: TC total, DC depots, VC vehicles, FEC fuel and emissions, PC waiting. VWT waiting (min), TD distance (km), TT route time (min), CE CO2 (kg), CUR utilisation (%), MT search time (s).",
     ];
     Ok(Study {
