@@ -131,6 +131,7 @@ fn what_is_ambiguous_or_wrong_names_the_cell_and_the_cause() {
         ),
         ("08:00", "2026-12-18 08:00", &["cell F2", "without a date"]),
         ("600", "10:00", &["cell E2", "H:MM:SS"]),
+        ("52.52", "NaN", &["cell B2", "\"NaN\" is not a number"]),
         ("13.35", "", &["cell C3", "position is missing"]),
         ("Shop", "Café", &["cell A3", "row 2 has the id"]),
         ("52.5,13.35", "13.35,52.5", &["\"Shop\"", "swapped"]),

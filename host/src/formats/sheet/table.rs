@@ -337,7 +337,10 @@ impl Row<'_> {
     }
 
     fn degrees(&self, field: Field, sides: [char; 2]) -> Result<Option<f64>> {
-        let Some(text) = self.text(field).filter(|text| text.ends_with(sides)) else {
+        let Some(text) = self
+            .text(field)
+            .filter(|text| text.ends_with(sides) && text.starts_with(|c: char| c.is_ascii_digit()))
+        else {
             return self.number_in(field);
         };
         let degrees = numbers::parse(
