@@ -3,7 +3,7 @@
 use crate::arena::Arena;
 use crate::plan::Plan;
 use crate::random::Random;
-use crate::{Problem, Rounding, Run, Travel};
+use crate::{Problem, Run};
 
 pub(super) struct Builder<'a> {
     initial: &'a [Run<'a>],
@@ -14,18 +14,9 @@ pub(super) struct Builder<'a> {
     keys: &'a mut [u64],
 }
 
-/// Whether no detour is ever quicker than the direct leg.
-pub(super) fn is_metric(problem: &Problem) -> bool {
-    match problem.travel {
-        Travel::Straight(line) => matches!(line.rounding, Rounding::None | Rounding::Up(_)),
-        Travel::Zones { .. } => true,
-        Travel::Matrix { .. } => false,
-    }
-}
-
 impl<'a> Builder<'a> {
     pub fn new(problem: &Problem, initial: &'a [Run<'a>], arena: &mut Arena<'a>) -> Self {
-        let screens = is_metric(problem) && problem.day.is_none();
+        let screens = problem.travel.is_metric() && problem.day.is_none();
         Self {
             initial,
             unscreened: problem.depots.len()..if screens { problem.sites() } else { 0 },

@@ -31,6 +31,17 @@ pub enum Travel<'a> {
     },
 }
 
+impl Travel<'_> {
+    /// Whether no detour is ever quicker than the direct leg.
+    pub fn is_metric(&self) -> bool {
+        match self {
+            Self::Straight(line) => matches!(line.rounding, Rounding::None | Rounding::Up(_)),
+            Self::Zones { .. } => true,
+            Self::Matrix { .. } => false,
+        }
+    }
+}
+
 /// Straight-line travel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

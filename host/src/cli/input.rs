@@ -63,6 +63,12 @@ pub(super) fn warn(warnings: &[String]) {
         .for_each(|warning| remark(&format!("warning: {warning}")));
 }
 
+pub(super) fn list_defaults(defaults: &[String]) {
+    defaults
+        .iter()
+        .for_each(|default| remark(&format!("assumed by default: {default}")));
+}
+
 impl Input {
     pub fn is_given(&self) -> bool {
         self.problem.is_some() || self.clients.is_some()
@@ -96,9 +102,7 @@ impl Input {
     /// For commands whose standard output has no place for the defaults.
     pub fn read_aloud(&self) -> Result<Problem> {
         let (problem, defaults) = self.read()?;
-        defaults
-            .iter()
-            .for_each(|default| remark(&format!("assumed by default: {default}")));
+        list_defaults(&defaults);
         Ok(problem)
     }
 

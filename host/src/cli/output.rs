@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::input::list_defaults;
 use super::{Outcome, remark, say, summary};
 use crate::error::{Result, refuse};
 use crate::formats::{files, geojson, tabular};
@@ -99,9 +100,7 @@ impl Output {
                 .try_for_each(|path| files::write(path, &tabular::stops(problem, plan))),
         ];
         if self.json {
-            defaults
-                .iter()
-                .for_each(|default| remark(&format!("assumed by default: {default}")));
+            list_defaults(defaults);
             plan.changes().iter().for_each(|change| remark(change));
             if !plan.unserved.is_empty() {
                 remark(&format!(

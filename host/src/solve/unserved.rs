@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use greenhaul_core::{self as core, OrderStatus, Rounding, Timetable, Travel, TripStatus};
+use greenhaul_core::{self as core, OrderStatus, Timetable, TripStatus};
 
 use super::assemble::first_load;
 use crate::words::{count, kg, moment, number, quoted};
@@ -240,17 +240,12 @@ impl<'e> Explainer<'e, '_> {
         let problem = self.problem;
         let client = problem.clients[site - problem.depots.len()];
         let finish = |arrival: f64| arrival.max(client.window[0]) + client.service_s;
-        let metric = match self.model.travel {
-            Travel::Straight(line) => matches!(line.rounding, Rounding::None | Rounding::Up(_)),
-            Travel::Matrix { .. } => false,
-            _ => true,
-        };
         let closing = problem
             .depots
             .iter()
             .map(|depot| depot.window[1])
             .fold(0.0, f64::max);
-        if !metric {
+        if !self.model.travel.is_metric() {
             if self.shortest.get().is_none() && problem.sites() <= MOST_SITES {
                 let depots: Vec<Start> = (0..problem.depots.len())
                     .map(|depot| (depot, 0.0))

@@ -6,6 +6,7 @@
 use super::draft::Draft;
 use crate::arena::Arena;
 use crate::plan::Plan;
+use crate::search::moves::TINY;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -92,7 +93,7 @@ impl<'a> Descent<'a> {
                 && problem.day.is_none()
                 && matches!(problem.travel, crate::Travel::Straight(_));
         let tolerance = match (distance_alone, problem.clients.len()) {
-            (_, 0..=12) => f32::MAX,
+            (_, 0..=TINY) => f32::MAX,
             (true, _) => 1.0 - 2e-5,
             (false, _) => 1.5,
         };

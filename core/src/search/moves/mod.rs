@@ -15,7 +15,6 @@ use crate::plan::Plan;
 use crate::plan::placing::Place;
 use crate::plan::pricing::Pricing;
 use crate::random::Random;
-use crate::search::building::is_metric;
 
 /// So few clients leave few ways to ruin a plan, and variety must come from elsewhere.
 pub(super) const TINY: usize = 12;
@@ -66,7 +65,7 @@ impl Operator {
             Self::Rehome if problem.depots.len() > 1 => 0.04,
             Self::Retype if problem.vehicle_types.len() > 1 => 0.05,
             Self::Balance if plan.routes.totals.overload[0] > 0 => 0.1,
-            Self::Graft if !is_metric(problem) && plan.routes.totals.unserved > 0 => {
+            Self::Graft if !problem.travel.is_metric() && plan.routes.totals.unserved > 0 => {
                 (5.0 / problem.clients.len() as f32).min(0.1)
             }
             Self::Graft if tiny && matches!(problem.travel, Travel::Matrix { .. }) => 0.1,
