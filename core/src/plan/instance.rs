@@ -16,6 +16,8 @@ pub(crate) const ENDLESS: i64 = 1 << 60;
 const MOST_TICKS: f64 = 2e9;
 /// The sum of all loads stays exact in an `f64`.
 const MOST_LOAD: f64 = 4e15;
+/// So few clients leave few ways to ruin a plan, and variety must come from elsewhere.
+pub(crate) const TINY: usize = 12;
 const TIME_SLACK_S: f64 = 0.000_4;
 const LOAD_SLACK_KG: f64 = 4e-7;
 
@@ -232,6 +234,11 @@ impl<'a> Instance<'a> {
 
     pub fn clients(&self) -> core::ops::Range<usize> {
         self.depots..self.problem.sites()
+    }
+
+    #[inline]
+    pub fn is_tiny(&self) -> bool {
+        self.problem.clients.len() <= TINY
     }
 
     /// Routes that a plan could need at once, and one to work in.

@@ -103,12 +103,23 @@ impl Plan<'_> {
             if self.routes.routes[slot].len == 0 && self.instance.under_way(slot).is_none() {
                 self.routes.assign(slot, NO_VEHICLE);
             }
-            self.reprice_all(slot);
+            self.reprice_strictly(slot);
             while let Some(client) = self.culprit(slot) {
                 self.detach(client);
                 self.reprice_all(slot);
                 self.give_up(client);
             }
+        }
+    }
+
+    /// Prices a route, and overloads its truck only if it must: a plan that keeps every rule should stay so.
+    fn reprice_strictly(&mut self, slot: usize) {
+        let prices = self.rules.overload_prices;
+        self.price_overload(None);
+        self.reprice_all(slot);
+        self.price_overload(prices);
+        if prices.is_some() && self.routes.broken[slot] == 1 {
+            self.reprice_all(slot);
         }
     }
 

@@ -3,6 +3,7 @@
 pub(crate) mod instance;
 mod journal;
 mod loading;
+mod outlook;
 pub(crate) mod placing;
 pub(crate) mod pricing;
 pub(crate) mod proximity;
@@ -13,6 +14,7 @@ mod surcharge;
 mod tests;
 
 use instance::Instance;
+use outlook::Outlook;
 use placing::Rules;
 use pricing::Pricing;
 use pricing::full::Full;
@@ -40,6 +42,7 @@ pub(crate) struct Plan<'a> {
     pub pricing: Pricing<'a>,
     pub near: Proximity<'a>,
     pub rules: Rules,
+    pub outlook: Outlook<'a>,
     surcharges: Surcharges<'a>,
     /// By site: 1 if no route could serve it.
     hopeless: &'a mut [u8],
@@ -72,6 +75,7 @@ impl<'a> Plan<'a> {
             near: Proximity::new(&instance, shape.neighbours, arena),
             rules: Rules::default(),
             surcharges: Surcharges::new(problem, arena),
+            outlook: Outlook::new(&instance, arena),
             hopeless: arena.take(problem.sites()),
             record: arena.take(record::words(&instance)),
             stale: journal::Journal::new(instance.slots(), arena),
@@ -247,10 +251,21 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// Whether the clock allows a route up to `from` to go on with another from `to`.
+    pub fn may_join(&self, from: usize, to: usize) -> bool {
+        let (instance, routes) = (&self.instance, &self.routes);
+        match &self.pricing {
+            _ if !instance.timed || routes.is_depot(from) || routes.is_depot(to) => true,
+            Pricing::Simple(simple) => simple.may_join(from, to),
+            Pricing::Full(full) => full.may_join(instance, from, to),
+        }
+    }
+
     /// Completes a move. Returns whether it keeps every rule that must hold.
     #[inline]
     pub fn settle(&mut self) -> bool {
         if let Pricing::Full(full) = &mut self.pricing {
+            full.unstick(&self.instance, &mut self.routes);
             if let Some(slot) = full.pinned.take() {
                 self.reprice_all(slot);
                 return self.settle();
@@ -302,13 +317,24 @@ impl<'a> Plan<'a> {
             Pricing::Simple(simple) => simple.conclude(false),
             Pricing::Full(full) => {
                 full.pinned = None;
+                full.sticky = false;
                 for &slot in self.routes.routes.changed() {
-                    let depot = usize::from(self.routes.routes[usize::from(slot)].depot);
-                    full.summarise(&self.instance, &self.routes, usize::from(slot), [depot; 2]);
+                    let slot = usize::from(slot);
+                    if let Some(between) = self.routes.relinked(slot) {
+                        full.summarise(&self.instance, &self.routes, slot, between);
+                    }
                 }
             }
         }
         self.routes.commit();
+    }
+
+    /// Lets depots and trucks be overloaded at these prices for a unit, or forbids that.
+    pub fn price_overload(&mut self, prices: Option<[f32; 2]>) {
+        self.rules.overload_prices = prices;
+        if let Pricing::Full(full) = &mut self.pricing {
+            full.overload_price = prices.map(|[_, truck]| truck);
+        }
     }
 
     /// The cost, with the price of any overload.

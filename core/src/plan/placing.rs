@@ -31,6 +31,8 @@ pub(crate) struct Rules {
     pub leeway: i64,
     /// The chance of overlooking a place, which keeps greedy insertion from repeating itself.
     pub blink: f32,
+    /// A depot of the set may be traded for another. In a race, that would make the sets alike.
+    pub roams: bool,
 }
 
 impl Rules {
@@ -90,9 +92,12 @@ impl Plan<'_> {
                 client,
                 random,
             ),
-            Pricing::Full(full) => {
-                Scan::run(self, full.probe(instance, routes, client), client, random)
-            }
+            Pricing::Full(full) => Scan::run(
+                self,
+                full.probe(instance, routes, client, leeway),
+                client,
+                random,
+            ),
         };
         (best.cost < f32::MAX).then_some(best)
     }
@@ -110,7 +115,7 @@ impl Plan<'_> {
             Pricing::Simple(simple) => simple
                 .probe::<false>(instance, routes, client, 0)
                 .alone(depot),
-            Pricing::Full(full) => full.probe(instance, routes, client).alone(depot),
+            Pricing::Full(full) => full.probe(instance, routes, client, 0).alone(depot),
         }
     }
 

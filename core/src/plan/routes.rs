@@ -71,6 +71,8 @@ pub(crate) struct Totals {
     /// Above the capacities of depots, and of trucks.
     pub overload: [i64; 2],
     pub unserved: u32,
+    /// Routes with stops that have yet to leave.
+    pub routes: u16,
     /// Every slot from here on is empty.
     pub high: u16,
 }
@@ -82,6 +84,8 @@ pub(crate) struct Routes<'a> {
     pub broken: Journal<'a, u8>,
     /// For each old route, what stays on board to the end: all but the deliveries that it makes or may yet make.
     pub riding: Journal<'a, i64>,
+    /// By slot, the peak load above the truck's capacity, where pricing keeps it. Replans allow none.
+    overloads: Journal<'a, i64>,
     pub depots: Journal<'a, DepotUse>,
     /// Free trucks of each type.
     pub fleet: Journal<'a, u32>,
@@ -100,6 +104,7 @@ impl<'a> Routes<'a> {
             routes: Journal::new(instance.slots(), arena),
             broken: Journal::new(instance.slots(), arena),
             riding: Journal::new(problem.day.map_or(0, |day| day.trips.len()), arena),
+            overloads: Journal::new(problem.day.map_or(instance.slots(), |_| 0), arena),
             depots: Journal::new(instance.depots, arena),
             fleet: Journal::new(problem.vehicle_types.len(), arena),
             totals: Totals::default(),
@@ -135,6 +140,7 @@ impl<'a> Routes<'a> {
         });
         self.broken.reset(|_| 0);
         self.riding.reset(|slot| instance.trucks[slot].load);
+        self.overloads.reset(|_| 0);
         self.depots.reset(|depot| DepotUse {
             room: instance.bases[depot].room,
             routes: 0,
@@ -188,6 +194,14 @@ impl<'a> Routes<'a> {
 
     pub fn stops(&self, slot: usize) -> impl Iterator<Item = usize> + Clone {
         self.onward(usize::from(self.routes[slot].first))
+    }
+
+    /// The two sites between which lie all of a route's stops that were relinked since the last commit.
+    pub fn relinked(&self, slot: usize) -> Option<[usize; 2]> {
+        let mut stops = self.stops(slot).filter(|&stop| self.links.is_changed(stop));
+        let first = stops.next()?;
+        let last = stops.last().unwrap_or(first);
+        Some([self.links[first].prev, self.links[last].next].map(usize::from))
     }
 
     /// The slots that have stops.
@@ -266,6 +280,7 @@ impl<'a> Routes<'a> {
         if (was_empty || route.len == 0) && !left {
             let was_closed = depot.routes == 0;
             depot.routes = depot.routes.wrapping_add(sign as u64);
+            self.totals.routes = self.totals.routes.wrapping_add(sign as u16);
             if was_closed || depot.routes == 0 {
                 self.totals.cost +=
                     sign as f64 * instance.bases[usize::from(route.depot)].opening_cost;
@@ -277,6 +292,20 @@ impl<'a> Routes<'a> {
     pub fn add_cost(&mut self, slot: usize, change: f64) {
         self.routes.edit(slot).cost += change;
         self.totals.cost += change;
+    }
+
+    #[inline(always)]
+    pub fn overload(&self, slot: usize) -> i64 {
+        self.overloads.get(slot).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn set_overload(&mut self, slot: usize, overload: i64) {
+        let change = overload - self.overload(slot);
+        if change != 0 {
+            *self.overloads.edit(slot) = overload;
+            self.totals.overload[1] += change;
+        }
     }
 
     pub fn set_surcharge(&mut self, slot: usize, surcharge: f32) {
@@ -327,6 +356,7 @@ impl<'a> Routes<'a> {
         self.routes.revert();
         self.broken.revert();
         self.riding.revert();
+        self.overloads.revert();
         self.depots.revert();
         self.fleet.revert();
         self.totals = self.committed;
@@ -338,6 +368,7 @@ impl<'a> Routes<'a> {
         self.routes.commit();
         self.broken.commit();
         self.riding.commit();
+        self.overloads.commit();
         self.depots.commit();
         self.fleet.commit();
         self.committed = self.totals;

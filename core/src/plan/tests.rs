@@ -100,3 +100,47 @@ fn a_record_holds_the_best_plan_although_only_changed_routes_are_copied() {
         );
     }
 }
+
+#[test]
+fn overload_is_counted_as_a_walk_finds_it_and_never_recorded() {
+    let mut overloaded = 0;
+    for seed in 0..40 {
+        with_plan(
+            &Sample::new(seed, 24, 3).problem(),
+            false,
+            |plan, random, _| {
+                plan.price_overload(Some([1e-3 * plan.instance.kg_per_unit; 2]));
+                plan.rules.leeway = plan.instance.largest_capacity / 2;
+                for (operator, _) in Operator::ALL.into_iter().cycle().take(200) {
+                    let complete =
+                        Move::new(plan, random, &mut [0; 24]).apply(operator, f64::INFINITY);
+                    if complete && plan.settle() && random.chance(0.5) {
+                        plan.commit();
+                    } else {
+                        plan.rollback();
+                    }
+                    let excess = |slot: usize| {
+                        let route = &plan.routes.routes[slot];
+                        let mut load = route.delivery;
+                        let peak = plan.routes.stops(slot).fold(load, |peak, stop| {
+                            load += plan.instance.sites[stop].pickup
+                                - plan.instance.sites[stop].delivery;
+                            peak.max(load)
+                        });
+                        (peak - plan.instance.vehicles[usize::from(route.vehicle)].capacity).max(0)
+                    };
+                    let (totals, walked) =
+                        (plan.routes.totals, plan.routes.live().map(excess).sum());
+                    assert_eq!(totals.overload[1], walked);
+                    assert_eq!(usize::from(totals.routes), plan.routes.live().count());
+                    overloaded += usize::from(walked > 0);
+                }
+                let (record, best) = (plan.record.to_vec(), plan.recorded());
+                plan.load(&record);
+                assert_eq!(plan.score().unserved, best.unserved);
+                assert!(true_cost(plan) <= best.cost * (1.0 + 1e-5));
+            },
+        );
+    }
+    assert!(overloaded > 500, "only {overloaded} plans were overloaded");
+}

@@ -11,6 +11,7 @@ use crate::plan::routes::{NO_VEHICLE, Route, Routes};
 /// A route's cost with the best vehicle type that it can have.
 #[derive(Clone, Copy)]
 pub(crate) struct Price {
+    /// With the price of any overload.
     pub cost: f32,
     pub vehicle: u8,
 }
@@ -49,8 +50,12 @@ pub(crate) struct Full<'a> {
     /// By client: from the start of its route through it, and from it to the end.
     prefixes: &'a mut [Segment],
     suffixes: &'a mut [Segment],
+    /// Per unit above a truck's capacity; `None` if that is forbidden.
+    pub overload_price: Option<f32>,
     /// A slot that must keep its vehicle type for now.
     pub pinned: Option<usize>,
+    /// No route takes a smaller truck for now: one that shrank in a ruin would not win its stops back.
+    pub sticky: bool,
 }
 
 impl<'a> Full<'a> {
@@ -61,7 +66,9 @@ impl<'a> Full<'a> {
             legs,
             prefixes: arena.take(clients),
             suffixes: arena.take(clients),
+            overload_price: None,
             pinned: None,
+            sticky: false,
         }
     }
 
@@ -110,6 +117,19 @@ impl<'a> Full<'a> {
         self.legs.get(instance, from, to)
     }
 
+    #[inline(always)]
+    fn overload_cost(&self, overload: i64) -> f32 {
+        self.overload_price.unwrap_or(0.0) * float(overload)
+    }
+
+    pub fn may_join(&self, instance: &Instance, from: usize, to: usize) -> bool {
+        let (head, tail) = (
+            &self.prefixes[from - instance.depots],
+            &self.suffixes[to - instance.depots],
+        );
+        head.finish() + self.hop(instance, from, to).ticks <= tail.latest
+    }
+
     /// Prices a whole route, or gives `None` if it breaks a rule.
     #[inline(always)]
     pub fn price(
@@ -141,14 +161,23 @@ impl<'a> Full<'a> {
             vehicle: NO_VEHICLE,
         };
         let pinned = self.pinned == Some(driver.slot) && driver.vehicle != NO_VEHICLE;
+        let least = instance
+            .vehicles
+            .get(usize::from(driver.vehicle))
+            .filter(|_| self.sticky)
+            .map_or(0, |vehicle| vehicle.capacity);
         for (index, vehicle) in instance.vehicles.iter().enumerate() {
             let free = if pinned {
                 index == usize::from(driver.vehicle)
             } else {
-                plan.can_have(driver.vehicle, index)
+                plan.can_have(driver.vehicle, index) && vehicle.capacity >= least
             };
-            let cost = vehicle.fixed_cost + whole.driving_cost(vehicle) + time_cost;
-            if whole.peak <= vehicle.capacity
+            let overload = (whole.peak - vehicle.capacity).max(0);
+            let cost = vehicle.fixed_cost
+                + whole.driving_cost(vehicle)
+                + time_cost
+                + self.overload_cost(overload);
+            if overload <= self.overload_price.map_or(0, |_| vehicle.capacity / 2)
                 && whole.duration <= vehicle.longest
                 && free
                 && cost < best.cost
@@ -217,7 +246,28 @@ impl<'a> Full<'a> {
         plan.set_broken(slot, price.is_none());
         if let Some(price) = price {
             plan.assign(slot, price.vehicle);
-            plan.add_cost(slot, f64::from(price.cost) - route.cost);
+            let vehicle = instance.vehicles.get(usize::from(price.vehicle));
+            let overload = vehicle
+                .filter(|_| self.overload_price.is_some())
+                .map_or(0, |vehicle| (whole.peak - vehicle.capacity).max(0));
+            plan.set_overload(slot, overload);
+            plan.add_cost(
+                slot,
+                f64::from(price.cost - self.overload_cost(overload)) - route.cost,
+            );
+        }
+    }
+
+    /// Lets the changed routes take the trucks that suit them best again.
+    pub fn unstick(&mut self, instance: &Instance, plan: &mut Routes) {
+        if !core::mem::take(&mut self.sticky) {
+            return;
+        }
+        for index in 0..plan.routes.changed().len() {
+            let slot = usize::from(plan.routes.changed()[index]);
+            // The ends are swapped, as no summary is out of date.
+            let ends = [plan.routes[slot].last, plan.routes[slot].first];
+            self.reprice(instance, plan, slot, ends.map(usize::from));
         }
     }
 
@@ -243,6 +293,7 @@ impl<'a> Full<'a> {
         instance: &'p Instance<'a>,
         plan: &'p Routes<'a>,
         client: usize,
+        leeway: i64,
     ) -> impl Probe + use<'p, 'a> {
         let takes_off = instance.sites[client].delivery > 0 && instance.problem.day.is_some();
         FullProbe {
@@ -252,6 +303,7 @@ impl<'a> Full<'a> {
             client,
             visit: Segment::visit(&instance.sites[client]),
             takes_off,
+            most_load: instance.largest_capacity + leeway,
         }
     }
 }
@@ -264,22 +316,18 @@ struct FullProbe<'p, 'a> {
     visit: Segment,
     /// A delivery in mid-day, which a truck that has left has on board or cannot make.
     takes_off: bool,
+    most_load: i64,
 }
 
 impl FullProbe<'_, '_> {
     #[inline(always)]
     fn cost(&self, driver: Driver, prev: usize, next: usize) -> Option<f32> {
-        let Self {
-            full,
-            instance,
-            visit,
-            ..
-        } = self;
         // Most gaps fail on the clock alone, before any leg is looked up.
-        let too_early = full
+        let too_early = self
+            .full
             .suffixes
-            .get(next.wrapping_sub(instance.depots))
-            .is_some_and(|tail| visit.finish() > tail.latest);
+            .get(next.wrapping_sub(self.instance.depots))
+            .is_some_and(|tail| self.visit.finish() > tail.latest);
         if too_early | self.is_past(prev) {
             None
         } else {
@@ -296,17 +344,29 @@ impl FullProbe<'_, '_> {
             visit,
             ..
         } = self;
-        let ((head, from), tail) = (
-            full.prefix(instance, driver, prev),
-            full.suffix(instance, driver, next),
-        );
+        // By reference, as copies of summaries would take longer than joining them.
+        let (start, end);
+        let (head, from) = match full.prefixes.get(prev.wrapping_sub(instance.depots)) {
+            Some(head) => (head, prev),
+            None => {
+                start = full.prefix(instance, driver, prev);
+                (&start.0, start.1)
+            }
+        };
+        let tail = match full.suffixes.get(next.wrapping_sub(instance.depots)) {
+            Some(tail) => tail,
+            None => {
+                end = full.suffix(instance, driver, next);
+                &end
+            }
+        };
         let (there, onward) = (
             full.hop(instance, from, *client),
             full.hop(instance, *client, next),
         );
         let arrive = head.finish() + there.ticks;
-        if arrive > visit.latest
-            || arrive.max(visit.earliest) + visit.duration + onward.ticks > tail.latest
+        if (arrive > visit.latest)
+            | (arrive.max(visit.earliest) + visit.duration + onward.ticks > tail.latest)
         {
             return None;
         }
@@ -315,7 +375,7 @@ impl FullProbe<'_, '_> {
                 instance,
                 self.plan,
                 driver,
-                &head.then(there, visit).then(onward, &tail),
+                &head.then(there, visit).then(onward, tail),
             )?
             .cost,
         )
@@ -357,8 +417,8 @@ impl Probe for FullProbe<'_, '_> {
             }
             None => route.len > 0,
         };
-        open && (route.delivery + self.visit.delivery).max(route.pickup + self.visit.pickup)
-            <= self.instance.largest_capacity
+        open & ((route.delivery + self.visit.delivery).max(route.pickup + self.visit.pickup)
+            <= self.most_load)
     }
 
     #[inline(always)]
@@ -379,7 +439,7 @@ impl Probe for FullProbe<'_, '_> {
         } else {
             0.0
         };
-        cost - route.cost as f32 + churn
+        cost - route.cost as f32 - self.full.overload_cost(self.plan.overload(slot)) + churn
     }
 
     fn alone(&self, depot: usize) -> f32 {

@@ -229,6 +229,10 @@ impl<'a> Simple<'a> {
         on_time
     }
 
+    pub fn may_join(&self, from: usize, to: usize) -> bool {
+        self.times[from].leave + self.drive(from, to) <= self.times[to].latest
+    }
+
     /// Whether a truck reaches this client too late.
     pub fn is_late(&self, instance: &Instance, client: usize) -> bool {
         instance.timed

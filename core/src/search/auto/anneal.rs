@@ -3,13 +3,17 @@
 use crate::OperatorUse;
 use crate::plan::Plan;
 use crate::search::Bench;
-use crate::search::moves::{Move, Operator, TINY};
+use crate::search::moves::{Move, Operator};
 use crate::search::selection::roulette;
 
 /// Iterations between looks at the clock, the temperature and the overload price.
 const BEAT: u32 = 32;
 /// The share of plans that should keep the capacities of depots, and of trucks.
-const KEPT: [f32; 2] = [0.75, 0.6];
+const KEPT: [f32; 2] = [0.75, 0.4];
+/// Windows make every move coarser, so they need more heat: this much at the start, and at the end.
+const WINDOW_HEAT: [f32; 2] = [1.3, 3.0];
+/// The most that a gambling run adds to the cost of a route, in temperatures.
+const MOST_THRIFT: f32 = 15.0;
 
 /// How long a run lasts and how it cools. It ends with its iterations or its share of the whole.
 #[derive(Clone, Copy)]
@@ -72,6 +76,10 @@ pub(super) struct Annealer {
     began: f32,
     done: u64,
     temperature: f32,
+    /// Whether other runs can make up for this one. Half of such runs lean towards fewer routes:
+    /// a tight packing has few neighbours, so plain annealing seldom finds it.
+    pub gambles: bool,
+    thrift: f32,
     /// The cost of a typical short leg.
     pub unit: f32,
     /// A typical leg for a typical client's load.
@@ -94,6 +102,8 @@ impl Annealer {
             began: 0.0,
             done: 0,
             temperature: 0.0,
+            gambles: false,
+            thrift: 0.0,
             unit: 0.0,
             base_price: 0.0,
             penalties: [Penalty::default(); 2],
@@ -156,7 +166,7 @@ impl Annealer {
         let prices = self
             .penalties
             .map(|penalty| penalty.level * self.base_price);
-        plan.rules.overload_prices = allowed.then_some(prices);
+        plan.price_overload(allowed.then_some(prices));
         // An overload that costs more than a leg or so is not worth looking at.
         plan.rules.leeway = if allowed {
             ((self.unit * 1.2 / prices[1]) as i64).min(plan.instance.largest_capacity / 2)
@@ -167,10 +177,15 @@ impl Annealer {
 
     pub fn begin(&mut self, schedule: Schedule, bench: &mut Bench) {
         (self.schedule, self.began, self.done) = (schedule, bench.pace.progress(), 0);
-        bench.plan.rules.blink = if bench.plan.instance.clients().len() <= TINY {
+        self.thrift = if self.gambles && bench.random.chance(0.5) {
+            MOST_THRIFT * bench.random.unit()
+        } else {
+            0.0
+        };
+        bench.plan.rules.blink = if bench.plan.instance.is_tiny() {
             0.1
         } else {
-            0.01
+            0.005
         };
     }
 
@@ -198,8 +213,14 @@ impl Annealer {
         let (old, new) = (&plan.routes.committed, &plan.routes.totals);
         let after = plan.penalised(new);
         self.tally[choice].uses += 1;
-        if complete && (new.unserved, after) < (old.unserved, ceiling) {
+        let more_routes = f32::from(new.routes) - f32::from(old.routes);
+        let bias = f64::from(self.thrift * self.temperature * more_routes);
+        if complete && (new.unserved, after + bias) < (old.unserved, ceiling) {
             self.tally[choice].gain += (before - after).max(0.0);
+            if Operator::ALL[choice].0 == Operator::Relocate {
+                let open = |&depot: &usize| plan.routes.depots[depot].routes > 0;
+                plan.rules.depots = (0..plan.instance.depots).filter(open).collect();
+            }
             plan.commit();
         } else {
             plan.rollback();
@@ -224,6 +245,10 @@ impl Annealer {
             return false;
         }
         self.temperature = self.unit * self.schedule.temperature(spent);
+        if plan.instance.timed {
+            let ([first, last], cooled) = (WINDOW_HEAT, self.schedule.cooled(spent));
+            self.temperature *= first + (last - first) * cooled * cooled;
+        }
         self.weights = Operator::ALL.map(|(operator, _)| operator.weight(plan));
         if plan.rules.is_soft() && self.done > 0 {
             let urgency = if empty_handed {

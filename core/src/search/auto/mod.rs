@@ -17,7 +17,6 @@ use stages::{EPOCHS, Kind, Stage, Standing};
 use survey::Survey;
 
 use super::Bench;
-use super::moves::TINY;
 use crate::arena::Arena;
 use crate::plan::Plan;
 use crate::plan::record::{self, Score};
@@ -306,6 +305,12 @@ impl<'a> Auto<'a> {
             0,
             stage.width.div_ceil(self.crew).max(long_runs.min(1 << 20)),
         ];
+        plan.rules.roams = stage.kind == Kind::Cooling;
+        self.annealer.gambles = match stage.kind {
+            Kind::Round | Kind::Polishing => true,
+            Kind::Cooling => self.runs[1] > 1,
+            _ => false,
+        };
         if !self.in_regions() {
             return self.next_run(bench);
         }
@@ -357,5 +362,5 @@ fn has_choice(plan: &Plan) -> bool {
 /// Whether capacities may be exceeded at a price. Not while clients are unserved, as the plan
 /// would overload a depot to serve them and never come back.
 fn is_soft(plan: &Plan, unserved: u64) -> bool {
-    unserved == 0 && plan.instance.problem.day.is_none() && plan.instance.clients().len() > TINY
+    unserved == 0 && plan.instance.problem.day.is_none() && !plan.instance.is_tiny()
 }

@@ -4,6 +4,8 @@
 /// Scouting's share of the budget, and the stages that it is cut into so that threads can compare notes.
 const SCOUTING: f32 = 0.14;
 const SCOUTING_STAGES: u32 = 3;
+/// With fewer iterations for each client its share shrinks, as cooling can still relocate a depot.
+const FULL_SCOUTING: f32 = 4_000.0;
 /// The most plans in each round, and a round's share of the budget.
 const ROUNDS: [usize; 3] = [16, 6, 3];
 const ROUND: f32 = 0.09;
@@ -64,7 +66,13 @@ impl<F: Fn(u32) -> usize> Standing<F> {
     }
 
     fn polishing_share(&self) -> f32 {
-        if 4 * self.patch() <= 3 * self.clients && self.effort > 300.0 {
+        // Where a region is most of the plan, one long cooling is the better use of a small budget.
+        let least_effort = if 2 * self.patch() <= self.clients {
+            300.0
+        } else {
+            3_000.0
+        };
+        if 4 * self.patch() <= 3 * self.clients && self.effort > least_effort {
             POLISHING
         } else {
             0.0
@@ -96,7 +104,7 @@ impl<F: Fn(u32) -> usize> Standing<F> {
             return next(
                 Kind::Scouting,
                 if self.has_choice {
-                    SCOUTING
+                    SCOUTING * (effort / FULL_SCOUTING).clamp(0.2, 1.0)
                 } else {
                     SCOUTING / 3.0
                 } / SCOUTING_STAGES as f32,

@@ -6,7 +6,7 @@
 use super::draft::Draft;
 use crate::arena::Arena;
 use crate::plan::Plan;
-use crate::search::moves::TINY;
+use crate::plan::instance::TINY;
 
 #[derive(Clone, Copy)]
 enum Kind {

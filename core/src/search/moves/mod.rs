@@ -5,6 +5,8 @@ mod balance;
 mod graft;
 mod recreate;
 mod rehome;
+mod relocate;
+mod reverse;
 mod ruin;
 mod tails;
 
@@ -16,10 +18,10 @@ use crate::plan::placing::Place;
 use crate::plan::pricing::Pricing;
 use crate::random::Random;
 
-/// So few clients leave few ways to ruin a plan, and variety must come from elsewhere.
-pub(super) const TINY: usize = 12;
 /// The most clients that one move takes off.
 const MOST_REMOVED: usize = 64;
+/// Ruin and recreate seldom wins back more than so many typical short legs.
+const MOST_REGAINED: f64 = 4.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Operator {
@@ -39,10 +41,14 @@ pub(crate) enum Operator {
     Balance,
     /// Grow a route through clients that cannot be reached one at a time.
     Graft,
+    /// Put another depot in the place of one.
+    Relocate,
+    /// Turn a stretch of a route round.
+    Reverse,
 }
 
 impl Operator {
-    pub const ALL: [(Self, &'static str); 8] = [
+    pub const ALL: [(Self, &'static str); 10] = [
         (Self::Strings, "strings"),
         (Self::Sprout, "sprout"),
         (Self::Dissolve, "dissolve"),
@@ -51,18 +57,34 @@ impl Operator {
         (Self::Retype, "retype"),
         (Self::Balance, "balance"),
         (Self::Graft, "graft"),
+        (Self::Relocate, "relocate"),
+        (Self::Reverse, "reverse"),
     ];
+
+    /// Whether its first change leaves a whole plan, which may need no ruin to follow.
+    fn rearranges(self) -> bool {
+        matches!(
+            self,
+            Self::Tails | Self::Rehome | Self::Relocate | Self::Reverse
+        )
+    }
 
     /// How often to apply it, relative to the others.
     pub fn weight(self, plan: &Plan) -> f32 {
         let problem = &plan.instance.problem;
-        let tiny = problem.clients.len() <= TINY;
+        let tiny = plan.instance.is_tiny();
         let weight = match self {
             Self::Strings => return 1.0,
             Self::Sprout => 0.1,
             Self::Dissolve => 0.01,
-            Self::Tails => 0.03,
-            Self::Rehome if problem.depots.len() > 1 => 0.04,
+            Self::Tails => 0.1,
+            Self::Rehome if problem.depots.len() > 1 => 0.15,
+            Self::Relocate
+                if problem.depots.len() > 1 && plan.rules.is_soft() && plan.rules.roams =>
+            {
+                0.03
+            }
+            Self::Reverse => 0.02,
             Self::Retype if problem.vehicle_types.len() > 1 => 0.05,
             Self::Balance if plan.routes.totals.overload[0] > 0 => 0.1,
             Self::Graft if !problem.travel.is_metric() && plan.routes.totals.unserved > 0 => {
@@ -109,11 +131,25 @@ impl<'m, 'a> Move<'m, 'a> {
             (Operator::Dissolve, Some(slot)) => self.dissolve(slot),
             (Operator::Tails, Some(slot)) => self.exchange_tails(seed, slot),
             (Operator::Rehome, Some(slot)) => self.rehome(slot),
+            (Operator::Relocate, Some(slot)) => self.relocate(slot),
+            (Operator::Reverse, Some(slot)) => self.reverse(seed, slot),
             (Operator::Retype, Some(slot)) => self.retype(slot),
             _ => true,
         };
         if !ready {
             return false;
+        }
+        if operator.rearranges() && self.plan.outlook.is_on() {
+            let (plan, totals) = (&*self.plan, &self.plan.routes.totals);
+            if !plan.routes.any_broken() && plan.penalised(totals) < ceiling {
+                return true;
+            }
+            if totals.unserved == 0 && totals.cost > ceiling + MOST_REGAINED * plan.rules.cheap {
+                return false;
+            }
+        }
+        if let Pricing::Full(full) = &mut self.plan.pricing {
+            full.sticky = self.plan.instance.vehicles.len() > 1 && self.random.chance(0.9);
         }
         if operator != Operator::Graft || self.random.chance(0.5) {
             // A route that got a larger truck is there to be filled; ruining it might lose the truck.

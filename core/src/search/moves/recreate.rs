@@ -1,7 +1,7 @@
 //! Greedy insertion of the removed clients, in one of several orders.
 
 use super::Move;
-use crate::plan::pricing::Pricing;
+use crate::plan::placing::Place;
 use crate::plan::pricing::segment::float;
 use crate::plan::proximity::key;
 
@@ -9,20 +9,30 @@ impl Move<'_, '_> {
     /// Returns false if it gave up.
     pub(super) fn recreate(&mut self, ceiling: f64) -> bool {
         self.order_removed();
-        // Where only distance is priced, an insertion all but never lowers the cost.
-        let only_rises = matches!(self.plan.pricing, Pricing::Simple(_))
-            && self.plan.routes.committed.unserved == 0;
-        let mut failures_left = self.plan.routes.committed.unserved as usize + self.removed.len()
-            - self.plan.routes.totals.unserved as usize;
-        for &entry in &self.removed {
-            if !self.plan.serve(usize::from(entry as u16), self.random) {
+        let plan = &mut *self.plan;
+        let may_stop = plan.outlook.is_on() && plan.routes.committed.unserved == 0;
+        let clients = self.removed.iter().map(|&entry| usize::from(entry as u16));
+        let mut to_come: f32 = clients
+            .clone()
+            .map(|client| plan.outlook.floor(client))
+            .sum();
+        let mut failures_left = plan.routes.committed.unserved as usize + self.removed.len()
+            - plan.routes.totals.unserved as usize;
+        for client in clients {
+            let place = plan.cheapest_place(client, self.random);
+            to_come -= plan.outlook.floor(client);
+            if let Some(Place { cost, .. }) = place.filter(|_| may_stop) {
+                plan.outlook.observe(client, cost, plan.rules.cheap as f32);
+                if plan.penalised(&plan.routes.totals) + f64::from(cost + to_come) > ceiling {
+                    return false;
+                }
+            }
+            if place.and_then(|place| plan.place(client, place)).is_none() {
+                plan.give_up(client);
                 let Some(left) = failures_left.checked_sub(1) else {
                     return false;
                 };
                 failures_left = left;
-            }
-            if only_rises && self.plan.penalised(&self.plan.routes.totals) > ceiling {
-                return false;
             }
         }
         true

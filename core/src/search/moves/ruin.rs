@@ -4,9 +4,13 @@ use heapless::Vec;
 
 use super::{MOST_REMOVED, Move};
 
-/// Stops removed in a move on average, and at most from one route: as a rule, and now and then.
-const MEAN_REMOVED: f32 = 8.5;
-const LONGEST_STRING: [f32; 2] = [6.0, 20.0];
+/// Stops removed in a move, on average.
+const MEAN_REMOVED: f32 = 7.5;
+/// The most from one route as a rule, without windows and with them, and now and then.
+const LONGEST_STRING: [f32; 2] = [6.0, 3.0];
+const LONGEST_OF_ALL: f32 = 20.0;
+/// The chance that a string spares stops in its middle, without windows and with them.
+const SPLIT: [f32; 2] = [0.6, 0.15];
 
 impl Move<'_, '_> {
     /// Takes a string off each of a few routes that pass near `seed`, and takes up unserved clients met on the way.
@@ -18,7 +22,14 @@ impl Move<'_, '_> {
         let mean = (self.plan.instance.clients().len() as f32
             / f32::from(routes.totals.high.max(1)))
         .min(typical * 2.0);
-        let longest = mean.clamp(1.0, LONGEST_STRING[usize::from(self.random.chance(0.25))]);
+        let longest = mean.clamp(
+            1.0,
+            if self.random.chance(0.2) {
+                LONGEST_OF_ALL
+            } else {
+                LONGEST_STRING[usize::from(self.plan.instance.timed)]
+            },
+        );
         let most_strings = 4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0;
         let strings = 1 + (self.random.unit() * most_strings) as usize;
 
@@ -57,7 +68,12 @@ impl Move<'_, '_> {
             .min(len)
             .min(MOST_REMOVED - self.removed.len());
         let mut spared = 0;
-        if count > 1 && count < len && self.random.chance(0.6) {
+        if count > 1
+            && count < len
+            && self
+                .random
+                .chance(SPLIT[usize::from(self.plan.instance.timed)])
+        {
             spared = 1;
             while count + spared < len && !self.random.chance(0.05) {
                 spared += 1;

@@ -17,7 +17,15 @@ impl Move<'_, '_> {
             .iter()
             .take(20)
             .filter_map(elsewhere)
-            .filter(|&(_, other)| other != slot);
+            .filter(|&(_, other)| other != slot)
+            .filter(|&(partner, _)| {
+                let links = &plan.routes.links;
+                plan.may_join(seed, partner)
+                    && plan.may_join(
+                        usize::from(links[partner].prev),
+                        usize::from(links[seed].next),
+                    )
+            });
         let Some((partner, other)) = partners.find(|_| self.random.chance(0.3)) else {
             return false;
         };
