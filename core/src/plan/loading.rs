@@ -103,7 +103,7 @@ impl Plan<'_> {
             if self.routes.routes[slot].len == 0 && self.instance.under_way(slot).is_none() {
                 self.routes.assign(slot, NO_VEHICLE);
             }
-            self.reprice_strictly(slot);
+            self.reprice_as_laid(slot);
             while let Some(client) = self.culprit(slot) {
                 self.detach(client);
                 self.reprice_all(slot);
@@ -112,13 +112,12 @@ impl Plan<'_> {
         }
     }
 
-    /// Prices a route, and overloads its truck only if it must: a plan that keeps every rule should stay so.
-    fn reprice_strictly(&mut self, slot: usize) {
-        let prices = self.rules.overload_prices;
-        self.price_overload(None);
+    /// Where trucks may be overloaded a route keeps its own if it can, so that a plan which keeps every rule stays so.
+    fn reprice_as_laid(&mut self, slot: usize) {
+        self.pin(self.rules.is_soft().then_some(slot));
         self.reprice_all(slot);
-        self.price_overload(prices);
-        if prices.is_some() && self.routes.broken[slot] == 1 {
+        self.pin(None);
+        if self.routes.broken[slot] == 1 {
             self.reprice_all(slot);
         }
     }

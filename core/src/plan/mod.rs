@@ -329,6 +329,13 @@ impl<'a> Plan<'a> {
         self.routes.commit();
     }
 
+    /// Names the route that must keep its vehicle type until the move is settled.
+    pub fn pin(&mut self, slot: Option<usize>) {
+        if let Pricing::Full(full) = &mut self.pricing {
+            full.pinned = slot;
+        }
+    }
+
     /// Lets depots and trucks be overloaded at these prices for a unit, or forbids that.
     pub fn price_overload(&mut self, prices: Option<[f32; 2]>) {
         self.rules.overload_prices = prices;

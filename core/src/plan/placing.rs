@@ -369,7 +369,7 @@ impl<'p, 'a, P: Probe> Scan<'p, 'a, P> {
 
     #[inline(always)]
     fn gap(&mut self, slot: usize, route: &Route, gap: Gap, toll: f32) {
-        let cost = self.probe.detour(slot, route, gap) + toll;
+        let cost = self.probe.detour(slot, route, gap, self.best.cost - toll) + toll;
         if cost < self.best.cost && !self.random.chance(self.plan.rules.blink) {
             self.best = Place {
                 cost,

@@ -4,8 +4,9 @@
 use super::legs::{Hop, Legs};
 use super::segment::{Segment, float};
 use super::{Gap, Probe};
+use crate::Travel;
 use crate::arena::Arena;
-use crate::plan::instance::Instance;
+use crate::plan::instance::{Instance, Vehicle};
 use crate::plan::routes::{NO_VEHICLE, Route, Routes};
 
 /// A route's cost with the best vehicle type that it can have.
@@ -50,6 +51,8 @@ pub(crate) struct Full<'a> {
     /// By client: from the start of its route through it, and from it to the end.
     prefixes: &'a mut [Segment],
     suffixes: &'a mut [Segment],
+    /// The least that a metre of detour costs; 0 where a detour could save waiting or find a better road.
+    least_per_metre: f32,
     /// Per unit above a truck's capacity; `None` if that is forbidden.
     pub overload_price: Option<f32>,
     /// A slot that must keep its vehicle type for now.
@@ -66,6 +69,7 @@ impl<'a> Full<'a> {
             legs,
             prefixes: arena.take(clients),
             suffixes: arena.take(clients),
+            least_per_metre: least_per_metre(instance),
             overload_price: None,
             pinned: None,
             sticky: false,
@@ -308,6 +312,19 @@ impl<'a> Full<'a> {
     }
 }
 
+fn least_per_metre(instance: &Instance) -> f32 {
+    match instance.problem.travel {
+        Travel::Straight(line) if !instance.timed || instance.wait_price == 0.0 => {
+            let speed = line.speed_kmh as f32 / 3.6;
+            let empty = |vehicle: &Vehicle| {
+                vehicle.per_metre + vehicle.per_second / speed + vehicle.per_drag * speed * speed
+            };
+            instance.vehicles.iter().map(empty).fold(f32::MAX, f32::min)
+        }
+        _ => 0.0,
+    }
+}
+
 struct FullProbe<'p, 'a> {
     full: &'p Full<'a>,
     instance: &'p Instance<'a>,
@@ -381,6 +398,24 @@ impl FullProbe<'_, '_> {
         )
     }
 
+    /// Whether the extra distance alone costs more than `most`.
+    #[inline(always)]
+    fn is_too_far(&self, slot: usize, gap: Gap, most: f32) -> bool {
+        let Self {
+            full,
+            instance,
+            client,
+            ..
+        } = *self;
+        let metres = |from, to| full.hop(instance, from, to).metres;
+        let extra =
+            metres(gap.prev, client) + metres(client, gap.next) - metres(gap.prev, gap.next);
+        // A broken route has a stale cost, and a truck that has left does not start at its depot.
+        extra * full.least_per_metre > most
+            && self.plan.broken[slot] == 0
+            && instance.under_way(slot).is_none()
+    }
+
     /// A guess at the churn, which [`crate::plan::surcharge`] counts exactly.
     fn churn(&self, slot: usize, gap: Gap) -> f32 {
         let place = |site| {
@@ -430,7 +465,10 @@ impl Probe for FullProbe<'_, '_> {
     }
 
     #[inline(always)]
-    fn detour(&self, slot: usize, route: &Route, gap: Gap) -> f32 {
+    fn detour(&self, slot: usize, route: &Route, gap: Gap, most: f32) -> f32 {
+        if self.full.least_per_metre > 0.0 && self.is_too_far(slot, gap, most) {
+            return f32::INFINITY;
+        }
         let Some(cost) = self.cost(Driver::of(slot, route), gap.prev, gap.next) else {
             return f32::INFINITY;
         };

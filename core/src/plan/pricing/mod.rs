@@ -22,8 +22,8 @@ pub(crate) trait Probe {
     fn has_room(&self, slot: usize, route: &Route) -> bool;
     /// Whether a truck leaves this stop too late for the client, as it then does every later one.
     fn is_past(&self, stop: usize) -> bool;
-    /// The added cost in a gap.
-    fn detour(&self, slot: usize, route: &Route, gap: Gap) -> f32;
+    /// The added cost in a gap. Above `most`, it may be given as infinite.
+    fn detour(&self, slot: usize, route: &Route, gap: Gap, most: f32) -> f32;
     /// The cost of a route of its own.
     fn alone(&self, depot: usize) -> f32;
 }

@@ -313,7 +313,7 @@ impl<const TIMED: bool> Probe for SimpleProbe<'_, TIMED> {
     }
 
     #[inline(always)]
-    fn detour(&self, _slot: usize, _route: &Route, gap: Gap) -> f32 {
+    fn detour(&self, _slot: usize, _route: &Route, gap: Gap, _most: f32) -> f32 {
         let detour = self.costs[0][gap.prev] + self.costs[1][gap.next] - gap.edge;
         // Added rather than branched on, as which gaps are on time is as good as random.
         if TIMED {

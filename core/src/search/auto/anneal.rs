@@ -10,8 +10,9 @@ use crate::search::selection::roulette;
 const BEAT: u32 = 32;
 /// The share of plans that should keep the capacities of depots, and of trucks.
 const KEPT: [f32; 2] = [0.75, 0.4];
-/// Windows make every move coarser, so they need more heat: this much at the start, and at the end.
-const WINDOW_HEAT: [f32; 2] = [1.3, 3.0];
+/// With windows, a plan is all but frozen sooner. A run on so many clients ends twice as warm,
+/// and one on fewer warmer still: only a large plan needs the cold to be at its best everywhere at once.
+const WARM_CLIENTS: f32 = 300.0;
 /// The most that a gambling run adds to the cost of a route, in temperatures.
 const MOST_THRIFT: f32 = 15.0;
 
@@ -31,6 +32,11 @@ impl Schedule {
     /// How far the whole cooling has come.
     fn cooled(&self, spent: f32) -> f32 {
         self.part[0] + (self.part[1] - self.part[0]) * spent.min(1.0)
+    }
+
+    /// Whether the run ends too early in the cooling for its best plan to matter.
+    pub fn stays_hot(&self) -> bool {
+        self.part[1] <= 0.75
     }
 
     /// Little changes in the cold, so the last factor of four takes only a tenth of the time.
@@ -72,7 +78,7 @@ impl Penalty {
 }
 
 pub(super) struct Annealer {
-    schedule: Schedule,
+    pub schedule: Schedule,
     began: f32,
     done: u64,
     temperature: f32,
@@ -246,12 +252,13 @@ impl Annealer {
         }
         self.temperature = self.unit * self.schedule.temperature(spent);
         if plan.instance.timed {
-            let ([first, last], cooled) = (WINDOW_HEAT, self.schedule.cooled(spent));
-            self.temperature *= first + (last - first) * cooled * cooled;
+            let warmth = (WARM_CLIENTS / plan.instance.clients().len() as f32).min(3.0);
+            let cooled = self.schedule.cooled(spent);
+            self.temperature *= 1.0 + warmth * cooled * cooled;
         }
         self.weights = Operator::ALL.map(|(operator, _)| operator.weight(plan));
         if plan.rules.is_soft() && self.done > 0 {
-            let urgency = if empty_handed {
+            let urgency = if empty_handed && !self.schedule.stays_hot() {
                 spent * spent * 0.3
             } else {
                 0.0

@@ -150,9 +150,7 @@ impl<'a> Auto<'a> {
             Kind::SharedCooling | Kind::Polishing => {
                 // While it is hot, a shared cooling goes on from where it is. Later it goes on
                 // from each region's best, so that the regions together keep every capacity.
-                let hot =
-                    self.stage.kind == Kind::SharedCooling && self.stage.number < 3 * EPOCHS / 4;
-                if hot || plan.recorded() == Score::NONE {
+                if self.annealer.schedule.stays_hot() || plan.recorded() == Score::NONE {
                     plan.memorise();
                 }
                 self.keep_draft(plan);
@@ -286,6 +284,7 @@ impl<'a> Auto<'a> {
             crew: self.crew,
             clients,
             has_choice: has_choice(plan),
+            mixed_fleet: plan.instance.vehicles.len() > 1,
             routes: if replanning {
                 0
             } else {
@@ -305,7 +304,7 @@ impl<'a> Auto<'a> {
             0,
             stage.width.div_ceil(self.crew).max(long_runs.min(1 << 20)),
         ];
-        plan.rules.roams = stage.kind == Kind::Cooling;
+        plan.rules.roams = !matches!(stage.kind, Kind::Scouting | Kind::Round);
         self.annealer.gambles = match stage.kind {
             Kind::Round | Kind::Polishing => true,
             Kind::Cooling => self.runs[1] > 1,
@@ -331,6 +330,7 @@ impl<'a> Auto<'a> {
             )
         };
         self.take_rules(plan, 0);
+        plan.rules.depots = self.field.header(source).depots;
         let cut = Cut {
             regions: stage.width,
             clients,

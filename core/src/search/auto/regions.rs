@@ -104,13 +104,13 @@ impl Cut {
             keys.iter()
                 .zip(whole.routes())
                 .filter(|(slot, _)| *slot & NO_REGION != NO_REGION)
-                .map(|(_, tour)| tour)
+                .map(|(slot, tour)| ((slot & NO_REGION) as usize, tour))
         });
         plan.mend();
     }
 
     /// Divides unserved clients, spare trucks and depot room among the regions, so that they fit together again.
-    fn share_spare<'t, T: Iterator<Item = crate::Tour<'t>>>(
+    fn share_spare<'t, T: Iterator<Item = (usize, crate::Tour<'t>)>>(
         &self,
         plan: &mut Plan,
         region: usize,
@@ -127,7 +127,7 @@ impl Cut {
         }
         plan.routes.totals.overload[0] = 0;
         for depot in 0..plan.instance.depots {
-            let all = in_regions().filter(|tour| tour.depot == depot).count() as i64;
+            let all = in_regions().filter(|(_, tour)| tour.depot == depot).count() as i64;
             let mine = plan
                 .routes
                 .live()
@@ -136,7 +136,17 @@ impl Cut {
             let (part, whole) = if all > 0 {
                 (mine, all)
             } else {
-                (1, self.regions as i64)
+                // A closed depot is of use only whole, so it goes to the region nearest to it.
+                let distances = in_regions()
+                    .map(|(region, tour)| key(plan.near.seconds(depot, tour.depot), region));
+                (
+                    i64::from(
+                        distances
+                            .min()
+                            .is_none_or(|key| usize::from(key as u16) == region),
+                    ),
+                    1,
+                )
             };
             let usage = plan.routes.depots.edit(depot);
             if part < whole {

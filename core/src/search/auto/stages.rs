@@ -52,6 +52,7 @@ pub(super) struct Standing<F> {
     pub clients: usize,
     /// There are depot sets to choose among.
     pub has_choice: bool,
+    pub mixed_fleet: bool,
     /// The leader's routes, or 0 if it cannot be cut into regions.
     pub routes: usize,
     pub replanning: bool,
@@ -66,11 +67,11 @@ impl<F: Fn(u32) -> usize> Standing<F> {
     }
 
     fn polishing_share(&self) -> f32 {
-        // Where a region is most of the plan, one long cooling is the better use of a small budget.
-        let least_effort = if 2 * self.patch() <= self.clients {
-            300.0
-        } else {
-            3_000.0
+        // One long cooling gains for longer with a mixed fleet, or where a region is most of the plan.
+        let least_effort = match (self.mixed_fleet, 2 * self.patch() <= self.clients) {
+            (true, _) => 10_000.0,
+            (false, false) => 3_000.0,
+            (false, true) => 300.0,
         };
         if 4 * self.patch() <= 3 * self.clients && self.effort > least_effort {
             POLISHING

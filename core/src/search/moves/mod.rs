@@ -82,11 +82,11 @@ impl Operator {
             Self::Relocate
                 if problem.depots.len() > 1 && plan.rules.is_soft() && plan.rules.roams =>
             {
-                0.03
+                0.06
             }
             Self::Reverse => 0.02,
             Self::Retype if problem.vehicle_types.len() > 1 => 0.05,
-            Self::Balance if plan.routes.totals.overload[0] > 0 => 0.1,
+            Self::Balance if plan.routes.totals.overload[0] > 0 => 0.2,
             Self::Graft if !problem.travel.is_metric() && plan.routes.totals.unserved > 0 => {
                 (5.0 / problem.clients.len() as f32).min(0.1)
             }
@@ -149,7 +149,7 @@ impl<'m, 'a> Move<'m, 'a> {
             }
         }
         if let Pricing::Full(full) = &mut self.plan.pricing {
-            full.sticky = self.plan.instance.vehicles.len() > 1 && self.random.chance(0.9);
+            full.sticky = self.plan.instance.vehicles.len() > 1 && self.random.chance(0.8);
         }
         if operator != Operator::Graft || self.random.chance(0.5) {
             // A route that got a larger truck is there to be filled; ruining it might lose the truck.
@@ -259,9 +259,7 @@ impl<'m, 'a> Move<'m, 'a> {
                 self.dissolve(other);
             }
         }
-        if let Pricing::Full(full) = &mut self.plan.pricing {
-            full.pinned = Some(slot);
-        }
+        self.plan.pin(Some(slot));
         self.plan.reprice_all(slot);
         true
     }
