@@ -19,7 +19,7 @@ def size() -> None:
 
 
 def convergence() -> None:
-    """Five runs of 1 s against the best of those and one of 60 s, on each of four cities."""
+    """Five runs of 1 s against the best of those and one of 60 s, on each of eight cities."""
 
     def short_gap(seed: int) -> float:
         path, budgets = city(100, seed), enumerate((1, 1, 1, 1, 1, 60), start=1)
@@ -28,7 +28,7 @@ def convergence() -> None:
         return gap(mean(costs[:-1]), min(costs))
 
     with ThreadPoolExecutor(2) as pool:
-        gaps = list(pool.map(short_gap, range(1, 5)))
+        gaps = list(pool.map(short_gap, range(1, 9)))
     print("1 s above the best found:", *(f"{g:.2f}%" for g in gaps), f"mean {mean(gaps):.2f}%")
 
 
