@@ -34,7 +34,7 @@ def convergence() -> None:
 
 def threads() -> None:
     """One thread for the whole time against two for 0.65 of it, turn and turn about."""
-    for clients, limit, seeds in ((100, 1.0, 6), (400, 2.0, 3), (1_000, 4.0, 2)):
+    for clients, limit, seeds in ((100, 1.0, 6), (400, 2.0, 3), (1_000, 4.0, 2), (1_000, 12.0, 1)):
         gaps = []
         for path in (city(clients, seed) for seed in range(1, 4)):
             for seed in range(1, seeds + 1):
@@ -43,7 +43,7 @@ def threads() -> None:
                     for count, time in ((1, limit), (2, 0.65 * limit))
                 )
                 gaps.append(gap(two.cost, one.cost))
-        print(f"{clients} clients, {len(gaps)} pairs: two threads cost {mean(gaps):+.2f}%")
+        print(f"{clients} clients, {limit} s, {len(gaps)} pairs: two threads {mean(gaps):+.2f}%")
 
 
 if __name__ == "__main__":

@@ -164,6 +164,7 @@ impl<'a> Search<'a> {
         Ok(search)
     }
 
+    #[inline(always)]
     fn carve(problem: &Problem<'a>, options: &Options<'a>, arena: &mut Arena<'a>) -> Self {
         let automatic = options.algorithm == Algorithm::Auto;
         let shape = Shape {

@@ -334,6 +334,7 @@ impl<'a> Auto<'a> {
         let cut = Cut {
             regions: stage.width,
             clients,
+            slices: stage.kind == Kind::SharedCooling,
             seed: self.seed ^ u64::from(stage.until.to_bits()) << 20,
         };
         cut.load(

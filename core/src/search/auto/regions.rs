@@ -14,6 +14,8 @@ pub(super) struct Cut {
     pub regions: usize,
     /// Clients in each region, roughly. The last takes all the rest if that is less than half as many again.
     pub clients: usize,
+    /// Cut across the plan instead of around a centre: a shorter border, where regions are large.
+    pub slices: bool,
     pub seed: u64,
 }
 
@@ -39,10 +41,18 @@ impl Cut {
         let (keys, mut left) = (&mut keys[..count], whole.served());
         for region in 0..self.regions as u64 {
             let centre = clients.start + random.below(clients.len());
+            let pole = self
+                .slices
+                .then(|| clients.start + random.below(clients.len()));
+            let distance = |site| {
+                let seconds = |from, to| plan.near.seconds(from, to);
+                let shift = pole.map_or(0.0, |pole| seconds(centre, pole) - seconds(site, pole));
+                seconds(site, centre) + shift
+            };
             for (slot, tour) in keys.iter_mut().zip(whole.routes()) {
                 let seconds = tour
                     .stops
-                    .map(|stop| plan.near.seconds(usize::from(stop) + clients.start, centre));
+                    .map(|stop| distance(usize::from(stop) + clients.start));
                 let (sum, least, len) = seconds.fold((0.0, f32::MAX, 0), |(sum, least, len), s| {
                     (sum + s, least.min(s), len + 1)
                 });
