@@ -114,10 +114,11 @@ impl Plan<'_> {
 
     /// Where trucks may be overloaded a route keeps its own if it can, so that a plan which keeps every rule stays so.
     fn reprice_as_laid(&mut self, slot: usize) {
-        self.pin(self.rules.is_soft().then_some(slot));
+        let soft = self.rules.is_soft();
+        self.pin(soft.then_some(slot));
         self.reprice_all(slot);
         self.pin(None);
-        if self.routes.broken[slot] == 1 {
+        if soft && self.routes.broken[slot] == 1 {
             self.reprice_all(slot);
         }
     }

@@ -140,10 +140,14 @@ impl Plan<'_> {
     /// Puts a client that has been taken up in the cheapest place found, or gives it up.
     #[inline]
     pub fn serve(&mut self, client: usize, random: &mut Random) -> bool {
-        let served = self
-            .cheapest_place(client, random)
-            .and_then(|place| self.place(client, place))
-            .is_some();
+        let place = self.cheapest_place(client, random);
+        self.serve_at(client, place)
+    }
+
+    /// Puts a client that has been taken up in the place found for it, or gives it up.
+    #[inline]
+    pub fn serve_at(&mut self, client: usize, place: Option<Place>) -> bool {
+        let served = place.and_then(|place| self.place(client, place)).is_some();
         if !served {
             self.give_up(client);
         }

@@ -27,8 +27,7 @@ impl Move<'_, '_> {
                     return false;
                 }
             }
-            if place.and_then(|place| plan.place(client, place)).is_none() {
-                plan.give_up(client);
+            if !plan.serve_at(client, place) {
                 let Some(left) = failures_left.checked_sub(1) else {
                     return false;
                 };
