@@ -1,15 +1,16 @@
 //! Walks one route, leg by leg.
 
-use greenhaul_core::{self as core, Departure, Travel};
-
-use super::{exceeds, zones};
-use crate::formats::plan::DayRecord;
-use crate::words::{kg, moment, number, quoted};
-use crate::{Problem, Route, Stop};
+use super::emissions::{self, Share};
+use super::facts::{Client, Depot, Facts, VehicleType};
+use super::faults::{Faults, Tolerance, exceeds};
+use super::leg::{Drive, When};
+use crate::formats::plan::{DayRecord, Route, Stop};
+use crate::words::{count, kg, moment, number, quoted};
 
 /// Lateness this small is rounding.
 const GRACE_S: f64 = 0.001;
 
+/// What a route adds to the plan.
 #[derive(Default)]
 pub(super) struct Walk {
     pub depot: usize,
@@ -24,45 +25,59 @@ pub(super) struct Walk {
 }
 
 struct Walker<'w> {
-    problem: &'w Problem,
+    facts: &'w Facts<'w>,
     day: Option<&'w DayRecord>,
     route: &'w Route,
-    faults: &'w mut Vec<String>,
+    depot: &'w Depot,
+    vehicle: &'w VehicleType,
+    faults: &'w mut Faults,
     /// Stops served before the day was replanned.
     done: usize,
+    /// If the truck has left: when it goes on after those stops.
+    ready_s: Option<f64>,
+    /// Where the truck is, when, and with what on board.
+    site: usize,
+    now: f64,
+    load_kg: f64,
+    shares: Vec<Share<'w>>,
     walk: Walk,
 }
 
 impl Walk {
     /// `None` if the route names a depot or vehicle type that does not exist.
     pub fn along(
-        problem: &Problem,
+        facts: &Facts,
         day: Option<&DayRecord>,
         route: &Route,
-        faults: &mut Vec<String>,
+        faults: &mut Faults,
     ) -> Option<Self> {
-        let (depot, vehicle_type) = (
-            problem.depot_index.get(&route.depot),
-            problem.vehicle_index.get(&route.vehicle_type),
-        );
-        for (found, noun, id) in [
-            (depot, "depot", &route.depot),
-            (vehicle_type, "vehicle type", &route.vehicle_type),
-        ] {
-            if found.is_none() {
+        let Route {
+            id: _,
+            depot,
+            vehicle_type,
+            depart_s,
+            return_s,
+            ready_s,
+            broken_down,
+            undelivered,
+            depot_meta: _,
+            vehicle_meta: _,
+            stops,
+            legs,
+        } = route;
+        let [depot, vehicle_type] = [
+            (&facts.names.depot_index, "depot", depot),
+            (&facts.names.vehicle_index, "vehicle type", vehicle_type),
+        ]
+        .map(|(index, noun, id)| {
+            if !index.contains_key(id) {
                 faults.push(format!("{noun} {} is not in the problem", quoted(id)));
             }
-        }
-        let left = day.is_some() && route.ready_s.is_some();
-        let done = if left {
-            route.stops.iter().take_while(|stop| stop.done).count()
-        } else {
-            0
-        };
-        if let Some(stop) = route.stops[done..]
-            .iter()
-            .find(|stop| stop.done || route.broken_down)
-        {
+            index.get(id).copied()
+        });
+        let left = day.is_some() && ready_s.is_some();
+        let done = stops.iter().take_while(|stop| left && stop.done).count();
+        if let Some(stop) = stops[done..].iter().find(|stop| stop.done || *broken_down) {
             let fault = if stop.done {
                 "is marked done, but the truck has not got that far"
             } else {
@@ -70,108 +85,79 @@ impl Walk {
             };
             faults.push(format!("client {} {fault}", quoted(&stop.client)));
         }
-        if !left && (route.ready_s.is_some() || route.broken_down || !route.undelivered.is_empty())
-        {
-            faults.push("only a truck that has left, in a replanned day, can have ready_s, broken_down or undelivered goods".into());
+        if !left && (ready_s.is_some() || *broken_down || !undelivered.is_empty()) {
+            faults.push("only a truck that has left, in a replanned day, can have ready_s, broken_down or undelivered goods");
         }
-        let walk = Self {
-            depot: *depot?,
-            vehicle_type: *vehicle_type?,
-            ..Self::default()
-        };
-        let mut walker = Walker {
-            problem,
+        if !legs.is_empty() && legs.len() != stops.len() + 1 {
+            faults.push(format!(
+                "has {} for {}, but needs one leg more than stops",
+                count(legs.len(), "leg"),
+                count(stops.len(), "stop")
+            ));
+        }
+        let (depot, vehicle_type) = (depot?, vehicle_type?);
+        let walker = Walker {
+            facts,
             day,
             route,
+            depot: &facts.depots[depot],
+            vehicle: &facts.vehicle_types[vehicle_type],
             faults,
             done,
-            walk,
+            ready_s: ready_s.filter(|_| left),
+            site: depot,
+            now: 0.0,
+            load_kg: undelivered.iter().map(|goods| goods.kg).sum(),
+            shares: Vec::new(),
+            walk: Self {
+                depot,
+                vehicle_type,
+                ..Self::default()
+            },
         };
-        walker.drive(route.ready_s.filter(|_| left));
-        Some(walker.walk)
+        Some(walker.run(*depart_s, *return_s))
     }
 }
 
 impl Walker<'_> {
-    fn drive(&mut self, ready_s: Option<f64>) {
-        let (problem, route) = (self.problem, self.route);
-        let vehicle = problem.vehicle_types[self.walk.vehicle_type];
-        // Unknown clients were reported in the roll call.
-        let known =
-            |(index, stop): (usize, &Stop)| Some((index, *problem.client_index.get(&stop.client)?));
+    fn run(mut self, stated_depart_s: f64, stated_return_s: f64) -> Walk {
+        let (facts, route) = (self.facts, self.route);
+        // Unknown clients are reported with the plan's list of clients.
+        let known = |(index, stop): (usize, &Stop)| {
+            Some((index, *facts.names.client_index.get(&stop.client)?))
+        };
         let stops: Vec<(usize, usize)> = route.stops.iter().enumerate().filter_map(known).collect();
-        let deliveries = stops
-            .iter()
-            .map(|&(_, client)| problem.clients[client].delivery_kg);
-        self.walk.sent_kg = deliveries
-            .chain(route.undelivered.iter().map(|goods| goods.kg))
-            .sum();
-        let depart_s = self.departure(ready_s.is_some());
-        let (mut load_kg, mut now, mut from) = (self.walk.sent_kg, depart_s, self.walk.depot);
-        for visit in stops.into_iter().map(Some).chain([None]) {
-            let index = visit.map_or(route.stops.len(), |(index, _)| index);
-            let to = visit.map_or(self.walk.depot, |(_, client)| problem.depots.len() + client);
-            if exceeds(load_kg, vehicle.capacity_kg) {
-                let (load, capacity) = (kg(load_kg), kg(vehicle.capacity_kg));
-                self.faults.push(format!(
-                    "carries {load} on the way to {}, over the capacity of {capacity}",
-                    problem.site_name(to)
-                ));
-            }
-            self.walk.peak_kg = self.walk.peak_kg.max(load_kg);
-            if let Some(ready_s) = ready_s.filter(|_| index == self.done) {
-                if ready_s < now - GRACE_S {
-                    self.faults.push(format!(
-                        "is ready at {}, before {}",
-                        moment(ready_s),
-                        moment(now)
-                    ));
-                }
-                now = ready_s;
-            }
-            if visit.is_some() || !route.broken_down {
-                now += self.leg(index, from, to, load_kg);
-            }
-            if let Some((_, client)) = visit {
-                let client = &problem.clients[client];
-                load_kg += client.pickup_kg - client.delivery_kg;
-                self.walk.received_kg += client.pickup_kg;
-                now = self.visit(index, client, now, load_kg);
-            }
-            from = to;
+        let delivery_kg = |&(_, client): &(usize, usize)| facts.clients[client].delivery_kg;
+        self.load_kg += stops.iter().map(delivery_kg).sum::<f64>();
+        self.walk.sent_kg = self.load_kg;
+        let depart_s = self.departure(stated_depart_s);
+        self.now = depart_s;
+        for (index, client) in stops {
+            self.drive(index, facts.depots.len() + client);
+            self.visit(index, &facts.clients[client]);
         }
-        self.walk.duration_s = now - depart_s;
-        self.compare("return_s", route.return_s, now, 0.51);
+        self.drive(route.stops.len(), self.walk.depot);
+        self.walk.duration_s = self.now - depart_s;
+        self.faults
+            .compare("return_s", stated_return_s, self.now, Tolerance::SECONDS);
         // A truck that has left and has nothing more to do goes home, however late.
-        if ready_s.is_none() || self.done < route.stops.len() {
-            let closes = problem.depots[self.walk.depot].window[1];
-            if now > closes + GRACE_S {
-                self.faults.push(format!(
-                    "is back at {}, after depot {} closes at {}",
-                    moment(now),
-                    quoted(&route.depot),
-                    moment(closes)
-                ));
-            }
-            if now - depart_s > vehicle.max_duration_s + GRACE_S {
-                self.faults.push(format!(
-                    "lasts {} s, longer than the max_duration_s of {}",
-                    number(now - depart_s, 3),
-                    vehicle.max_duration_s
-                ));
-            }
+        if self.ready_s.is_none() || self.done < route.stops.len() {
+            self.check_hours();
         }
+        let co2_kg = self.walk.litres * facts.fuel.co2_kg_per_l;
+        emissions::compare(&self.shares, co2_kg, self.faults);
+        self.walk
     }
 
-    fn departure(&mut self, left: bool) -> f64 {
-        let opens = self.problem.depots[self.walk.depot].window[0];
+    fn departure(&mut self, stated_s: f64) -> f64 {
+        let opens = self.depot.window[0];
         let earliest = self.day.map_or(opens, |day| opens.max(day.now_s));
-        let depart_s = if self.route.depart_s.is_nan() {
+        let depart_s = if stated_s.is_nan() {
             earliest
         } else {
-            self.route.depart_s
+            stated_s
         };
-        if left {
+        if self.ready_s.is_some() {
             return depart_s;
         }
         if depart_s < earliest - 1e-6 {
@@ -185,7 +171,7 @@ impl Walker<'_> {
                 moment(depart_s),
                 moment(earliest)
             ));
-        } else if self.problem.core().departure == Departure::Fixed && depart_s > earliest + 1e-6 {
+        } else if self.facts.fixed_departure && depart_s > earliest + 1e-6 {
             self.faults.push(format!(
                 "leaves at {}, but departure is fixed at {}",
                 moment(depart_s),
@@ -195,109 +181,161 @@ impl Walker<'_> {
         depart_s
     }
 
-    /// Adds the leg's km and litres, and returns its seconds.
-    fn leg(&mut self, index: usize, from: usize, to: usize, load_kg: f64) -> f64 {
-        let (problem, model, stated) = (
-            self.problem,
-            self.problem.core(),
-            self.route.legs.get(index),
-        );
-        if index < self.done && self.day.is_some_and(|day| day.travel.is_some()) {
-            // It was driven at speeds that no longer hold, so only the record can tell.
-            let stated = stated.cloned().unwrap_or_default();
-            self.walk.km += stated.distance_km;
-            self.walk.litres += stated.fuel_l;
-            return stated.duration_s;
-        }
-        let ends = [from, to].map(|site| problem.position(site));
-        let stretches = match model.travel {
-            _ if from == to => Ok(Vec::new()),
-            Travel::Straight(line) => Ok(vec![line.leg(ends[0], ends[1])]),
-            Travel::Zones { speed_kmh, zones } => zones::stretches(speed_kmh, zones, ends, stated),
-            Travel::Matrix {
-                distances_m,
-                durations_s,
-            } => match [distances_m, durations_s].map(|table| table[from * problem.sites() + to]) {
-                [metres, seconds] if metres.is_finite() && seconds.is_finite() => {
-                    Ok(vec![core::Leg::steady(metres, seconds)])
-                }
-                _ => Err("there is no road".into()),
-            },
-            _ => Err("this kind of travel is unknown".into()),
-        };
-        let stretches = stretches.unwrap_or_else(|fault| {
+    /// Drives the route's leg number `index`, which ends at the site `to`.
+    fn drive(&mut self, index: usize, to: usize) {
+        if exceeds(self.load_kg, self.vehicle.capacity_kg) {
             self.faults.push(format!(
-                "from {} to {}, {fault}",
-                problem.site_name(from),
-                problem.site_name(to)
+                "carries {} on the way to {}, over the capacity of {}",
+                kg(self.load_kg),
+                self.facts.names.site_name(to),
+                kg(self.vehicle.capacity_kg)
             ));
-            Vec::new()
-        });
-        let engine = problem.vehicle_types[self.walk.vehicle_type].engine;
-        for stretch in &stretches {
-            self.walk.km += stretch.metres / 1000.0;
-            self.walk.litres +=
-                engine.map_or(0.0, |engine| engine.litres(&model.fuel, stretch, load_kg));
         }
-        stretches.iter().map(|stretch| stretch.seconds).sum()
+        self.walk.peak_kg = self.walk.peak_kg.max(self.load_kg);
+        if let Some(ready_s) = self.ready_s.filter(|_| index == self.done) {
+            self.resume(ready_s);
+        }
+        let stranded = self.route.broken_down && index == self.route.stops.len();
+        let to = if stranded { self.site } else { to };
+        let drive = Drive {
+            facts: self.facts,
+            vehicle: self.vehicle,
+            sites: [self.site, to],
+            load_kg: self.load_kg,
+            when: match self.day {
+                _ if index >= self.done => When::Ahead,
+                Some(day) if day.travel.is_some() => When::PastOtherTravel,
+                _ => When::Past,
+            },
+        };
+        let driven = drive.check(self.route.legs.get(index), self.faults);
+        self.walk.km += driven.km;
+        self.walk.litres += driven.litres;
+        self.site = to;
+        // Served stops bring their own times.
+        if drive.when == When::Ahead {
+            self.now += driven.seconds;
+        }
     }
 
-    /// Returns when the truck leaves.
-    fn visit(&mut self, index: usize, client: &core::Client, arrive_s: f64, load_kg: f64) -> f64 {
-        let stop = &self.route.stops[index];
-        let name = quoted(&stop.client);
-        self.compare(
-            &format!("load_kg at {name}"),
-            stop.load_kg,
-            load_kg,
-            0.01 + load_kg.abs() * 1e-9,
-        );
-        if index < self.done {
-            // The past is as it was recorded.
-            if !(0.0 <= stop.arrive_s
-                && stop.arrive_s <= stop.start_s
-                && stop.start_s <= stop.leave_s)
-            {
-                self.faults.push(format!(
-                    "the served stop {name} needs arrive_s, start_s and leave_s, in that order"
-                ));
-                return arrive_s;
-            }
-            self.walk.wait_s += stop.start_s - stop.arrive_s;
-            return stop.leave_s;
-        }
-        let [opens, closes] = client.window;
-        if arrive_s > closes + GRACE_S {
-            let late = number(arrive_s - closes, 3);
+    /// Goes on from the last served stop, or from just outside the depot.
+    fn resume(&mut self, ready_s: f64) {
+        if ready_s < self.now - GRACE_S {
             self.faults.push(format!(
-                "arrives at client {name} at {}, {late} s late: its window closes at {}",
+                "is ready at {}, before {}",
+                moment(ready_s),
+                moment(self.now)
+            ));
+        } else if let Some(last) = self.route.stops[..self.done].last() {
+            let what = format!("leave_s at {}", quoted(&last.client));
+            self.faults
+                .compare(what, last.leave_s, ready_s, Tolerance::SECONDS);
+        }
+        self.now = ready_s;
+    }
+
+    fn visit(&mut self, index: usize, client: &Client) {
+        let &Stop {
+            client: ref id,
+            arrive_s,
+            start_s,
+            leave_s,
+            load_kg,
+            co2_kg,
+            co2_g_per_tkm,
+            // Counted in `self.done`.
+            done: _,
+            meta: _,
+        } = &self.route.stops[index];
+        let name = quoted(id);
+        self.load_kg += client.pickup_kg - client.delivery_kg;
+        self.walk.received_kg += client.pickup_kg;
+        self.faults.compare(
+            format_args!("load_kg at {name}"),
+            load_kg,
+            self.load_kg,
+            Tolerance::LOAD,
+        );
+        // Where there is no direct distance, the way that the truck came stands in.
+        let direct_km = self.facts.network.direct_km([self.walk.depot, self.site]);
+        let tonnes = (client.delivery_kg + client.pickup_kg) / 1000.0;
+        self.shares.push(Share {
+            client: id,
+            tonne_km: tonnes * direct_km.unwrap_or(self.walk.km),
+            co2_kg,
+            co2_g_per_tkm,
+        });
+        if index < self.done {
+            self.recall(&name, index, [arrive_s, start_s, leave_s]);
+        } else {
+            self.serve(&name, client, [arrive_s, start_s, leave_s]);
+        }
+    }
+
+    /// A served stop's times record what happened, so they need only be in order.
+    fn recall(&mut self, name: &str, index: usize, [arrive_s, start_s, leave_s]: [f64; 3]) {
+        if !(0.0 <= arrive_s && arrive_s <= start_s && start_s <= leave_s) {
+            return self.faults.push(format!(
+                "the served stop {name} needs arrive_s, start_s and leave_s, in that order"
+            ));
+        }
+        let known = index > 0 || !self.route.depart_s.is_nan();
+        if known && arrive_s < self.now - GRACE_S {
+            self.faults.push(format!(
+                "reached the served stop {name} at {}, before it set off there at {}",
                 moment(arrive_s),
+                moment(self.now)
+            ));
+        }
+        self.walk.wait_s += start_s - arrive_s;
+        self.now = leave_s;
+    }
+
+    fn serve(&mut self, name: &str, client: &Client, stated: [f64; 3]) {
+        let (arrive_s, [opens, closes]) = (self.now, client.window);
+        if arrive_s > closes + GRACE_S {
+            self.faults.push(format!(
+                "arrives at client {name} at {}, {} s late: its window closes at {}",
+                moment(arrive_s),
+                number(arrive_s - closes, 3),
                 moment(closes)
             ));
         }
         let start_s = arrive_s.max(opens);
         self.walk.wait_s += start_s - arrive_s;
+        self.now = start_s + client.service_s;
         let times = [
-            ("arrive_s", stop.arrive_s, arrive_s),
-            ("start_s", stop.start_s, start_s),
-            ("leave_s", stop.leave_s, start_s + client.service_s),
+            ("arrive_s", arrive_s),
+            ("start_s", start_s),
+            ("leave_s", self.now),
         ];
-        if let Some((key, stated, found)) = times
-            .into_iter()
-            .find(|(_, stated, found)| (stated - found).abs() > 0.51)
-        {
-            self.compare(&format!("{key} at {name}"), stated, found, 0.0);
+        for ((key, found), stated) in times.into_iter().zip(stated) {
+            let by = Tolerance::SECONDS;
+            // One wrong time makes the next ones wrong, so the first is enough.
+            if !self
+                .faults
+                .compare(format_args!("{key} at {name}"), stated, found, by)
+            {
+                break;
+            }
         }
-        start_s + client.service_s
     }
 
-    /// A figure that the plan leaves out is NaN, and passes.
-    fn compare(&mut self, what: &str, stated: f64, found: f64, tolerance: f64) {
-        if (stated - found).abs() > tolerance {
+    fn check_hours(&mut self) {
+        let closes = self.depot.window[1];
+        if self.now > closes + GRACE_S {
             self.faults.push(format!(
-                "the plan states {what} as {}, but it is {}",
-                number(stated, 3),
-                number(found, 3)
+                "is back at {}, after depot {} closes at {}",
+                moment(self.now),
+                quoted(&self.route.depot),
+                moment(closes)
+            ));
+        }
+        if self.walk.duration_s > self.vehicle.max_duration_s + GRACE_S {
+            self.faults.push(format!(
+                "lasts {} s, longer than the max_duration_s of {}",
+                number(self.walk.duration_s, 3),
+                self.vehicle.max_duration_s
             ));
         }
     }

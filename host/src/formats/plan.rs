@@ -24,36 +24,97 @@ fn is_unstated(figure: &f64) -> bool {
 
 /// Which depots to open, which trucks to send, and in what order.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(from = "PlanFile", into = "PlanFile")]
 #[non_exhaustive]
 pub struct Plan {
     /// The format's version.
-    #[serde(default = "current_version", deserialize_with = "version")]
-    #[schemars(range(min = 1, max = 1))]
     pub version: u32,
-    /// The problem's `meta`.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
     /// Money.
-    #[serde(default)]
     pub cost: Cost,
     /// Distance, time, fuel and CO2.
-    #[serde(default)]
     pub totals: Totals,
     /// The depots that send out routes.
-    #[serde(default)]
     pub open_depots: Vec<String>,
+    /// The file had no `open_depots`, so an empty list does not claim that none is open.
+    pub(crate) omits_open_depots: bool,
     /// One for each truck.
-    #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
     pub routes: Vec<Route>,
     /// The clients on no route, and why.
-    #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
     pub unserved: Vec<Unserved>,
-    /// In a replanned day, how it differs from the problem.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) day: Option<DayRecord>,
     /// How to repeat the search.
-    #[serde(default)]
     pub search: SearchRecord,
+}
+
+// A `Plan` as it is written. It differs in that `open_depots` may be absent.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(rename = "Plan", expecting = "struct Plan")]
+#[schemars(inline)]
+struct PlanFile {
+    /// The format's version.
+    #[serde(default = "current_version", deserialize_with = "version")]
+    #[schemars(range(min = 1, max = 1))]
+    version: u32,
+    /// The problem's `meta`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    meta: Meta,
+    /// Money.
+    #[serde(default)]
+    cost: Cost,
+    /// Distance, time, fuel and CO2.
+    #[serde(default = "Totals::unstated")]
+    totals: Totals,
+    /// The depots that send out routes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Vec<String>")]
+    open_depots: Option<Vec<String>>,
+    /// One for each truck.
+    #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
+    routes: Vec<Route>,
+    /// The clients on no route, and why.
+    #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
+    unserved: Vec<Unserved>,
+    /// In a replanned day, how it differs from the problem.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    day: Option<DayRecord>,
+    /// How to repeat the search.
+    #[serde(default)]
+    search: SearchRecord,
+}
+
+impl From<PlanFile> for Plan {
+    fn from(file: PlanFile) -> Self {
+        Self {
+            version: file.version,
+            meta: file.meta,
+            cost: file.cost,
+            totals: file.totals,
+            omits_open_depots: file.open_depots.is_none(),
+            open_depots: file.open_depots.unwrap_or_default(),
+            routes: file.routes,
+            unserved: file.unserved,
+            day: file.day,
+            search: file.search,
+        }
+    }
+}
+
+impl From<Plan> for PlanFile {
+    fn from(plan: Plan) -> Self {
+        Self {
+            version: plan.version,
+            meta: plan.meta,
+            cost: plan.cost,
+            totals: plan.totals,
+            open_depots: Some(plan.open_depots)
+                .filter(|ids| !(plan.omits_open_depots && ids.is_empty())),
+            routes: plan.routes,
+            unserved: plan.unserved,
+            day: plan.day,
+            search: plan.search,
+        }
+    }
 }
 
 impl Plan {
@@ -173,17 +234,36 @@ pub(crate) fn tidy(figure: f64) -> f64 {
 #[non_exhaustive]
 pub struct Totals {
     /// Driven.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub distance_km: f64,
     /// From departure to return.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub duration_s: f64,
     /// For windows to open.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub wait_s: f64,
     /// Burnt by the vehicle types that have an engine.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub fuel_l: f64,
     /// From that fuel.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub co2_kg: f64,
     /// The routes' greatest loads over their capacities, from 0 to 1.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub utilisation: f64,
+}
+
+impl Totals {
+    pub(crate) fn unstated() -> Self {
+        Self {
+            distance_km: unstated(),
+            duration_s: unstated(),
+            wait_s: unstated(),
+            fuel_l: unstated(),
+            co2_kg: unstated(),
+            utilisation: unstated(),
+        }
+    }
 }
 
 /// One truck's day.
@@ -262,7 +342,7 @@ pub struct Stop {
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub load_kg: f64,
     /// The client's modelled share of the route's CO2, by mass × direct distance from the depot.
-    #[serde(default)]
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub co2_kg: f64,
     /// That share for each tonne carried one km of direct distance.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -281,10 +361,13 @@ pub struct Stop {
 #[non_exhaustive]
 pub struct Leg {
     /// Its length.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub distance_km: f64,
     /// Driving time.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub duration_s: f64,
     /// Modelled.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub fuel_l: f64,
     /// With zones: the corners, both ends included.
     #[serde(skip_serializing_if = "is_default")]
@@ -292,6 +375,17 @@ pub struct Leg {
     /// With zones: one for each stretch of the path.
     #[serde(skip_serializing_if = "is_default")]
     pub speeds_kmh: Option<Vec<f64>>,
+}
+
+impl Leg {
+    pub(crate) fn has_path(&self) -> bool {
+        self.path.is_some() || self.speeds_kmh.is_some()
+    }
+
+    /// Its distance, duration and fuel.
+    pub(crate) fn figures(&self) -> [f64; 3] {
+        [self.distance_km, self.duration_s, self.fuel_l]
+    }
 }
 
 /// A client on no route.

@@ -239,6 +239,18 @@ pub(crate) enum Preset {
     M,
 }
 
+impl Preset {
+    /// Its payload and engine.
+    pub(crate) fn values(self) -> greenhaul_core::VehicleType {
+        let preset = match self {
+            Self::L1 => greenhaul_core::Preset::L1,
+            Self::L2 => greenhaul_core::Preset::L2,
+            Self::M => greenhaul_core::Preset::M,
+        };
+        preset.vehicle_type()
+    }
+}
+
 /// A kind of truck.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

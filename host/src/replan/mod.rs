@@ -184,7 +184,8 @@ fn completed<'r>(problem: &Problem, plan: &'r Plan) -> Result<Cow<'r, Plan>> {
             .stops
             .iter()
             .flat_map(|stop| [stop.arrive_s, stop.start_s, stop.leave_s])
-            .chain([route.depart_s]);
+            .chain([route.depart_s])
+            .chain(route.legs.iter().flat_map(crate::Leg::figures));
         !route.id.is_empty()
             && route.legs.len() == route.stops.len() + 1
             && times.into_iter().all(f64::is_finite)
@@ -214,7 +215,11 @@ fn completed<'r>(problem: &Problem, plan: &'r Plan) -> Result<Cow<'r, Plan>> {
                     .map(|route| crate::Route { id, ..route }),
             );
         }
-        (plan.to_mut().routes, plan.to_mut().cost) = (routes, crate::Cost::default());
+        // The routes have been timed afresh, so any sums that the plan stated no longer apply.
+        let plan = plan.to_mut();
+        (plan.cost, plan.totals) = (crate::Cost::default(), crate::Totals::unstated());
+        (plan.open_depots, plan.omits_open_depots) = (Vec::new(), true);
+        plan.routes = routes;
     }
     let verdict = check(problem, &plan)?;
     if let Some(rule) = verdict.broken.first() {

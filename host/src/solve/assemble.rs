@@ -226,6 +226,7 @@ pub(crate) fn plan_of(
             .iter()
             .map(|&depot| problem.site_id(depot).into())
             .collect(),
+        omits_open_depots: false,
         unserved: unserved::explain(
             problem,
             model,

@@ -1,0 +1,132 @@
+//! Works out one leg, and compares the figures that the plan states for it.
+
+use super::facts::{Facts, VehicleType};
+use super::faults::{Faults, Tolerance};
+use super::travel::Stretch;
+use crate::formats::plan::Leg;
+
+/// The precision to which a plan's figures are written.
+const WRITTEN: f64 = 1e-6;
+
+/// When a leg is driven, which decides what it is checked against.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum When {
+    Ahead,
+    /// Before the day was replanned.
+    Past,
+    /// Before the day was replanned, which has replaced the travel since. The old speeds are
+    /// unknown, so the leg's figures can only be held against each other.
+    PastOtherTravel,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Driven {
+    pub km: f64,
+    pub seconds: f64,
+    pub litres: f64,
+}
+
+pub(super) struct Drive<'d> {
+    pub facts: &'d Facts<'d>,
+    pub vehicle: &'d VehicleType,
+    /// From and to.
+    pub sites: [usize; 2],
+    pub load_kg: f64,
+    pub when: When,
+}
+
+impl Drive<'_> {
+    pub fn check(&self, stated: Option<&Leg>, faults: &mut Faults) -> Driven {
+        let name = |site| self.facts.names.site_name(site);
+        let place = || format!("from {} to {}", name(self.sites[0]), name(self.sites[1]));
+        let mut found = match self.work_out(stated) {
+            Ok(found) => found,
+            Err(fault) => {
+                faults.push(format!("{}, {fault}", place()));
+                return Driven::default();
+            }
+        };
+        let Some(&Leg {
+            distance_km,
+            duration_s,
+            fuel_l,
+            // `work_out` has followed these.
+            path: _,
+            speeds_kmh: _,
+        }) = stated
+        else {
+            return found;
+        };
+        for (key, stated, found, tolerance) in [
+            (
+                "distance_km",
+                distance_km,
+                &mut found.km,
+                Tolerance::MEASURE,
+            ),
+            (
+                "duration_s",
+                duration_s,
+                &mut found.seconds,
+                Tolerance::SECONDS,
+            ),
+            ("fuel_l", fuel_l, &mut found.litres, Tolerance::MEASURE),
+        ] {
+            if tolerance.refuses(stated, *found) {
+                faults.compare(format!("{key} {}", place()), stated, *found, tolerance);
+            } else if self.when != When::Ahead && !stated.is_nan() {
+                // A replanned day adds up its past as it was written, rounding included.
+                *found = stated;
+            }
+        }
+        found
+    }
+
+    fn work_out(&self, stated: Option<&Leg>) -> Result<Driven, String> {
+        let network = &self.facts.network;
+        let stretches = match stated.filter(|_| self.when == When::PastOtherTravel) {
+            Some(leg) if leg.has_path() => network.retrace(self.sites, leg)?,
+            Some(leg) if !(leg.distance_km + leg.duration_s).is_nan() => {
+                return self.as_recorded(leg);
+            }
+            _ => network.drive(self.sites, stated)?,
+        };
+        let mut driven = Driven::default();
+        for stretch in stretches {
+            driven.km += stretch.km;
+            driven.seconds += stretch.seconds;
+            driven.litres += self.litres(stretch);
+        }
+        Ok(driven)
+    }
+
+    /// Takes the leg's length and time on trust, and finds the fuel that goes with them.
+    fn as_recorded(&self, leg: &Leg) -> Result<Driven, String> {
+        let (km, seconds) = (leg.distance_km, leg.duration_s);
+        if km < 0.0 || seconds < 0.0 {
+            return Err("the leg has a negative distance_km or duration_s".into());
+        }
+        // Both were rounded, and drag magnifies that on a very short leg, so a range of fuel fits.
+        let nudged = |more_km: f64, more_s: f64| {
+            self.litres(Stretch {
+                km: (km + more_km).max(0.0),
+                seconds: (seconds + more_s).max(1e-30),
+            })
+        };
+        let exact = self.litres(Stretch { km, seconds });
+        let (least, most) = (nudged(-WRITTEN, WRITTEN), nudged(WRITTEN, -WRITTEN));
+        let fits = (least.min(exact)..=most.max(exact)).contains(&leg.fuel_l);
+        Ok(Driven {
+            km,
+            seconds,
+            litres: if fits { leg.fuel_l } else { exact },
+        })
+    }
+
+    fn litres(&self, stretch: Stretch) -> f64 {
+        let engine = self.vehicle.engine.as_ref();
+        engine.map_or(0.0, |engine| {
+            engine.litres(&self.facts.fuel, stretch, self.load_kg)
+        })
+    }
+}
