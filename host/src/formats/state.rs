@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 pub struct State {
     /// Where an editor finds the schema.
     #[serde(rename = "$schema", default)]
-    _schema: Option<String>,
+    pub(crate) _schema: Option<String>,
     /// The format's version.
     #[serde(
         rename = "version",
@@ -26,7 +26,7 @@ pub struct State {
         deserialize_with = "version"
     )]
     #[schemars(range(min = 1, max = 1))]
-    _version: u32,
+    pub(crate) _version: u32,
     /// The time of the snapshot.
     pub(crate) now: Time,
     /// Every route that has left its depot.
@@ -63,7 +63,7 @@ pub(crate) struct Progress {
     #[serde(default)]
     pub broken_down: bool,
     #[serde(rename = "meta", default)]
-    _meta: Meta,
+    pub _meta: Meta,
 }
 
 impl State {

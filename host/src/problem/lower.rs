@@ -1,4 +1,6 @@
 //! From the file's names and optional keys to the core's plain numbers.
+//!
+//! Every file type is taken apart without `..`, so a new key does not compile until it is handled here.
 
 use std::collections::HashMap;
 
@@ -7,56 +9,40 @@ use greenhaul_core as core;
 use super::{Coordinates, Problem, Roads};
 use crate::error::{Error, Result, refuse};
 use crate::formats::problem::{
-    self as file, Departure, Fuel, FuelName, Matrix, Preset, ProblemFile, RoundingMode, TravelKind,
+    self as file, CustomFuel, Departure, Fuel, FuelName, Matrix, ProblemFile, RoundingMode,
+    TravelKind,
 };
 use crate::formats::time::Time;
 use crate::words::quoted;
 
-/// A site's name in messages, and its `[x, y, lon, lat]`.
+/// "depot" or "client", the site's id, and its `[x, y, lon, lat]`.
 type Located<'a> = (&'static str, &'a str, [Option<f64>; 4]);
 
 pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
-    let Some(travel) = &file.travel else {
+    let ProblemFile {
+        schema: _,
+        version: _,
+        meta: _,
+        prices: given_prices,
+        fuel: given_fuel,
+        departure,
+        travel,
+        vehicle_types,
+        depots,
+        clients,
+    } = &file;
+    let Some(travel) = travel else {
         refuse!(
             "the key `travel` is missing; add for example {{\"kind\": \"straight\", \"speed_kmh\": 40}}"
         );
     };
-    let Some(clients) = &file.clients else {
+    let Some(clients) = clients else {
         refuse!("the key `clients` is missing; add it")
     };
-    let depot_sites = file
-        .depots
-        .iter()
-        .map(|d| ("depot", d.id.as_str(), [d.x, d.y, d.lon, d.lat]));
-    let sites: Vec<Located> = depot_sites
-        .chain(
-            clients
-                .iter()
-                .map(|c| ("client", c.id.as_str(), [c.x, c.y, c.lon, c.lat])),
-        )
-        .collect();
+    let (core_depots, mut sites): (Vec<_>, Vec<_>) = depots.iter().map(depot).unzip();
+    let (core_clients, client_sites): (Vec<_>, Vec<_>) = clients.iter().map(client).unzip();
+    sites.extend(client_sites);
     let coordinates = coordinates(&sites, travel.kind)?;
-    let position = |site: usize| {
-        let [x, y, lon, lat] = sites[site].2;
-        [x.or(lon).unwrap_or(0.0), y.or(lat).unwrap_or(0.0)]
-    };
-    let window = |given: Option<[Time; 2]>| {
-        given.map_or([0.0, f64::INFINITY], |window| {
-            window.map(|time| time.seconds)
-        })
-    };
-    let depots = file.depots.iter().enumerate().map(|(site, given)| {
-        let mut depot = core::Depot::at(position(site));
-        (depot.opening_cost, depot.window) = (given.opening_cost, window(given.window));
-        depot.capacity_kg = given.capacity_kg.unwrap_or(f64::INFINITY);
-        depot
-    });
-    let lowered_clients = (file.depots.len()..).zip(clients).map(|(site, given)| {
-        let mut client = core::Client::at(position(site));
-        (client.delivery_kg, client.pickup_kg) = (given.delivery_kg, given.pickup_kg);
-        (client.service_s, client.window) = (given.service_s, window(given.window));
-        client
-    });
     let vehicle = |given: &file::VehicleType| {
         vehicle_type(given)
             .map_err(|error| error.within(format!("vehicle type {}", quoted(&given.id))))
@@ -64,44 +50,104 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
     Ok(Problem {
         name: name.into(),
         coordinates,
-        depots: depots.collect(),
-        clients: lowered_clients.collect(),
-        vehicle_types: file
-            .vehicle_types
-            .iter()
-            .map(vehicle)
-            .collect::<Result<_>>()?,
+        prices: given_prices.as_ref().map(prices).unwrap_or_default(),
+        fuel: fuel(given_fuel.as_ref()),
+        departure: match departure {
+            Some(Departure::Fixed) => core::Departure::Fixed,
+            Some(Departure::Flexible) | None => core::Departure::Flexible,
+        },
+        depots: core_depots,
+        clients: core_clients,
+        vehicle_types: vehicle_types.iter().map(vehicle).collect::<Result<_>>()?,
         roads: roads(travel, coordinates, &sites).map_err(|error| error.within("travel"))?,
-        depot_index: index("depots", file.depots.iter().map(|depot| &depot.id))?,
+        depot_index: index("depots", depots.iter().map(|depot| &depot.id))?,
         client_index: index("clients", clients.iter().map(|client| &client.id))?,
         vehicle_index: index(
             "vehicle_types",
-            file.vehicle_types.iter().map(|vehicle| &vehicle.id),
+            vehicle_types.iter().map(|vehicle| &vehicle.id),
         )?,
         warnings: Vec::new(),
         file,
     })
 }
 
-pub(super) fn settings(file: &ProblemFile, problem: &mut core::Problem) {
-    if let Some(given) = &file.prices {
-        let prices = &mut problem.prices;
-        (prices.fuel_per_l, prices.co2_per_kg, prices.wait_per_min) =
-            (given.fuel_per_l, given.co2_per_kg, given.wait_per_min);
-        (prices.distance_per_km, prices.duration_per_min) =
-            (given.distance_per_km, given.duration_per_min);
-    }
-    problem.fuel = match &file.fuel {
+/// A site without a position, which only a matrix allows, is put at the origin.
+fn position([x, y, lon, lat]: [Option<f64>; 4]) -> core::Point {
+    [x.or(lon).unwrap_or(0.0), y.or(lat).unwrap_or(0.0)]
+}
+
+fn seconds(window: Option<[Time; 2]>) -> [f64; 2] {
+    window.map_or([0.0, f64::INFINITY], |ends| ends.map(|end| end.seconds))
+}
+
+fn depot(given: &file::Depot) -> (core::Depot, Located<'_>) {
+    let &file::Depot {
+        ref id,
+        x,
+        y,
+        lat,
+        lon,
+        opening_cost,
+        capacity_kg,
+        window,
+        meta: _,
+    } = given;
+    let mut depot = core::Depot::at(position([x, y, lon, lat]));
+    depot.opening_cost = opening_cost;
+    depot.capacity_kg = capacity_kg.unwrap_or(f64::INFINITY);
+    depot.window = seconds(window);
+    (depot, ("depot", id, [x, y, lon, lat]))
+}
+
+fn client(given: &file::Client) -> (core::Client, Located<'_>) {
+    let &file::Client {
+        ref id,
+        x,
+        y,
+        lat,
+        lon,
+        delivery_kg,
+        pickup_kg,
+        service_s,
+        window,
+        meta: _,
+    } = given;
+    let mut client = core::Client::at(position([x, y, lon, lat]));
+    client.delivery_kg = delivery_kg;
+    client.pickup_kg = pickup_kg;
+    client.service_s = service_s;
+    client.window = seconds(window);
+    (client, ("client", id, [x, y, lon, lat]))
+}
+
+fn prices(given: &file::Prices) -> core::Prices {
+    let &file::Prices {
+        fuel_per_l,
+        co2_per_kg,
+        wait_per_min,
+        distance_per_km,
+        duration_per_min,
+        meta: _,
+    } = given;
+    let mut prices = core::Prices::default();
+    prices.fuel_per_l = fuel_per_l;
+    prices.co2_per_kg = co2_per_kg;
+    prices.wait_per_min = wait_per_min;
+    prices.distance_per_km = distance_per_km;
+    prices.duration_per_min = duration_per_min;
+    prices
+}
+
+fn fuel(given: Option<&Fuel>) -> core::Fuel {
+    match given {
         None | Some(Fuel::Named(FuelName::Diesel)) => core::Fuel::DIESEL,
         Some(Fuel::Named(FuelName::Paper)) => core::Fuel::PAPER,
-        Some(Fuel::Custom(fuel)) => core::Fuel::new(
-            fuel.heating_kj_per_g,
-            fuel.density_g_per_l,
-            fuel.co2_kg_per_l,
-        ),
-    };
-    if file.departure == Some(Departure::Fixed) {
-        problem.departure = core::Departure::Fixed;
+        Some(&Fuel::Custom(CustomFuel {
+            heating_kj_per_g,
+            density_g_per_l,
+            co2_kg_per_l,
+            meta: _,
+        })) => core::Fuel::new(heating_kj_per_g, density_g_per_l, co2_kg_per_l),
     }
 }
 
@@ -163,127 +209,157 @@ fn coordinates(sites: &[Located], travel: TravelKind) -> Result<Coordinates> {
 }
 
 fn vehicle_type(given: &file::VehicleType) -> Result<core::VehicleType> {
-    let preset = given.preset.map(|preset| match preset {
-        Preset::L1 => core::Preset::L1.vehicle_type(),
-        Preset::L2 => core::Preset::L2.vehicle_type(),
-        Preset::M => core::Preset::M.vehicle_type(),
-    });
-    let Some(capacity_kg) = given
-        .capacity_kg
-        .or(preset.map(|preset| preset.capacity_kg))
-    else {
+    let &file::VehicleType {
+        id: _,
+        preset,
+        capacity_kg,
+        fixed_cost,
+        count,
+        max_duration_s,
+        engine: ref overrides,
+        meta: _,
+    } = given;
+    let preset = preset.map(file::Preset::values);
+    let Some(capacity_kg) = capacity_kg.or(preset.map(|preset| preset.capacity_kg)) else {
         refuse!("give it a capacity_kg, or a preset (L1, L2 or M)");
     };
     let mut vehicle = core::VehicleType::carrying(capacity_kg);
-    (vehicle.fixed_cost, vehicle.count) = (given.fixed_cost, given.count);
-    vehicle.max_duration_s = given.max_duration_s.unwrap_or(f64::INFINITY);
+    vehicle.fixed_cost = fixed_cost;
+    vehicle.count = count;
+    vehicle.max_duration_s = max_duration_s.unwrap_or(f64::INFINITY);
     vehicle.engine = preset.and_then(|preset| preset.engine);
-    if let Some(overrides) = &given.engine {
-        let unknown = f64::NAN;
-        let engine = vehicle.engine.get_or_insert(core::Engine::new(
-            unknown, unknown, unknown, unknown, unknown, unknown,
-        ));
-        for (key, value, field) in [
-            ("curb_kg", overrides.curb_kg, &mut engine.curb_kg),
-            ("friction", overrides.friction, &mut engine.friction),
-            ("speed_rps", overrides.speed_rps, &mut engine.speed_rps),
-            (
-                "displacement_l",
-                overrides.displacement_l,
-                &mut engine.displacement_l,
-            ),
-            ("drag", overrides.drag, &mut engine.drag),
-            (
-                "frontal_area_m2",
-                overrides.frontal_area_m2,
-                &mut engine.frontal_area_m2,
-            ),
-            (
-                "drivetrain_efficiency",
-                overrides.drivetrain_efficiency,
-                &mut engine.drivetrain_efficiency,
-            ),
-            (
-                "engine_efficiency",
-                overrides.engine_efficiency,
-                &mut engine.engine_efficiency,
-            ),
-            (
-                "rolling_resistance",
-                overrides.rolling_resistance,
-                &mut engine.rolling_resistance,
-            ),
-            (
-                "accessory_kw",
-                overrides.accessory_kw,
-                &mut engine.accessory_kw,
-            ),
-        ] {
-            *field = value.unwrap_or(*field);
-            if field.is_nan() {
-                refuse!("engine.{key} is missing; add it, or start from a preset (L1, L2 or M)");
-            }
-        }
+    if let Some(overrides) = overrides {
+        vehicle.engine = Some(engine(vehicle.engine, overrides)?);
     }
     Ok(vehicle)
 }
 
-fn roads(travel: &file::Travel, coordinates: Coordinates, sites: &[Located]) -> Result<Roads> {
-    use TravelKind::{Matrix, Straight, Zones};
-    let kind = format!("{:?}", travel.kind).to_lowercase();
-    for (key, given, kinds) in [
+fn engine(preset: Option<core::Engine>, overrides: &file::Engine) -> Result<core::Engine> {
+    let &file::Engine {
+        curb_kg,
+        friction,
+        speed_rps,
+        displacement_l,
+        drag,
+        frontal_area_m2,
+        drivetrain_efficiency,
+        engine_efficiency,
+        rolling_resistance,
+        accessory_kw,
+        meta: _,
+    } = overrides;
+    let unknown = f64::NAN;
+    let mut engine = preset.unwrap_or(core::Engine::new(
+        unknown, unknown, unknown, unknown, unknown, unknown,
+    ));
+    for (key, value, field) in [
+        ("curb_kg", curb_kg, &mut engine.curb_kg),
+        ("friction", friction, &mut engine.friction),
+        ("speed_rps", speed_rps, &mut engine.speed_rps),
+        ("displacement_l", displacement_l, &mut engine.displacement_l),
+        ("drag", drag, &mut engine.drag),
         (
-            "speed_kmh",
-            travel.speed_kmh.is_some(),
-            &[Straight, Zones][..],
+            "frontal_area_m2",
+            frontal_area_m2,
+            &mut engine.frontal_area_m2,
         ),
-        ("detour_factor", travel.detour_factor.is_some(), &[Straight]),
-        ("rounding", travel.rounding.is_some(), &[Straight]),
-        ("zones", travel.zones.is_some(), &[Zones]),
-        ("distances_m", travel.distances_m.is_some(), &[Matrix]),
-        ("durations_s", travel.durations_s.is_some(), &[Matrix]),
+        (
+            "drivetrain_efficiency",
+            drivetrain_efficiency,
+            &mut engine.drivetrain_efficiency,
+        ),
+        (
+            "engine_efficiency",
+            engine_efficiency,
+            &mut engine.engine_efficiency,
+        ),
+        (
+            "rolling_resistance",
+            rolling_resistance,
+            &mut engine.rolling_resistance,
+        ),
+        ("accessory_kw", accessory_kw, &mut engine.accessory_kw),
     ] {
-        if given && !kinds.contains(&travel.kind) {
-            refuse!("{key} does not go with kind \"{kind}\"; remove it, or change the kind");
+        *field = value.unwrap_or(*field);
+        if field.is_nan() {
+            refuse!("engine.{key} is missing; add it, or start from a preset (L1, L2 or M)");
         }
     }
-    let needs = |key: &str| Error::input(format!("kind \"{kind}\" needs {key}; add it"));
-    let speed = || travel.speed_kmh.ok_or_else(|| needs("speed_kmh"));
+    Ok(engine)
+}
+
+fn roads(travel: &file::Travel, coordinates: Coordinates, sites: &[Located]) -> Result<Roads> {
+    use TravelKind::{Matrix, Straight, Zones};
+    let file::Travel {
+        kind,
+        speed_kmh,
+        detour_factor,
+        rounding: given_rounding,
+        zones,
+        distances_m,
+        durations_s,
+        meta: _,
+    } = travel;
+    let name = format!("{kind:?}").to_lowercase();
+    for (key, given, kinds) in [
+        ("speed_kmh", speed_kmh.is_some(), &[Straight, Zones][..]),
+        ("detour_factor", detour_factor.is_some(), &[Straight]),
+        ("rounding", given_rounding.is_some(), &[Straight]),
+        ("zones", zones.is_some(), &[Zones]),
+        ("distances_m", distances_m.is_some(), &[Matrix]),
+        ("durations_s", durations_s.is_some(), &[Matrix]),
+    ] {
+        if given && !kinds.contains(kind) {
+            refuse!("{key} does not go with kind \"{name}\"; remove it, or change the kind");
+        }
+    }
+    let needs = |key: &str| Error::input(format!("kind \"{name}\" needs {key}; add it"));
+    let speed = || speed_kmh.ok_or_else(|| needs("speed_kmh"));
     let table = |key: &str, rows: &Option<file::Matrix>| {
         flatten(key, rows.as_ref().ok_or_else(|| needs(key))?, sites)
     };
-    Ok(match travel.kind {
+    Ok(match kind {
         Straight => {
             let mut line = core::Straight::at(speed()?);
-            (line.detour_factor, line.geographic) = (
-                travel.detour_factor.unwrap_or(1.0),
-                coordinates == Coordinates::Geographic,
-            );
-            line.rounding = travel
-                .rounding
+            line.detour_factor = detour_factor.unwrap_or(1.0);
+            line.geographic = coordinates == Coordinates::Geographic;
+            line.rounding = given_rounding
                 .as_ref()
-                .map_or(core::Rounding::None, |rounding| match rounding.mode {
-                    RoundingMode::Up => core::Rounding::Up(rounding.step_km),
-                    RoundingMode::Down => core::Rounding::Down(rounding.step_km),
-                    RoundingMode::Nearest => core::Rounding::Nearest(rounding.step_km),
-                });
+                .map_or(core::Rounding::None, rounding);
             Roads::Straight(line)
         }
         Zones => {
-            let zones = travel.zones.as_ref().ok_or_else(|| needs("zones"))?;
-            Roads::Zones(
-                speed()?,
-                zones
-                    .iter()
-                    .map(|zone| core::Zone::new(zone.min, zone.max, zone.speed_kmh))
-                    .collect(),
-            )
+            let zones = zones.as_ref().ok_or_else(|| needs("zones"))?;
+            Roads::Zones(speed()?, zones.iter().map(zone).collect())
         }
         Matrix => Roads::Matrix(
-            table("distances_m", &travel.distances_m)?,
-            table("durations_s", &travel.durations_s)?,
+            table("distances_m", distances_m)?,
+            table("durations_s", durations_s)?,
         ),
     })
+}
+
+fn rounding(given: &file::Rounding) -> core::Rounding {
+    let &file::Rounding {
+        mode,
+        step_km,
+        meta: _,
+    } = given;
+    match mode {
+        RoundingMode::Up => core::Rounding::Up(step_km),
+        RoundingMode::Down => core::Rounding::Down(step_km),
+        RoundingMode::Nearest => core::Rounding::Nearest(step_km),
+    }
+}
+
+fn zone(given: &file::Zone) -> core::Zone {
+    let &file::Zone {
+        min,
+        max,
+        speed_kmh,
+        meta: _,
+    } = given;
+    core::Zone::new(min, max, speed_kmh)
 }
 
 fn flatten(key: &str, rows: &Matrix, sites: &[Located]) -> Result<Vec<f64>> {

@@ -35,6 +35,9 @@ pub struct Problem {
     pub(crate) name: String,
     pub(crate) file: ProblemFile,
     pub(crate) coordinates: Coordinates,
+    pub(crate) prices: core::Prices,
+    pub(crate) fuel: core::Fuel,
+    pub(crate) departure: core::Departure,
     pub(crate) depots: Vec<core::Depot>,
     pub(crate) clients: Vec<core::Client>,
     pub(crate) vehicle_types: Vec<core::VehicleType>,
@@ -136,7 +139,9 @@ impl Problem {
         };
         let mut problem =
             core::Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel);
-        lower::settings(&self.file, &mut problem);
+        problem.prices = self.prices;
+        problem.fuel = self.fuel;
+        problem.departure = self.departure;
         problem
     }
 

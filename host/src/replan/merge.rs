@@ -60,17 +60,30 @@ pub(crate) fn with_day<'p>(
     })
 }
 
-/// The old plan's record of the day, with the snapshot's news added.
+/// The old plan's record of the day, with the snapshot's new clients, cancellations and travel added.
 pub(super) fn record(problem: &Problem, plan: &Plan, state: &State) -> Result<DayRecord> {
+    // Without `..`, so that a new key of the state does not compile until it is handled.
+    let State {
+        _schema,
+        _version,
+        name: _,
+        now,
+        // `Snapshot` reads these.
+        routes: _,
+        cancelled: now_cancelled,
+        new_clients,
+        travel,
+        meta,
+    } = state;
     let mut day = plan.day.clone().unwrap_or_default();
-    if state.now.seconds < day.now_s {
+    if now.seconds < day.now_s {
         refuse!(
             "now is {}, but the plan was made at {}; send a later snapshot",
-            crate::words::moment(state.now.seconds),
+            crate::words::moment(now.seconds),
             crate::words::moment(day.now_s)
         );
     }
-    (day.now_s, day.meta, day.changes) = (state.now.seconds, state.meta.clone(), Vec::new());
+    (day.now_s, day.meta, day.changes) = (now.seconds, meta.clone(), Vec::new());
     let mut known: std::collections::HashMap<_, _> = problem
         .file
         .clients()
@@ -78,7 +91,7 @@ pub(super) fn record(problem: &Problem, plan: &Plan, state: &State) -> Result<Da
         .chain(plan.day.iter().flat_map(|day| &day.new_clients))
         .map(|client| (&client.id, client))
         .collect();
-    for client in &state.new_clients {
+    for client in new_clients {
         match known.insert(&client.id, client) {
             None => day.new_clients.push(client.clone()),
             Some(old) if old == client => {}
@@ -89,7 +102,7 @@ pub(super) fn record(problem: &Problem, plan: &Plan, state: &State) -> Result<Da
         }
     }
     let mut cancelled: HashSet<String> = day.cancelled.iter().cloned().collect();
-    for id in &state.cancelled {
+    for id in now_cancelled {
         if !known.contains_key(id) && !cancelled.contains(id) {
             refuse!(
                 "cancelled: client {} is not in the problem; check the id",
@@ -100,8 +113,7 @@ pub(super) fn record(problem: &Problem, plan: &Plan, state: &State) -> Result<Da
             day.cancelled.push(id.clone());
         }
     }
-    if let Some(travel) = state
-        .travel
+    if let Some(travel) = travel
         .as_ref()
         .filter(|&travel| day.travel.as_ref() != Some(travel))
     {
@@ -121,7 +133,7 @@ pub(super) fn record(problem: &Problem, plan: &Plan, state: &State) -> Result<Da
                 "travel: the matrix has {rows} rows, but needs {sites}: the depots, the problem's clients, then the new clients, cancelled or not"
             );
         }
-        day.travel.clone_from(&state.travel);
+        day.travel = Some(travel.clone());
     }
     Ok(day)
 }

@@ -106,16 +106,22 @@ impl Snapshot {
                 "it had left when the plan was made, but is not listed; list every route that has left"
             ),
             None => {}
-            Some(progress) => {
-                self.serve(problem, plan, route, &progress.served)?;
-                trip.status = if progress.broken_down {
+            Some(&Progress {
+                id: _,
+                ref served,
+                ready_at,
+                broken_down,
+                _meta: _,
+            }) => {
+                self.serve(problem, plan, route, served)?;
+                trip.status = if broken_down {
                     TripStatus::BrokenDown
                 } else {
                     TripStatus::UnderWay
                 };
-                let stated = progress.ready_at.map(|time| time.seconds);
+                let stated = ready_at.map(|time| time.seconds);
                 trip.ready_s = stated.unwrap_or(self.now_s);
-                if progress.served.len() == route.stops.len() && !progress.broken_down {
+                if served.len() == route.stops.len() && !broken_down {
                     let planned = route
                         .stops
                         .last()
