@@ -7,13 +7,13 @@ use greenhaul_core::{Point, limits};
 use rand_core::Rng;
 use rand_pcg::Pcg32;
 
-use crate::Problem;
-use crate::error::{Result, refuse};
-use crate::formats::problem::{
-    Client, Departure, Depot, Fuel, FuelName, Preset, Prices, ProblemFile, Travel, TravelKind,
-    VehicleType, Zone,
+use crate::domain::problem::{
+    Client, Departure, Depot, Fuel, FuelName, Prices, ProblemFile, Travel, TravelKind, Zone,
+    paper_fleet,
 };
-use crate::formats::time::{NEVER_S, Time};
+use crate::domain::time::{NEVER_S, Time};
+use crate::error::{Result, refuse};
+use crate::problem::Problem;
 use crate::solve::assemble::with_timetable;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -86,18 +86,6 @@ pub(crate) struct Recipe {
 }
 
 const SIDE_KM: f64 = 10.0;
-
-pub(crate) fn paper_fleet() -> Vec<VehicleType> {
-    let vehicle = |(preset, fixed_cost)| VehicleType {
-        id: format!("{preset:?}"),
-        preset: Some(preset),
-        fixed_cost,
-        ..VehicleType::default()
-    };
-    [(Preset::L1, 38.0), (Preset::L2, 44.0), (Preset::M, 54.0)]
-        .map(vehicle)
-        .into()
-}
 
 struct Stream(Pcg32);
 

@@ -18,10 +18,10 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod bench;
 mod check;
-mod cli;
+mod commands;
 mod device;
+mod domain;
 mod error;
 mod formats;
 mod generate;
@@ -29,8 +29,6 @@ mod jobs;
 mod problem;
 mod replan;
 mod report;
-#[cfg(feature = "serve")]
-mod serve;
 mod solve;
 mod statistics;
 mod study;
@@ -38,11 +36,12 @@ mod words;
 
 pub use check::{Verdict, check};
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use commands::cli::run_command_line;
+pub use domain::plan::{Cost, Leg, Plan, Route, SearchRecord, Stop, Totals, Unserved};
+pub use domain::state::State;
 pub use error::{Error, ErrorKind};
-pub use formats::plan::{Cost, Leg, Plan, Route, SearchRecord, Stop, Totals, Unserved};
-pub use formats::state::State;
 pub use greenhaul_core::Algorithm;
 pub use problem::Problem;
 pub use replan::replan;
-pub use solve::{Settings, solve};
+pub use solve::settings::Settings;
+pub use solve::solve;

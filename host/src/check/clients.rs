@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::facts::Facts;
 use super::faults::Faults;
-use crate::formats::plan::{Route, Undelivered, Unserved};
+use crate::domain::plan::{Route, Undelivered, Unserved};
 use crate::words::{kg, quoted};
 
 /// Each client is served, listed as unserved or cancelled, once; and no goods are on two trucks.

@@ -6,8 +6,8 @@ use greenhaul_core::Point;
 
 use super::fuel::{Cmem, Fuel};
 use super::travel::Network;
-use crate::formats::problem::{self as file, Departure, Prices, ProblemFile};
-use crate::formats::time::Time;
+use crate::domain::problem::{self as file, Departure, Prices, ProblemFile};
+use crate::domain::time::Time;
 use crate::problem::Problem;
 
 pub(super) struct Facts<'p> {

@@ -5,7 +5,7 @@
 use greenhaul_core as core;
 
 use super::travel::Stretch;
-use crate::formats::problem::{self as file, CustomFuel, FuelName};
+use crate::domain::problem::{self as file, CustomFuel, FuelName};
 
 const GRAVITY: f64 = 9.81;
 const AIR_DENSITY: f64 = 1.2041;

@@ -3,7 +3,7 @@
 use super::facts::{Facts, VehicleType};
 use super::faults::{Faults, Tolerance};
 use super::travel::Stretch;
-use crate::formats::plan::Leg;
+use crate::domain::plan::Leg;
 
 /// The precision to which a plan's figures are written.
 const WRITTEN: f64 = 1e-6;

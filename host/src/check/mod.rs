@@ -20,9 +20,10 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
+use crate::domain::plan::{Cost, DayRecord, Plan, Route, Totals};
 use crate::error::Result;
-use crate::formats::plan::{Cost, DayRecord, Plan, Route, Totals};
 use crate::problem::Problem;
+use crate::problem::day::with_day;
 use facts::Facts;
 use faults::Faults;
 pub(crate) use faults::exceeds;
@@ -49,10 +50,7 @@ pub struct Verdict {
 /// # Errors
 /// If a replanned day's new clients or travel do not make a valid problem.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Verdict> {
-    Ok(check_merged(
-        &*crate::replan::merge::with_day(problem, plan.day.as_ref())?,
-        plan,
-    ))
+    Ok(check_merged(&*with_day(problem, plan.day.as_ref())?, plan))
 }
 
 /// `problem` already has the day's new clients and travel.

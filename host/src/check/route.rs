@@ -4,7 +4,7 @@ use super::emissions::{self, Share};
 use super::facts::{Client, Depot, Facts, VehicleType};
 use super::faults::{Faults, Tolerance, exceeds};
 use super::leg::{Drive, When};
-use crate::formats::plan::{DayRecord, Route, Stop};
+use crate::domain::plan::{DayRecord, Route, Stop};
 use crate::words::{count, kg, moment, number, quoted};
 
 /// Lateness this small is rounding.

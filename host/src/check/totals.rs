@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::facts::Facts;
 use super::faults::{Faults, Tolerance};
 use super::route::Walk;
-use crate::formats::plan::{Cost, Totals, tidy};
-use crate::formats::problem::Prices;
+use crate::domain::plan::{Cost, Totals, tidy};
+use crate::domain::problem::Prices;
 use crate::words::{quoted, some_of};
 
 fn sum(walks: &[Walk], figure: impl Fn(&Walk) -> f64) -> f64 {

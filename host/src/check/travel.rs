@@ -3,8 +3,8 @@
 use greenhaul_core::Point;
 
 use super::zones;
-use crate::formats::plan::Leg;
-use crate::formats::problem::{Matrix, Rounding, RoundingMode, Travel, TravelKind, Zone};
+use crate::domain::plan::Leg;
+use crate::domain::problem::{Matrix, Rounding, RoundingMode, Travel, TravelKind, Zone};
 
 const EARTH_RADIUS_KM: f64 = 6371.0088;
 

@@ -2,8 +2,8 @@
 
 use greenhaul_core::Point;
 
-use crate::formats::plan::Leg;
-use crate::formats::problem::Zone;
+use crate::domain::plan::Leg;
+use crate::domain::problem::Zone;
 
 const CLOSE_KM: f64 = 1e-6;
 

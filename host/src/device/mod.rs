@@ -7,11 +7,13 @@ mod upload;
 
 use greenhaul_core::TripStatus;
 
+use crate::domain::plan::{Plan, SearchRecord};
 use crate::error::{Result, refuse};
+use crate::problem::Problem;
 use crate::replan::Replanning;
-use crate::solve::{assemble, crew, verified};
+use crate::solve::settings::Settings;
+use crate::solve::{assemble, threads, verified};
 use crate::words::quoted;
-use crate::{Plan, Problem, SearchRecord, Settings};
 pub(crate) use session::Session;
 
 fn record(session: &Session, settings: &Settings) -> SearchRecord {
@@ -76,7 +78,7 @@ pub(crate) fn replan(
         }
         .resolved(&model)?;
         let mut routes =
-            crew::search(&day.problem, &model, &carry_over, &[], &mut |_, _| {})?.routes;
+            threads::search(&day.problem, &model, &carry_over, &[], &mut |_, _| {})?.routes;
         for slot in trucks {
             truck::replan(session, day, slot, &mut routes, settings).map_err(|error| {
                 error.within(format!("route {}", quoted(&day.old.routes[slot].id)))

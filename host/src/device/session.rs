@@ -12,9 +12,9 @@ use greenhaul_core::protocol::message::{
 
 use super::link::{self, Link};
 use super::upload;
-use crate::Settings;
 use crate::error::{Error, Result, refuse};
 use crate::solve::assemble::Assignment;
+use crate::solve::settings::Settings;
 
 /// The wait for an answer grows from this to four times as much.
 const PATIENCE: Duration = Duration::from_millis(300);

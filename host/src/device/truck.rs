@@ -3,10 +3,10 @@
 use greenhaul_core::{self as core, Order, OrderStatus, Travel};
 
 use super::session::Session;
-use crate::Settings;
 use crate::error::Result;
 use crate::replan::Replanning;
 use crate::solve::assemble::Assignment;
+use crate::solve::settings::Settings;
 
 /// Has the device replan the truck in `slot`, and puts its answer among `routes`, which stay as they are otherwise.
 pub(super) fn replan(

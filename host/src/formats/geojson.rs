@@ -4,10 +4,10 @@ use geojson::{Feature, FeatureCollection, Geometry, GeometryValue, Position};
 use greenhaul_core::Point;
 use serde_json::{Value, json};
 
+use crate::domain::plan::Plan;
 use crate::error::{Result, refuse};
-use crate::problem::Coordinates;
+use crate::problem::{Coordinates, Problem};
 use crate::words::clock;
-use crate::{Plan, Problem};
 
 pub(crate) fn require_geographic(problem: &Problem) -> Result<()> {
     if problem.coordinates != Coordinates::Geographic {
@@ -82,7 +82,7 @@ pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         let properties = json!({
             "kind": "route", "route": route.id, "depot": route.depot, "vehicle_type": route.vehicle_type,
             "depart": clock(route.depart_s), "return": clock(route.return_s),
-            "distance_km": super::plan::tidy(route.distance_km()), "modelled_fuel_l": super::plan::tidy(route.fuel_l()),
+            "distance_km": crate::domain::plan::tidy(route.distance_km()), "modelled_fuel_l": crate::domain::plan::tidy(route.fuel_l()),
         });
         features.push(feature(line(&points), properties));
         features.extend(route.stops.iter().zip(1..).map(|(stop, number)| {

@@ -1,71 +1,16 @@
 //! JSON in, with errors that say where and what to do; JSON out, one item of a list to a line.
 
-use std::fmt;
-use std::marker::PhantomData;
-
-use serde::de::{self, DeserializeOwned, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::de::{self, DeserializeOwned};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 use serde_path_to_error::{Path, Segment};
 
+use crate::domain::bounds::version;
 use crate::error::{Error, Result, refuse};
 use crate::words::{nearest, quoted};
 
-/// The version of the problem, plan and state formats.
-pub(crate) const VERSION: u32 = 1;
-
 const TOO_DEEP: &str = "recursion limit exceeded";
-
-pub(crate) fn current_version() -> u32 {
-    VERSION
-}
-
-/// Reads a `version` key.
-pub(crate) fn version<'de, D: Deserializer<'de>>(
-    deserializer: D,
-) -> std::result::Result<u32, D::Error> {
-    match f64::deserialize(deserializer)? {
-        found if found == f64::from(VERSION) => Ok(VERSION),
-        found => Err(de::Error::custom(format!(
-            "this greenhaul reads version {VERSION}, not {found}; use a newer greenhaul"
-        ))),
-    }
-}
-
-/// Reads a list, and gives up as soon as it is too long.
-pub(crate) fn at_most<'de, const LIMIT: usize, T: Deserialize<'de>, D: Deserializer<'de>>(
-    deserializer: D,
-) -> std::result::Result<Vec<T>, D::Error> {
-    struct Bounded<T>(usize, PhantomData<T>);
-
-    impl<'de, T: Deserialize<'de>> Visitor<'de> for Bounded<T> {
-        type Value = Vec<T>;
-
-        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-            f.write_str("a list")
-        }
-
-        fn visit_seq<A: SeqAccess<'de>>(
-            self,
-            mut list: A,
-        ) -> std::result::Result<Vec<T>, A::Error> {
-            let mut items = Vec::new();
-            while let Some(item) = list.next_element()? {
-                if items.len() == self.0 {
-                    return Err(de::Error::custom(format!(
-                        "more than the limit of {}; split the problem",
-                        self.0
-                    )));
-                }
-                items.push(item);
-            }
-            Ok(items)
-        }
-    }
-
-    deserializer.deserialize_seq(Bounded(LIMIT, PhantomData))
-}
 
 pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     match text.trim_start().chars().next() {

@@ -1,15 +1,11 @@
-//! Files in and out.
+//! Reads and writes files: JSON, benchmark files, spreadsheets, OSRM tables, CSV and GeoJSON.
 
 pub(crate) mod benchmark;
+mod documents;
 pub(crate) mod files;
 pub(crate) mod geojson;
 pub(crate) mod json;
 mod layout;
 pub(crate) mod osrm;
-pub(crate) mod plan;
-pub(crate) mod problem;
-pub(crate) mod schema;
 pub(crate) mod sheet;
-pub(crate) mod state;
 pub(crate) mod tabular;
-pub(crate) mod time;

@@ -5,9 +5,9 @@ use std::path::Path;
 use greenhaul_core::Straight;
 use serde::Deserialize;
 
-use super::problem::{Matrix, ProblemFile, Travel};
 use super::{files, json};
-use crate::error::{Result, refuse};
+use crate::domain::problem::{Matrix, ProblemFile, Travel};
+use crate::error::{Error, Result, refuse};
 use crate::words::{number, quoted, some_of};
 
 /// A point moved further than this to reach a road is worth a warning.
@@ -97,7 +97,7 @@ pub(crate) fn read(path: &Path, file: &ProblemFile, warnings: &mut Vec<String>) 
         );
         Ok((travel, far_from_roads(file, &table.sources)?))
     };
-    let (travel, far) = read().map_err(|error: crate::Error| error.within(path.display()))?;
+    let (travel, far) = read().map_err(|error: Error| error.within(path.display()))?;
     warnings.extend((!far.is_empty()).then(|| {
         format!(
             "{}: far from where OSRM found a road: {}; check the positions",

@@ -1,10 +1,9 @@
 //! CSV out: the stop list for drivers, and any other table.
 
-use super::time::NEVER_S;
-use crate::problem::Coordinates;
-use crate::solve::assemble::first_load;
+use crate::domain::plan::Plan;
+use crate::domain::time::NEVER_S;
+use crate::problem::{Coordinates, Problem};
 use crate::words::{clock, number};
-use crate::{Plan, Problem};
 
 /// A user's text, marked so that a spreadsheet shows it and does not run it.
 pub(crate) fn inert(text: &str) -> String {
@@ -88,7 +87,7 @@ pub(crate) fn stops(problem: &Problem, plan: &Plan) -> String {
         };
         let (depot, loaded) = (
             place(problem.depot_index[&route.depot]),
-            first_load(problem, route),
+            problem.first_load(route),
         );
         let nothing: [String; 4] = Default::default();
         rows.push(

@@ -6,13 +6,13 @@ use std::collections::HashMap;
 
 use greenhaul_core as core;
 
-use super::{Coordinates, Problem, Roads};
-use crate::error::{Error, Result, refuse};
-use crate::formats::problem::{
+use super::indexed::{Coordinates, Problem, Roads};
+use crate::domain::problem::{
     self as file, CustomFuel, Departure, Fuel, FuelName, Matrix, ProblemFile, RoundingMode,
     TravelKind,
 };
-use crate::formats::time::Time;
+use crate::domain::time::Time;
+use crate::error::{Error, Result, refuse};
 use crate::words::quoted;
 
 /// "depot" or "client", the site's id, and its `[x, y, lon, lat]`.

@@ -2,7 +2,7 @@
 
 use greenhaul_core::{Point, Travel};
 
-use super::{Coordinates, Problem};
+use super::indexed::{Coordinates, Problem};
 use crate::error::{Result, refuse};
 use crate::statistics::median;
 use crate::words::{number, some_of};

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Replanning;
+use super::replanning::Replanning;
+use crate::domain::plan::{Plan, Route};
 use crate::words::{clock, kg, number, some_of};
-use crate::{Plan, Route};
 
 fn owners(plan: &Plan) -> HashMap<&str, &str> {
     plan.routes
@@ -26,7 +26,7 @@ pub(super) fn describe(day: &Replanning, new: &Plan) -> Vec<String> {
     if before.travel != day.record.travel {
         changes.push("Travel has changed for the rest of the day.".into());
     }
-    let riding: HashMap<&str, (&str, f64)> = new
+    let undelivered: HashMap<&str, (&str, f64)> = new
         .routes
         .iter()
         .flat_map(|route| {
@@ -37,7 +37,7 @@ pub(super) fn describe(day: &Replanning, new: &Plan) -> Vec<String> {
         })
         .collect();
     let goods = |id: &str| {
-        riding.get(id).map_or(String::new(), |(route, load)| {
+        undelivered.get(id).map_or(String::new(), |(route, load)| {
             format!("; its {} stay on {route}", kg(*load))
         })
     };

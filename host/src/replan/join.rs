@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use greenhaul_core::{OrderStatus, Timetable, TripStatus};
 
-use super::{Replanning, Snapshot};
+use super::replanning::Replanning;
+use super::snapshot::Snapshot;
+use crate::domain::plan::{Leg, Plan, Route, Stop, Undelivered};
 use crate::error::Result;
-use crate::formats::plan::Undelivered;
 use crate::solve::assemble::{Assignment, plan_of, time_route, with_timetable};
 use crate::words::quoted;
-use crate::{Leg, Plan, Route};
 
 pub(super) fn whole_day(day: &Replanning, found: &[Assignment], ran_out: bool) -> Result<Plan> {
     let by_slot: HashMap<usize, &Assignment> = found
@@ -151,7 +151,7 @@ fn continued(
         // A truck that is ahead of the plan did everything by the time that it is ready.
         let [arrive_s, start_s, leave_s] =
             [stop.arrive_s, stop.start_s, stop.leave_s].map(|time| time.min(trip.ready_s));
-        route.stops.push(crate::Stop {
+        route.stops.push(Stop {
             arrive_s,
             start_s,
             leave_s,

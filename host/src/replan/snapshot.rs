@@ -5,12 +5,11 @@ use std::collections::{HashMap, HashSet};
 use greenhaul_core::{self as core, Order, OrderStatus, Trip, TripStatus};
 
 use crate::check::exceeds;
+use crate::domain::plan::{DayRecord, Plan, Route};
+use crate::domain::state::{Progress, State};
 use crate::error::{Result, refuse};
-use crate::formats::plan::DayRecord;
-use crate::formats::state::Progress;
-use crate::solve::assemble::first_load;
+use crate::problem::Problem;
 use crate::words::{kg, quoted};
-use crate::{Plan, Problem, Route, State};
 
 #[derive(Clone)]
 pub(crate) struct Snapshot {
@@ -211,7 +210,7 @@ impl Snapshot {
         }
         // A skipped delivery stays on board, where the plan did not count on it.
         let (mut load_kg, capacity_kg) = (
-            first_load(problem, route),
+            problem.first_load(route),
             problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]].capacity_kg,
         );
         for id in served {

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{percent, render, round_step};
+use super::scale::{percent, round_step};
+use super::template::render;
 use crate::error::Result;
 use crate::study::{Section, Study};
 use crate::words::number;

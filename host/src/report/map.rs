@@ -3,10 +3,10 @@
 use greenhaul_core::{Point, Travel};
 use serde_json::{Value, json};
 
-use super::round_step;
-use crate::problem::Coordinates;
+use super::scale::round_step;
+use crate::domain::plan::{Plan, Route};
+use crate::problem::{Coordinates, Problem};
 use crate::words::number;
-use crate::{Plan, Problem, Route};
 
 const WIDTH: f64 = 1000.0;
 const MARGIN: f64 = 60.0;

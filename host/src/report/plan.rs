@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::{map, percent, render, round_step};
+use super::map;
+use super::scale::{percent, round_step};
+use super::template::render;
+use crate::domain::plan::{Plan, Route, Stop};
+use crate::domain::time::NEVER_S;
 use crate::error::Result;
-use crate::formats::time::NEVER_S;
-use crate::solve::assemble::first_load;
+use crate::problem::Problem;
 use crate::words::{clock, number, short_clock};
-use crate::{Plan, Problem, Route};
 
 const COST_NAMES: [&str; 7] = [
     "Depots",
@@ -82,11 +84,11 @@ impl Axis {
 
 fn route_view(problem: &Problem, route: &Route, axis: &Axis) -> Value {
     let capacity = problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]].capacity_kg;
-    let loads: Vec<f64> = [first_load(problem, route)]
+    let loads: Vec<f64> = [problem.first_load(route)]
         .into_iter()
         .chain(route.stops.iter().map(|stop| stop.load_kg))
         .collect();
-    let stop = |stop: &crate::Stop| {
+    let stop = |stop: &Stop| {
         let client = &problem.clients[problem.client_index[&stop.client]];
         let [opens, closes] = client.window;
         let window = match closes < NEVER_S {

@@ -5,10 +5,10 @@ use std::collections::{BTreeSet, HashSet};
 use greenhaul_core::{self as core, Timetable};
 
 use super::{emissions, unserved};
+use crate::domain::bounds::VERSION;
+use crate::domain::plan::{Cost, Leg, Plan, Route, SearchRecord, Stop, Totals, tidy};
 use crate::error::Result;
-use crate::formats::json::VERSION;
-use crate::formats::plan::tidy;
-use crate::{Cost, Leg, Plan, Problem, Route, SearchRecord, Stop, Totals};
+use crate::problem::Problem;
 
 /// What the search decides for one route.
 #[derive(Clone, Debug, PartialEq)]
@@ -137,17 +137,6 @@ pub(crate) fn time_route(
     })
 }
 
-/// On board as a route leaves its depot.
-pub(crate) fn first_load(problem: &Problem, route: &Route) -> f64 {
-    let deliveries = route
-        .stops
-        .iter()
-        .map(|stop| problem.clients[problem.client_index[&stop.client]].delivery_kg);
-    deliveries
-        .chain(route.undelivered.iter().map(|goods| goods.kg))
-        .sum()
-}
-
 /// Adds up the routes, and explains whom they leave out.
 pub(crate) fn plan_of(
     problem: &Problem,
@@ -172,7 +161,7 @@ pub(crate) fn plan_of(
             .stops
             .iter()
             .map(|stop| stop.load_kg)
-            .fold(first_load(problem, route), f64::max);
+            .fold(problem.first_load(route), f64::max);
         capacity += vehicle.capacity_kg;
         emissions::share_out(problem, route);
         tidy_route(route);

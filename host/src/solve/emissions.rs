@@ -4,7 +4,8 @@
 
 use greenhaul_core::Travel;
 
-use crate::{Problem, Route};
+use crate::domain::plan::Route;
+use crate::problem::Problem;
 
 pub(super) fn share_out(problem: &Problem, route: &mut Route) {
     let model = problem.core();

@@ -1,110 +1,20 @@
 //! From a problem to a checked plan.
 
 pub(crate) mod assemble;
-pub(crate) mod crew;
+mod barrier;
 mod emissions;
+pub(crate) mod settings;
+pub(crate) mod threads;
 mod unserved;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
-
-use greenhaul_core::{self as core, Algorithm};
-
-use crate::error::{Error, Result, refuse};
+use crate::check;
+use crate::domain::plan::{Plan, Route};
+use crate::error::{Error, Result};
+use crate::problem::Problem;
 use crate::words::quoted;
-use crate::{Plan, Problem, check};
 use assemble::Assignment;
-use crew::Watcher;
-
-pub(crate) const MOST_THREADS: usize = 256;
-pub(crate) const ALGORITHMS: [(Algorithm, &str); 3] = [
-    (Algorithm::Auto, "auto"),
-    (Algorithm::Smaa, "smaa"),
-    (Algorithm::FrrMab, "frr-mab"),
-];
-
-pub(crate) fn algorithm_name(algorithm: Algorithm) -> &'static str {
-    ALGORITHMS
-        .iter()
-        .find(|(known, _)| *known == algorithm)
-        .map_or("other", |(_, name)| name)
-}
-
-/// How to search. With neither limit, one is picked from the problem's size.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Settings {
-    /// Which search (`Auto`).
-    pub algorithm: Algorithm,
-    /// For the whole call (none).
-    pub time_limit: Option<Duration>,
-    /// For each thread. The same input, seed, threads and iterations give the same plan on every machine (none).
-    pub iterations: Option<u64>,
-    /// (1).
-    pub seed: u64,
-    /// All cores unless given; but one if `iterations` is set, or for the paper's algorithms.
-    pub threads: Option<usize>,
-    /// A plan to start from when solving (none).
-    pub initial: Option<Plan>,
-    /// When replanning, what a change must save for each stop that it moves (a tenth of the old plan's running cost per stop).
-    pub change_cost: Option<f64>,
-    /// Set it from another thread to get the best plan so far.
-    pub stop: Arc<AtomicBool>,
-    /// When the time limit began, if before the call.
-    pub(crate) began: Option<Instant>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            algorithm: Algorithm::Auto,
-            time_limit: None,
-            iterations: None,
-            seed: 1,
-            threads: None,
-            initial: None,
-            change_cost: None,
-            stop: Arc::default(),
-            began: None,
-        }
-    }
-}
-
-impl Settings {
-    /// With the clock started and every default filled in.
-    pub(crate) fn resolved(&self, problem: &core::Problem) -> Result<Self> {
-        let mut settings = self.clone();
-        settings.began.get_or_insert_with(Instant::now);
-        let clients = problem.clients.len();
-        match (self.time_limit, self.iterations) {
-            _ if clients == 0 => settings.iterations = Some(0),
-            (None, None) if self.algorithm != Algorithm::Auto => {
-                settings.iterations = Some(core::Search::paper_iterations(problem))
-            }
-            (None, None) => settings.time_limit = Some(default_time_limit(clients)),
-            _ => {}
-        }
-        let alone = settings.iterations.is_some() || self.algorithm != Algorithm::Auto;
-        let threads = *settings.threads.get_or_insert_with(|| {
-            if alone {
-                1
-            } else {
-                crate::jobs::cores().min(MOST_THREADS)
-            }
-        });
-        if !(1..=MOST_THREADS).contains(&threads) {
-            refuse!("threads is {threads}; it must be between 1 and {MOST_THREADS}");
-        }
-        Ok(settings)
-    }
-}
-
-/// 2 s for 50 clients, 9 s for 1,000 and 30 s for 10,000.
-pub(crate) fn default_time_limit(clients: usize) -> Duration {
-    let clients = clients as f64;
-    Duration::from_secs_f64((0.3 * clients.sqrt()).min(0.1 + 0.04 * clients))
-}
+use settings::Settings;
+use threads::Watcher;
 
 /// Finds a plan that serves as many clients as it can, as cheaply as it can.
 ///
@@ -126,7 +36,7 @@ pub(crate) fn solve_watched(
         .as_ref()
         .map(|plan| assignments(problem, plan).map_err(|error| error.within("the initial plan")))
         .transpose()?;
-    let found = crew::search(
+    let found = threads::search(
         problem,
         &model,
         &settings,
@@ -137,7 +47,7 @@ pub(crate) fn solve_watched(
         problem,
         assemble::fresh_plan(problem, &found.routes, found.ran_out)?,
     )?;
-    // The search's prices are estimates with zones, so make sure that the start is not lost.
+    // With zones the search only estimates costs, so its answer may be dearer than the initial plan.
     if let Some(start) = initial.and_then(|routes| {
         assemble::fresh_plan(problem, &routes, false)
             .and_then(|plan| verified(problem, plan))
@@ -152,7 +62,7 @@ pub(crate) fn solve_watched(
 
 /// A plan's decisions, by index.
 pub(crate) fn assignments(problem: &Problem, plan: &Plan) -> Result<Vec<Assignment>> {
-    let assignment = |(slot, route): (usize, &crate::Route)| {
+    let assignment = |(slot, route): (usize, &Route)| {
         let find = |index: &std::collections::HashMap<String, usize>, noun: &str, id: &String| {
             let unknown = || {
                 format!(

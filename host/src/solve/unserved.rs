@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 
 use greenhaul_core::{self as core, OrderStatus, Timetable, TripStatus};
 
-use super::assemble::first_load;
+use crate::domain::plan::{Route, Unserved};
+use crate::problem::Problem;
 use crate::words::{count, kg, moment, number, quoted};
-use crate::{Problem, Route, Unserved};
 
 pub(crate) const PROVED: &str = "proved impossible";
 const NOT_FOUND: &str = "no place found";
@@ -372,7 +372,7 @@ impl<'e> Explainer<'e, '_> {
             let sent: f64 = self
                 .routes
                 .iter()
-                .map(|route| first_load(problem, route))
+                .map(|route| problem.first_load(route))
                 .sum();
             let stops = self.routes.iter().flat_map(|route| &route.stops);
             let received: f64 = stops

@@ -2,13 +2,15 @@
 
 use greenhaul_core::limits;
 
-use super::{Section, Study, recosted, rival_objectives, solve_all, varied};
+use super::runs::{recosted, rival_objectives, solve_all, varied};
+use super::tables::{Section, Study};
+use crate::domain::plan::Plan;
+use crate::domain::time::Time;
 use crate::error::Result;
-use crate::formats::time::Time;
-use crate::solve::default_time_limit;
+use crate::problem::Problem;
+use crate::solve::settings::{Settings, default_time_limit};
 use crate::statistics::percent_above;
 use crate::words::number;
-use crate::{Plan, Problem, Settings};
 
 const COLUMNS: [&str; 9] = [
     "cost", "cost Δ%", "CO2 kg", "CO2 Δ%", "km", "km Δ%", "hours", "routes", "unserved",
@@ -96,8 +98,8 @@ impl Asker<'_> {
 
     fn single_types(&self) -> Result<Vec<(String, Problem)>> {
         let types = &self.problem.file.vehicle_types;
-        let alone = |vehicle: &crate::formats::problem::VehicleType| {
-            let unlimited = crate::formats::problem::VehicleType {
+        let alone = |vehicle: &crate::domain::problem::VehicleType| {
+            let unlimited = crate::domain::problem::VehicleType {
                 count: None,
                 ..vehicle.clone()
             };

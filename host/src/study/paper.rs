@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
-use super::{Section, Study, recosted, rival_objectives, solve_all};
+use super::runs::{recosted, rival_objectives, solve_all};
+use super::tables::{Section, Study};
+use crate::domain::plan::Plan;
 use crate::error::{Result, refuse};
 use crate::generate::{Allowance, Fleet, Placement, Recipe};
+use crate::problem::Problem;
+use crate::solve::settings::Settings;
 use crate::statistics::{mean, percent_above};
-use crate::{Plan, Problem, Settings};
 
 const DEFAULT_LIMIT: Duration = Duration::from_millis(500);
 const PLACEMENTS: [(Placement, &str); 4] = [

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use super::instance::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
 use super::lines::lines;
-use super::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
-use crate::Problem;
+use crate::domain::problem::{Client, Depot};
 use crate::error::Result;
 use crate::formats::files;
-use crate::formats::problem::{Client, Depot};
+use crate::problem::Problem;
 
 /// What each route costs in the paper's Table 2.
 const PICKUP_ROUTE_COST: f64 = 20.0;

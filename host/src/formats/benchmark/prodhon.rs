@@ -1,7 +1,7 @@
 //! Prodhon's `.dat` files. Read by line, as some have extra columns.
 
+use super::instance::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
 use super::lines::{lines, next};
-use super::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
 use crate::error::Result;
 
 pub(super) fn recognises(text: &str) -> bool {

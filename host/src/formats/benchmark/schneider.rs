@@ -4,10 +4,11 @@ use greenhaul_core::limits;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::{Benchmark, RoundingRule, client_at, depot_at};
+use super::instance::{Benchmark, RoundingRule, client_at, depot_at};
+use crate::domain::bounds::at_most;
+use crate::domain::problem::{Client, Depot};
 use crate::error::Result;
-use crate::formats::json::{self, at_most};
-use crate::formats::problem::{Client, Depot};
+use crate::formats::json;
 
 #[derive(Deserialize)]
 struct File {

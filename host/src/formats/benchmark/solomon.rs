@@ -1,10 +1,10 @@
 //! Solomon's `.txt` files. The first row of the table is the depot.
 
+use super::instance::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
 use super::lines::{Line, lines, next};
-use super::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
+use crate::domain::problem::{Client, Depot};
+use crate::domain::time::Time;
 use crate::error::Result;
-use crate::formats::problem::{Client, Depot};
-use crate::formats::time::Time;
 
 fn is_heading(line: &Line) -> bool {
     line.text.eq_ignore_ascii_case("VEHICLE")

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use greenhaul_core::limits;
 
+use super::instance::{Benchmark, RoundingRule, within_limits};
 use super::lines::{Line, lines};
-use super::{Benchmark, RoundingRule, within_limits};
+use crate::domain::problem::{Client, Depot};
+use crate::domain::time::Time;
 use crate::error::{Error, Result, refuse};
-use crate::formats::problem::{Client, Depot};
-use crate::formats::time::Time;
 use crate::words::quoted;
 
 /// Keys and sections that are read, and ones that say nothing about the problem.

@@ -1,5 +1,6 @@
 //! A dispatcher's spreadsheets of clients, depots and vehicles.
 
+mod cells;
 mod columns;
 mod grid;
 mod numbers;
@@ -11,7 +12,9 @@ use std::path::Path;
 
 use greenhaul_core::limits;
 
-use super::problem::{Client, Depot, Engine, Preset, Prices, ProblemFile, Travel, VehicleType};
+use crate::domain::problem::{
+    Client, Depot, Engine, Preset, Prices, ProblemFile, Travel, VehicleType, paper_fleet,
+};
 use crate::error::{Result, refuse};
 use crate::words::quoted;
 use columns::{Field, Sheet};
@@ -205,7 +208,7 @@ fn vehicle(row: &Row, id: String) -> Result<VehicleType> {
 
 fn assume(file: &mut ProblemFile, sources: &Sources, defaults: &mut Vec<String>) {
     if file.vehicle_types.is_empty() && sources.vehicles.is_none() {
-        file.vehicle_types = crate::generate::paper_fleet();
+        file.vehicle_types = paper_fleet();
         defaults.push("vehicles: any number of L1 (4000 kg), L2 (7500 kg) and M (12500 kg), at 38, 44 and 54 a route; set with --vehicles".into());
     }
     if file.prices.is_none() {

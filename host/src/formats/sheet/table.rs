@@ -2,12 +2,13 @@
 
 use std::fmt::Display;
 
+use super::cells::{Cell, Line, header};
 use super::columns::{Field, Meaning, Sheet, likely, meaning};
-use super::grid::{Cell, Grid, Line, header};
+use super::grid::Grid;
 use super::numbers::{self, Habit, shows_decimal};
 use super::times::{DAY_S, from_days, parse_clock, split_window};
+use crate::domain::time::{NEVER_S, Time};
 use crate::error::{Error, Result, refuse};
-use crate::formats::time::{NEVER_S, Time};
 use crate::words::{quoted, short_clock, some_of};
 
 struct Column {

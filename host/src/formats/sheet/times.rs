@@ -1,6 +1,6 @@
 //! Clock readings as people and spreadsheets write them.
 
-use crate::formats::time::Time;
+use crate::domain::time::Time;
 
 pub(super) const DAY_S: f64 = 86_400.0;
 

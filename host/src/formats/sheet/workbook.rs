@@ -4,8 +4,8 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, Xlsx};
 
+use super::cells::{Cell, Line, MOST_COLUMNS, MOST_ROWS, header};
 use super::columns::Sheet;
-use super::grid::{Cell, Line, MOST_COLUMNS, MOST_ROWS, header};
 use crate::error::{Error, Result, refuse};
 
 const MOST_UNPACKED: u64 = 128 << 20;

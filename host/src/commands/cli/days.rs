@@ -1,0 +1,272 @@
+//! The commands that make and check plans.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{Args, Subcommand};
+
+use super::input::{Input, warn};
+use super::outcome::Outcome;
+use super::output::Output;
+use super::search::{Budget, Method, stop_on_interrupt};
+use super::summary;
+use crate::check::check;
+use crate::commands::console::{remark, say};
+use crate::device::{self, Session};
+use crate::domain::plan::Plan;
+use crate::domain::state::State;
+use crate::error::Result;
+use crate::formats::benchmark::RoundingRule;
+use crate::formats::{files, json};
+use crate::problem::Problem;
+use crate::problem::day::{updated, with_day};
+use crate::replan::{Replanning, replan_watched};
+use crate::solve::settings::Settings;
+use crate::solve::solve_watched;
+use crate::words::printable;
+
+#[derive(Args)]
+pub(super) struct Solve {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    method: Method,
+    /// Start from this plan; the answer is no worse
+    #[arg(long, value_name = "PLAN")]
+    initial: Option<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Solve {
+    pub fn run(&self, began: Instant) -> Result<Outcome> {
+        let (problem, defaults) = self.input.read()?;
+        self.output
+            .probe(&problem, &[&self.method.trace], &self.input.files())?;
+        let settings = Settings {
+            initial: self.initial.as_ref().map(Plan::read).transpose()?,
+            ..self.budget.settings()
+        };
+        let plan = self.method.run(settings, began, |settings, watch| {
+            solve_watched(&problem, settings, watch)
+        })?;
+        self.output.write(&problem, &plan, &defaults)
+    }
+}
+
+/// A problem and a plan for it.
+#[derive(Args)]
+struct Planned {
+    /// A problem file, or a benchmark file
+    problem: PathBuf,
+    /// A plan for it, or a replanned day
+    plan: PathBuf,
+    /// Override a benchmark file's rounding of lengths
+    #[arg(long, value_enum, value_name = "RULE")]
+    rounding: Option<RoundingRule>,
+}
+
+impl Planned {
+    fn read(&self) -> Result<(Problem, Plan)> {
+        let problem = Problem::parse_rounded(
+            &self.problem.display().to_string(),
+            &files::read(&self.problem)?,
+            self.rounding,
+        )?;
+        warn(problem.warnings());
+        Ok((problem, Plan::read(&self.plan)?))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    files: Planned,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Check {
+    pub fn run(&self) -> Result<Outcome> {
+        let (problem, plan) = self.files.read()?;
+        let verdict =
+            check(&problem, &plan).map_err(|error| error.within(self.files.plan.display()))?;
+        say(&if self.json {
+            json::to_text(&verdict)
+        } else {
+            printable(&summary::verdict(&verdict))
+        })?;
+        Ok(if verdict.valid {
+            Outcome::Done
+        } else {
+            Outcome::Flawed
+        })
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Day {
+    #[command(flatten)]
+    files: Planned,
+    /// A snapshot of the day
+    state: PathBuf,
+    /// Write the problem with the new clients in, the cancelled ones out and the new travel
+    #[arg(long, value_name = "FILE")]
+    updated_problem: Option<PathBuf>,
+    /// What a change must save for each stop that it moves [default: a tenth of the running cost per stop]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    change_cost: Option<f64>,
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Day {
+    /// The new plan may replace the old one, and the updated problem the old problem.
+    fn run(
+        &self,
+        trace: &Option<PathBuf>,
+        replan: impl FnOnce(&Problem, &Plan, &State, Settings) -> Result<Plan>,
+    ) -> Result<Outcome> {
+        let ((problem, old), state) = (self.files.read()?, State::read(&self.state)?);
+        let mut inputs = vec![&self.state];
+        inputs.extend(
+            Some(&self.files.problem).filter(|&path| Some(path) != self.updated_problem.as_ref()),
+        );
+        inputs.extend(Some(&self.files.plan).filter(|_| self.output.output.is_none()));
+        self.output
+            .probe(&problem, &[trace, &self.updated_problem], &inputs)?;
+        let plan = replan(
+            &problem,
+            &old,
+            &state,
+            Settings {
+                change_cost: self.change_cost,
+                ..self.budget.settings()
+            },
+        )?;
+        let outcome = self
+            .output
+            .write(&*with_day(&problem, plan.day.as_ref())?, &plan, &[])?;
+        self.updated_problem
+            .iter()
+            .try_for_each(|path| files::write(path, &updated(&problem, &plan)?.to_json()))?;
+        Ok(outcome)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Replan {
+    #[command(flatten)]
+    method: Method,
+    #[command(flatten)]
+    day: Day,
+}
+
+impl Replan {
+    pub fn run(&self, began: Instant) -> Result<Outcome> {
+        self.day
+            .run(&self.method.trace, |problem, old, state, settings| {
+                self.method.run(settings, began, |settings, watch| {
+                    replan_watched(problem, old, state, settings, watch)
+                })
+            })
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Port {
+    /// A serial device, tcp:HOST:PORT, or local for the same handler in this process
+    #[arg(long)]
+    port: String,
+    /// For a serial device
+    #[arg(long, default_value_t = 115_200)]
+    baud: u32,
+}
+
+impl Port {
+    fn run(
+        &self,
+        settings: &Settings,
+        work: impl FnOnce(&mut Session) -> Result<Plan>,
+    ) -> Result<Plan> {
+        let mut session = Session::open(&self.port, self.baud)?;
+        stop_on_interrupt(settings);
+        let plan = work(&mut session);
+        if session.resets > 0 {
+            remark(&format!(
+                "warning: the device reset, and the job was uploaded again ({} times)",
+                session.resets
+            ));
+        }
+        for run in &session.runs {
+            let stack = run
+                .peak_stack
+                .map_or(String::new(), |bytes| format!(", peak stack {bytes} bytes"));
+            remark(&format!(
+                "device: {} iterations in {} ms of its clock{stack}",
+                run.iterations,
+                run.micros / 1000
+            ));
+        }
+        plan
+    }
+}
+
+#[derive(Subcommand)]
+pub(super) enum Device {
+    /// Plan a day on the device; --time-limit is the device's budget, upload apart
+    Solve {
+        #[command(flatten)]
+        port: Port,
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        budget: Budget,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Replan on the device: the whole day if it fits, else each truck under way in turn
+    Replan {
+        #[command(flatten)]
+        port: Port,
+        /// Replan only this truck on the device
+        #[arg(long, value_name = "ID")]
+        route: Option<String>,
+        #[command(flatten)]
+        day: Day,
+    },
+}
+
+impl Device {
+    pub fn run(&self) -> Result<Outcome> {
+        match self {
+            Self::Solve {
+                port,
+                input,
+                budget,
+                output,
+            } => {
+                let ((problem, defaults), settings) = (input.read()?, budget.settings());
+                output.probe(&problem, &[], &input.files())?;
+                output.write(
+                    &problem,
+                    &port.run(&settings, |session| {
+                        device::solve(session, &problem, &settings)
+                    })?,
+                    &defaults,
+                )
+            }
+            Self::Replan { port, route, day } => day.run(&None, |problem, old, state, settings| {
+                let day = Replanning::new(problem, old, state, settings.change_cost)?;
+                port.run(&settings, |session| {
+                    device::replan(session, &day, route.as_deref(), &settings)
+                })
+            }),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The ways to name a problem on the command line.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::commands::console::remark;
+use crate::domain::problem::ProblemFile;
+use crate::error::{Result, refuse};
+use crate::formats::benchmark::RoundingRule;
+use crate::formats::sheet::{self, Notes, Sources};
+use crate::formats::{files, json, osrm};
+use crate::problem::Problem;
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// A problem file, or a Prodhon, Schneider, Solomon or VRPLIB file
+    #[arg(conflicts_with_all = ["clients", "depots", "vehicles", "settings"])]
+    problem: Option<PathBuf>,
+    /// Clients, as CSV or xlsx
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "depots",
+        help_heading = "Spreadsheets"
+    )]
+    clients: Option<PathBuf>,
+    /// Depots, as CSV or xlsx
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "clients",
+        help_heading = "Spreadsheets"
+    )]
+    depots: Option<PathBuf>,
+    /// Vehicle types, as CSV or xlsx
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "clients",
+        help_heading = "Spreadsheets"
+    )]
+    vehicles: Option<PathBuf>,
+    /// A problem file without clients and depots
+    #[arg(
+        long,
+        value_name = "JSON",
+        requires = "clients",
+        help_heading = "Spreadsheets"
+    )]
+    settings: Option<PathBuf>,
+    /// A saved OSRM table response, for road distances and times
+    #[arg(long, value_name = "JSON", help_heading = "Spreadsheets")]
+    matrix: Option<PathBuf>,
+    /// Override a benchmark file's rounding of lengths
+    #[arg(long, value_enum, value_name = "RULE")]
+    pub rounding: Option<RoundingRule>,
+}
+
+pub(super) fn warn(warnings: &[String]) {
+    warnings
+        .iter()
+        .for_each(|warning| remark(&format!("warning: {warning}")));
+}
+
+pub(super) fn list_defaults(defaults: &[String]) {
+    defaults
+        .iter()
+        .for_each(|default| remark(&format!("assumed by default: {default}")));
+}
+
+impl Input {
+    pub fn is_given(&self) -> bool {
+        self.problem.is_some() || self.clients.is_some()
+    }
+
+    pub fn files(&self) -> Vec<&PathBuf> {
+        [
+            &self.problem,
+            &self.clients,
+            &self.depots,
+            &self.vehicles,
+            &self.settings,
+            &self.matrix,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
+    /// The problem, and the defaults that were assumed. Prints any warnings.
+    pub fn read(&self) -> Result<(Problem, Vec<String>)> {
+        let mut notes = Notes::default();
+        let problem = self.read_noting(&mut notes);
+        // They often explain an error, too.
+        warn(&notes.warnings);
+        let problem = problem?;
+        warn(problem.warnings());
+        Ok((problem, notes.defaults))
+    }
+
+    /// For commands whose standard output has no place for the defaults.
+    pub fn read_aloud(&self) -> Result<Problem> {
+        let (problem, defaults) = self.read()?;
+        list_defaults(&defaults);
+        Ok(problem)
+    }
+
+    fn read_noting(&self, notes: &mut Notes) -> Result<Problem> {
+        let mut file = match (&self.problem, &self.clients, &self.depots) {
+            (Some(path), ..) => Problem::file_from(&files::read(path)?, self.rounding)
+                .map_err(|error| error.within(path.display()))?,
+            _ if self.rounding.is_some() => {
+                refuse!("--rounding is for benchmark files; name one, or leave it out")
+            }
+            (_, Some(clients), Some(depots)) => {
+                let sources = Sources {
+                    clients,
+                    depots,
+                    vehicles: self.vehicles.as_deref(),
+                    has_matrix: self.matrix.is_some(),
+                };
+                sheet::read(&sources, self.read_settings()?, notes)?
+            }
+            _ => refuse!("name a problem file, or spreadsheets with --clients and --depots"),
+        };
+        if let Some(path) = &self.matrix {
+            file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?);
+        }
+        Problem::new(
+            &self
+                .files()
+                .iter()
+                .map(|path| path.display().to_string())
+                .collect::<Vec<_>>()
+                .join(" + "),
+            file,
+        )
+    }
+
+    fn read_settings(&self) -> Result<ProblemFile> {
+        let Some(path) = &self.settings else {
+            return Ok(ProblemFile::new());
+        };
+        let file: ProblemFile = files::decode(&files::read(path)?)
+            .and_then(|text| json::parse(&text))
+            .map_err(|error| error.within(path.display()))?;
+        if !file.depots.is_empty() || !file.clients().is_empty() {
+            refuse!(
+                "{}: settings may not have clients or depots, as those come from the spreadsheets; remove them",
+                path.display()
+            );
+        }
+        Ok(file)
+    }
+}

@@ -1,0 +1,123 @@
+//! Where a plan goes.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::input::list_defaults;
+use super::outcome::Outcome;
+use super::summary;
+use crate::commands::console::{remark, say};
+use crate::domain::plan::Plan;
+use crate::error::{Result, refuse};
+use crate::formats::{files, geojson, tabular};
+use crate::problem::Problem;
+use crate::report;
+use crate::words::{count, printable};
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Write the plan here
+    #[arg(short, long, value_name = "PLAN")]
+    pub output: Option<PathBuf>,
+    /// Print the plan instead of a summary
+    #[arg(long)]
+    json: bool,
+    /// Write a page with a map, timelines and stop lists
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Write routes and sites for GIS tools; needs lat and lon
+    #[arg(long, value_name = "FILE")]
+    geojson: Option<PathBuf>,
+    /// Write the stops for drivers
+    #[arg(long, value_name = "FILE.csv", visible_alias = "csv")]
+    stops: Option<PathBuf>,
+}
+
+/// Fails before any work if an output cannot be written, or would replace an input or another output.
+pub(super) fn probe(outputs: &[&PathBuf], inputs: &[&PathBuf]) -> Result<()> {
+    let identity = |path: &PathBuf| {
+        std::fs::canonicalize(path)
+            .or_else(|_| std::path::absolute(path))
+            .unwrap_or_else(|_| path.clone())
+    };
+    for (index, output) in outputs.iter().enumerate() {
+        let is_device = output.exists() && !output.is_file();
+        if !is_device
+            && inputs
+                .iter()
+                .chain(&outputs[..index])
+                .any(|other| identity(other) == identity(output))
+        {
+            refuse!(
+                "{} is named twice, and writing it would lose what is there; choose another name for the output",
+                output.display()
+            );
+        }
+        files::probe(output)?;
+    }
+    Ok(())
+}
+
+impl Output {
+    pub fn probe(
+        &self,
+        problem: &Problem,
+        more: &[&Option<PathBuf>],
+        inputs: &[&PathBuf],
+    ) -> Result<()> {
+        self.geojson
+            .iter()
+            .try_for_each(|_| geojson::require_geographic(problem))?;
+        let outputs = [&self.output, &self.report, &self.geojson, &self.stops]
+            .into_iter()
+            .chain(more.iter().copied());
+        probe(&outputs.flatten().collect::<Vec<_>>(), inputs)
+    }
+
+    /// `problem` has any new clients of the day.
+    pub fn write(&self, problem: &Problem, plan: &Plan, defaults: &[String]) -> Result<Outcome> {
+        let text = if self.json || self.output.is_some() {
+            plan.to_json()
+        } else {
+            String::new()
+        };
+        // Every output is tried, so that one full disk does not lose the plan.
+        let written = [
+            self.output
+                .iter()
+                .try_for_each(|path| files::write(path, &text)),
+            if self.json {
+                say(&text)
+            } else {
+                say(&printable(&summary::plan(problem, plan, defaults)))
+            },
+            self.report.iter().try_for_each(|path| {
+                files::write(path, &report::plan_page(problem, plan, defaults)?)
+            }),
+            self.geojson
+                .iter()
+                .try_for_each(|path| files::write(path, &geojson::write(problem, plan)?)),
+            self.stops
+                .iter()
+                .try_for_each(|path| files::write(path, &tabular::stops(problem, plan))),
+        ];
+        if self.json {
+            list_defaults(defaults);
+            plan.changes().iter().for_each(|change| remark(change));
+            if !plan.unserved.is_empty() {
+                remark(&format!(
+                    "warning: {} unserved; the plan says why",
+                    count(plan.unserved.len(), "client")
+                ));
+            }
+        }
+        written.into_iter().collect::<Result<()>>()?;
+        Ok(if plan.unserved.is_empty() {
+            Outcome::Done
+        } else {
+            Outcome::Flawed
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! Plans and verdicts, for people.
+
+use crate::check::Verdict;
+use crate::domain::plan::{Cost, Plan, Route, Totals};
+use crate::problem::Problem;
+use crate::words::{clock, count, number, short_clock, table};
+
+const WIDTH: usize = 100;
+
+pub(super) fn plan(problem: &Problem, plan: &Plan, defaults: &[String]) -> String {
+    let list = |title: &str, items: &[String]| {
+        if items.is_empty() {
+            String::new()
+        } else {
+            format!(
+                "{title}\n{}\n",
+                items
+                    .iter()
+                    .map(|item| format!("  {item}\n"))
+                    .collect::<String>()
+            )
+        }
+    };
+    let unserved: Vec<String> = plan
+        .unserved
+        .iter()
+        .map(|entry| format!("{}: {}: {}", entry.client, entry.reason, entry.detail))
+        .collect();
+    let served: usize = plan.routes.iter().map(|route| route.stops.len()).sum();
+    let depots = if plan.open_depots.is_empty() {
+        "none".into()
+    } else {
+        plan.open_depots.join(", ")
+    };
+    [
+        list("Assumed by default", defaults),
+        plan.routes.iter().map(route).collect(),
+        if plan.routes.is_empty() {
+            String::new()
+        } else {
+            "\n".into()
+        },
+        list("Unserved", &unserved),
+        list("Changes", plan.changes()),
+        format!(
+            "{served} of {} served by {}\n",
+            count(served + unserved.len(), "client"),
+            count(plan.routes.len(), "route")
+        ),
+        format!(
+            "Open depots ({} of {}): {depots}\n",
+            plan.open_depots.len(),
+            problem.depots.len()
+        ),
+        figures(&plan.cost, &plan.totals),
+    ]
+    .concat()
+}
+
+fn route(route: &Route) -> String {
+    let end = if route.broken_down {
+        "broken down".into()
+    } else {
+        clock(route.return_s)
+    };
+    let fuel = if route.fuel_l() > 0.0 {
+        format!(", {:.1} L", route.fuel_l())
+    } else {
+        String::new()
+    };
+    let mut text = format!(
+        "{}  {} from {}, {} to {end}, {:.1} km{fuel}",
+        route.id,
+        route.vehicle_type,
+        route.depot,
+        clock(route.depart_s),
+        route.distance_km()
+    );
+    let mut column = WIDTH;
+    for stop in &route.stops {
+        let entry = format!(
+            "{} {}{}",
+            short_clock(stop.start_s),
+            stop.client,
+            if stop.done { " (done)" } else { "" }
+        );
+        let width = entry.chars().count() + 3;
+        text += if column + width > WIDTH {
+            "\n     "
+        } else {
+            " → "
+        };
+        column = if column + width > WIDTH {
+            2 + width
+        } else {
+            column + width
+        };
+        text += &entry;
+    }
+    text + "\n"
+}
+
+fn figures(cost: &Cost, totals: &Totals) -> String {
+    let parts = Cost::PARTS
+        .into_iter()
+        .zip(cost.parts())
+        .filter(|&(_, amount)| amount != 0.0);
+    let rows = parts
+        .map(|(name, amount)| (format!("  {}", name.replace("co2", "CO2")), amount))
+        .chain([("Total cost".into(), cost.total)]);
+    let rows: Vec<Vec<String>> = rows
+        .map(|(name, amount)| vec![name, format!("{amount:.2}")])
+        .collect();
+    format!(
+        "{:.1} km, {:.1} litres, {:.1} kg CO2 (modelled), {} min waiting, trucks {:.0}% full\n{}",
+        totals.distance_km,
+        totals.fuel_l,
+        totals.co2_kg,
+        number(totals.wait_s / 60.0, 0),
+        totals.utilisation * 100.0,
+        table(&rows)
+    )
+}
+
+pub(super) fn verdict(verdict: &Verdict) -> String {
+    let head = match verdict.unserved {
+        _ if !verdict.valid => {
+            format!("The plan breaks {}:\n", count(verdict.broken.len(), "rule"))
+        }
+        0 => "The plan is valid: it keeps every rule.\n".into(),
+        unserved => format!(
+            "The plan is valid: it keeps every rule, and lists {} as unserved.\n",
+            count(unserved, "client")
+        ),
+    };
+    head + &verdict
+        .broken
+        .iter()
+        .map(|rule| format!("  {rule}\n"))
+        .collect::<String>()
+        + &figures(&verdict.cost, &verdict.totals)
+}

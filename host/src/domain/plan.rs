@@ -1,0 +1,409 @@
+//! The plan file, version 1.
+//!
+//! A plan that is read needs only its decisions: depot, vehicle type and the order of stops.
+//! A figure that it leaves out is NaN.
+
+use greenhaul_core::limits;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::bounds::{at_most, current_version, version};
+use super::problem::{Client, Meta, Travel, is_default};
+
+fn unstated() -> f64 {
+    f64::NAN
+}
+
+fn is_unstated(figure: &f64) -> bool {
+    figure.is_nan()
+}
+
+/// Which depots to open, which trucks to send, and in what order.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(from = "PlanFile", into = "PlanFile")]
+#[non_exhaustive]
+pub struct Plan {
+    /// The format's version.
+    pub version: u32,
+    pub(crate) meta: Meta,
+    /// Money.
+    pub cost: Cost,
+    /// Distance, time, fuel and CO2.
+    pub totals: Totals,
+    /// The depots that send out routes.
+    pub open_depots: Vec<String>,
+    /// The file had no `open_depots`, so an empty list does not claim that none is open.
+    pub(crate) omits_open_depots: bool,
+    /// One for each truck.
+    pub routes: Vec<Route>,
+    /// The clients on no route, and why.
+    pub unserved: Vec<Unserved>,
+    pub(crate) day: Option<DayRecord>,
+    /// How to repeat the search.
+    pub search: SearchRecord,
+}
+
+// A `Plan` as it is written. It differs in that `open_depots` may be absent.
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(rename = "Plan", expecting = "struct Plan")]
+#[schemars(inline)]
+struct PlanFile {
+    /// The format's version.
+    #[serde(default = "current_version", deserialize_with = "version")]
+    #[schemars(range(min = 1, max = 1))]
+    version: u32,
+    /// The problem's `meta`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    meta: Meta,
+    /// Money.
+    #[serde(default)]
+    cost: Cost,
+    /// Distance, time, fuel and CO2.
+    #[serde(default = "Totals::unstated")]
+    totals: Totals,
+    /// The depots that send out routes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Vec<String>")]
+    open_depots: Option<Vec<String>>,
+    /// One for each truck.
+    #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
+    routes: Vec<Route>,
+    /// The clients on no route, and why.
+    #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
+    unserved: Vec<Unserved>,
+    /// In a replanned day, how it differs from the problem.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    day: Option<DayRecord>,
+    /// How to repeat the search.
+    #[serde(default)]
+    search: SearchRecord,
+}
+
+impl From<PlanFile> for Plan {
+    fn from(file: PlanFile) -> Self {
+        Self {
+            version: file.version,
+            meta: file.meta,
+            cost: file.cost,
+            totals: file.totals,
+            omits_open_depots: file.open_depots.is_none(),
+            open_depots: file.open_depots.unwrap_or_default(),
+            routes: file.routes,
+            unserved: file.unserved,
+            day: file.day,
+            search: file.search,
+        }
+    }
+}
+
+impl From<Plan> for PlanFile {
+    fn from(plan: Plan) -> Self {
+        Self {
+            version: plan.version,
+            meta: plan.meta,
+            cost: plan.cost,
+            totals: plan.totals,
+            open_depots: Some(plan.open_depots)
+                .filter(|ids| !(plan.omits_open_depots && ids.is_empty())),
+            routes: plan.routes,
+            unserved: plan.unserved,
+            day: plan.day,
+            search: plan.search,
+        }
+    }
+}
+
+impl Plan {
+    /// For a replanned day, what changed and what that costs or saves, in words.
+    pub fn changes(&self) -> &[String] {
+        self.day.as_ref().map_or(&[], |day| &day.changes)
+    }
+}
+
+/// Money, by what it is spent on.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The sum of the rest.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub total: f64,
+    /// Opening costs.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub depots: f64,
+    /// Fixed costs.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub vehicles: f64,
+    /// Fuel.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub fuel: f64,
+    /// The price of emissions.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub co2: f64,
+    /// The price of waiting.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub waiting: f64,
+    /// The price of distance.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub distance: f64,
+    /// The price of route duration.
+    #[serde(skip_serializing_if = "is_unstated")]
+    pub duration: f64,
+}
+
+impl Default for Cost {
+    fn default() -> Self {
+        Self::from_parts([unstated(); 7])
+    }
+}
+
+impl Cost {
+    pub(crate) const PARTS: [&str; 7] = [
+        "depots", "vehicles", "fuel", "co2", "waiting", "distance", "duration",
+    ];
+
+    pub(crate) fn from_parts(parts: [f64; 7]) -> Self {
+        let [depots, vehicles, fuel, co2, waiting, distance, duration] = parts.map(tidy);
+        Self {
+            total: tidy(parts.iter().sum()),
+            depots,
+            vehicles,
+            fuel,
+            co2,
+            waiting,
+            distance,
+            duration,
+        }
+    }
+
+    pub(crate) fn parts(&self) -> [f64; 7] {
+        [
+            self.depots,
+            self.vehicles,
+            self.fuel,
+            self.co2,
+            self.waiting,
+            self.distance,
+            self.duration,
+        ]
+    }
+}
+
+/// To a millionth, which is below every tolerance and spares readers the noise of floating point.
+pub(crate) fn tidy(figure: f64) -> f64 {
+    if figure.abs() < 1e9 {
+        (figure * 1e6).round() / 1e6 + 0.0
+    } else {
+        figure
+    }
+}
+
+/// Sums over all routes. Fuel and CO2 are modelled, not measured.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Driven.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub distance_km: f64,
+    /// From departure to return.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub duration_s: f64,
+    /// For windows to open.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub wait_s: f64,
+    /// Burnt by the vehicle types that have an engine.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub fuel_l: f64,
+    /// From that fuel.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub co2_kg: f64,
+    /// The routes' greatest loads over their capacities, from 0 to 1.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub utilisation: f64,
+}
+
+impl Totals {
+    pub(crate) fn unstated() -> Self {
+        Self {
+            distance_km: unstated(),
+            duration_s: unstated(),
+            wait_s: unstated(),
+            fuel_l: unstated(),
+            co2_kg: unstated(),
+            utilisation: unstated(),
+        }
+    }
+}
+
+/// One truck's day.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Route {
+    /// Stays the same when the day is replanned.
+    #[serde(default)]
+    pub id: String,
+    /// Where it starts and ends.
+    pub depot: String,
+    /// What drives it.
+    pub vehicle_type: String,
+    /// When it leaves the depot.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub depart_s: f64,
+    /// When it is back.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub return_s: f64,
+    /// Present once the truck has left: when it goes on from its last served stop.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ready_s: Option<f64>,
+    /// It goes no further than its last served stop; its last leg is empty.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub broken_down: bool,
+    /// Deliveries that were loaded but will not be made.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) undelivered: Vec<Undelivered>,
+    /// The depot's `meta`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) depot_meta: Meta,
+    /// The vehicle type's `meta`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) vehicle_meta: Meta,
+    /// In order.
+    #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
+    pub stops: Vec<Stop>,
+    /// One more than the stops.
+    #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS + 1 }, _, _>")]
+    pub legs: Vec<Leg>,
+}
+
+impl Route {
+    pub(crate) fn distance_km(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.distance_km).sum()
+    }
+
+    pub(crate) fn fuel_l(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.fuel_l).sum()
+    }
+}
+
+/// Goods that ride home.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+pub(crate) struct Undelivered {
+    pub client: String,
+    pub kg: f64,
+}
+
+/// A visit to a client.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Stop {
+    /// Its id.
+    pub client: String,
+    /// When the truck gets there.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub arrive_s: f64,
+    /// When service starts, after any waiting.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub start_s: f64,
+    /// When the truck goes on.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub leave_s: f64,
+    /// On board on leaving.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub load_kg: f64,
+    /// The client's modelled share of the route's CO2, by mass × direct distance from the depot.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub co2_kg: f64,
+    /// That share for each tonne carried one km of direct distance.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub co2_g_per_tkm: Option<f64>,
+    /// Served before the day was replanned.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub done: bool,
+    /// The client's `meta`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) meta: Meta,
+}
+
+/// The drive to a stop, or back to the depot.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Leg {
+    /// Its length.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub distance_km: f64,
+    /// Driving time.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub duration_s: f64,
+    /// Modelled.
+    #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
+    pub fuel_l: f64,
+    /// With zones: the corners, both ends included.
+    #[serde(skip_serializing_if = "is_default")]
+    pub path: Option<Vec<[f64; 2]>>,
+    /// With zones: one for each stretch of the path.
+    #[serde(skip_serializing_if = "is_default")]
+    pub speeds_kmh: Option<Vec<f64>>,
+}
+
+impl Leg {
+    pub(crate) fn has_path(&self) -> bool {
+        self.path.is_some() || self.speeds_kmh.is_some()
+    }
+
+    /// Its distance, duration and fuel.
+    pub(crate) fn figures(&self) -> [f64; 3] {
+        [self.distance_km, self.duration_s, self.fuel_l]
+    }
+}
+
+/// A client on no route.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Unserved {
+    /// Its id.
+    pub client: String,
+    /// `proved impossible`, or `no place found`.
+    #[serde(default)]
+    pub reason: String,
+    /// Why, with the numbers.
+    #[serde(default)]
+    pub detail: String,
+    /// The client's `meta`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) meta: Meta,
+}
+
+/// What has happened to the problem since the morning, so that the plan can be checked and replanned on its own.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[schemars(rename = "Day")]
+pub(crate) struct DayRecord {
+    /// The time of the snapshot.
+    pub now_s: f64,
+    /// The snapshot's `meta`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub meta: Meta,
+    /// What the last replanning changed, in words.
+    pub changes: Vec<String>,
+    pub cancelled: Vec<String>,
+    #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
+    pub new_clients: Vec<Client>,
+    /// Replaces the problem's for legs not yet driven.
+    #[serde(skip_serializing_if = "is_default")]
+    pub travel: Option<Travel>,
+}
+
+/// The options that repeat a search.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SearchRecord {
+    /// `auto`, `smaa` or `frr-mab`.
+    pub algorithm: String,
+    /// The seed.
+    pub seed: u64,
+    /// Done by each thread.
+    pub iterations: u64,
+}

@@ -1,0 +1,377 @@
+//! The problem file, version 1, as it is written. Doc comments here become the JSON Schema's descriptions.
+
+use greenhaul_core::limits;
+use schemars::JsonSchema;
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+
+use super::bounds::{at_most, current_version, version};
+use super::time::Time;
+
+/// Free data, passed through.
+pub(crate) type Meta = Option<Value>;
+
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// A low-carbon location-routing problem.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Problem", extend("required" = ["travel", "vehicle_types", "depots", "clients"]))]
+pub(crate) struct ProblemFile {
+    /// Where an editor finds the schema.
+    #[serde(rename = "$schema", default, skip_serializing_if = "is_default")]
+    pub schema: Option<String>,
+    /// The format's version.
+    #[serde(default = "current_version", deserialize_with = "version")]
+    #[schemars(range(min = 1, max = 1))]
+    pub version: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub prices: Option<Prices>,
+    /// Diesel unless given.
+    #[serde(default, deserialize_with = "fuel", skip_serializing_if = "is_default")]
+    pub fuel: Option<Fuel>,
+    /// Flexible unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub departure: Option<Departure>,
+    #[serde(default)]
+    pub travel: Option<Travel>,
+    #[serde(
+        default,
+        deserialize_with = "at_most::<{ limits::VEHICLE_TYPES }, _, _>"
+    )]
+    pub vehicle_types: Vec<VehicleType>,
+    #[serde(default, deserialize_with = "at_most::<{ limits::DEPOTS }, _, _>")]
+    pub depots: Vec<Depot>,
+    #[serde(default, deserialize_with = "clients")]
+    pub clients: Option<Vec<Client>>,
+}
+
+fn clients<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<Client>>, D::Error> {
+    at_most::<{ limits::CLIENTS }, _, _>(deserializer).map(Some)
+}
+
+impl ProblemFile {
+    pub fn new() -> Self {
+        Self {
+            version: current_version(),
+            ..Self::default()
+        }
+    }
+
+    pub fn clients(&self) -> &[Client] {
+        self.clients.as_deref().unwrap_or_default()
+    }
+}
+
+/// What each unit costs. Each is 0 unless given.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Prices {
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub fuel_per_l: f64,
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub co2_per_kg: f64,
+    /// For waiting until a window opens.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub wait_per_min: f64,
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub distance_per_km: f64,
+    /// From departure to return: wages.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub duration_per_min: f64,
+    #[serde(skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Fuel {
+    Named(FuelName),
+    Custom(CustomFuel),
+}
+
+/// Tells the two forms apart first, so that an error is about the one that was meant.
+fn fuel<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Fuel>, D::Error> {
+    let fuel = match Value::deserialize(deserializer)? {
+        Value::Null => return Ok(None),
+        name @ Value::String(_) => FuelName::deserialize(name).map(Fuel::Named),
+        custom => CustomFuel::deserialize(custom).map(Fuel::Custom),
+    };
+    fuel.map(Some).map_err(D::Error::custom)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum FuelName {
+    Diesel,
+    Paper,
+}
+
+/// The three numbers belong together.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "\"diesel\", \"paper\" or an object")]
+pub(crate) struct CustomFuel {
+    pub heating_kj_per_g: f64,
+    pub density_g_per_l: f64,
+    pub co2_kg_per_l: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Departure {
+    /// At the earliest time that gives the least waiting.
+    Flexible,
+    /// When the depot opens.
+    Fixed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum TravelKind {
+    Straight,
+    Zones,
+    Matrix,
+}
+
+/// Rows for depots first, then clients; null for no road.
+pub(crate) type Matrix = Vec<Vec<Option<f64>>>;
+
+/// How trucks move.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Travel {
+    pub kind: TravelKind,
+    /// For straight, and outside every zone.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0.01))]
+    pub speed_kmh: Option<f64>,
+    /// For straight: road length over straight length (1).
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub detour_factor: Option<f64>,
+    /// For straight: what the classic benchmarks do to each length.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rounding: Option<Rounding>,
+    /// For zones: rectangles, nested or apart.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub zones: Option<Vec<Zone>>,
+    /// For matrix: rows for depots first, then clients; null for no road.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub distances_m: Option<Matrix>,
+    /// For matrix: laid out like distances_m.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub durations_s: Option<Matrix>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+impl Travel {
+    pub fn straight(speed_kmh: f64) -> Self {
+        Self {
+            kind: TravelKind::Straight,
+            speed_kmh: Some(speed_kmh),
+            detour_factor: None,
+            rounding: None,
+            zones: None,
+            distances_m: None,
+            durations_s: None,
+            meta: None,
+        }
+    }
+
+    pub fn matrix(distances_m: Matrix, durations_s: Matrix) -> Self {
+        Self {
+            kind: TravelKind::Matrix,
+            speed_kmh: None,
+            distances_m: Some(distances_m),
+            durations_s: Some(durations_s),
+            ..Self::straight(0.0)
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum RoundingMode {
+    Up,
+    Down,
+    Nearest,
+}
+
+/// Rounds each length to a multiple of step_km.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Rounding {
+    pub mode: RoundingMode,
+    pub step_km: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+/// A rectangle with its own speed.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Zone {
+    pub min: [f64; 2],
+    pub max: [f64; 2],
+    #[schemars(range(min = 0.01))]
+    pub speed_kmh: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+/// The paper's trucks: 4,000, 7,500 and 12,500 kg of payload.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+pub(crate) enum Preset {
+    L1,
+    L2,
+    M,
+}
+
+impl Preset {
+    /// Its payload and engine.
+    pub(crate) fn values(self) -> greenhaul_core::VehicleType {
+        let preset = match self {
+            Self::L1 => greenhaul_core::Preset::L1,
+            Self::L2 => greenhaul_core::Preset::L2,
+            Self::M => greenhaul_core::Preset::M,
+        };
+        preset.vehicle_type()
+    }
+}
+
+/// A kind of truck.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct VehicleType {
+    pub id: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub preset: Option<Preset>,
+    /// The preset's unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub capacity_kg: Option<f64>,
+    /// For each route.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub fixed_cost: f64,
+    /// Across all depots; unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub count: Option<u32>,
+    /// From departure to return; unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub max_duration_s: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub engine: Option<Engine>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+pub(crate) fn paper_fleet() -> Vec<VehicleType> {
+    let vehicle = |(preset, fixed_cost)| VehicleType {
+        id: format!("{preset:?}"),
+        preset: Some(preset),
+        fixed_cost,
+        ..VehicleType::default()
+    };
+    [(Preset::L1, 38.0), (Preset::L2, 44.0), (Preset::M, 54.0)]
+        .map(vehicle)
+        .into()
+}
+
+/// Overrides the preset's engine. Without a preset, the first six are needed.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Engine {
+    #[serde(skip_serializing_if = "is_default")]
+    pub curb_kg: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub friction: Option<f64>,
+    /// Revolutions per second.
+    #[serde(skip_serializing_if = "is_default")]
+    pub speed_rps: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub displacement_l: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub drag: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub frontal_area_m2: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub drivetrain_efficiency: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub engine_efficiency: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub rolling_resistance: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub accessory_kw: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+/// A place where routes may start and end. Give x and y in km, or lat and lon.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Depot {
+    pub id: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub x: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub y: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lat: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lon: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub opening_cost: f64,
+    /// For deliveries, and again for pickups; unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub capacity_kg: Option<f64>,
+    /// Earliest departure and latest return.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub window: Option<[Time; 2]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}
+
+/// A place to visit once. Give x and y in km, or lat and lon.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Client {
+    pub id: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub x: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub y: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lat: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lon: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub delivery_kg: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub pickup_kg: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub service_s: f64,
+    /// When service may start.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub window: Option<[Time; 2]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub meta: Meta,
+}

@@ -1,0 +1,159 @@
+//! A valid problem, with its ids indexed and its numbers in the core's types.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use greenhaul_core as core;
+
+use crate::domain::plan::Route;
+use crate::domain::problem::ProblemFile;
+use crate::error::Error;
+use crate::words::quoted;
+
+/// How a problem gives positions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coordinates {
+    Plane,
+    Geographic,
+    /// Some site has none, which only a matrix allows.
+    Missing,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Roads {
+    Straight(core::Straight),
+    Zones(f64, Vec<core::Zone>),
+    Matrix(Vec<f64>, Vec<f64>),
+}
+
+/// A valid problem.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) name: String,
+    pub(crate) file: ProblemFile,
+    pub(crate) coordinates: Coordinates,
+    pub(crate) prices: core::Prices,
+    pub(crate) fuel: core::Fuel,
+    pub(crate) departure: core::Departure,
+    pub(crate) depots: Vec<core::Depot>,
+    pub(crate) clients: Vec<core::Client>,
+    pub(crate) vehicle_types: Vec<core::VehicleType>,
+    pub(crate) roads: Roads,
+    /// By id.
+    pub(crate) depot_index: HashMap<String, usize>,
+    pub(crate) client_index: HashMap<String, usize>,
+    pub(crate) vehicle_index: HashMap<String, usize>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Problem {
+    /// What looks like a mistake but may be meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn core(&self) -> core::Problem<'_> {
+        let travel = match &self.roads {
+            Roads::Straight(line) => core::Travel::Straight(*line),
+            Roads::Zones(speed_kmh, zones) => core::Travel::Zones {
+                speed_kmh: *speed_kmh,
+                zones,
+            },
+            Roads::Matrix(distances_m, durations_s) => core::Travel::Matrix {
+                distances_m,
+                durations_s,
+            },
+        };
+        let mut problem =
+            core::Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel);
+        problem.prices = self.prices;
+        problem.fuel = self.fuel;
+        problem.departure = self.departure;
+        problem
+    }
+
+    /// The name without folders, for a page that may be passed on.
+    pub(crate) fn short_name(&self) -> String {
+        let first = self.name.split(" + ").next().unwrap_or_default();
+        Path::new(first)
+            .file_name()
+            .map_or(first.into(), |name| name.to_string_lossy().into_owned())
+    }
+
+    pub(crate) fn client_id(&self, client: usize) -> &str {
+        &self.file.clients()[client].id
+    }
+
+    /// Depots come first, then clients.
+    pub(crate) fn site_id(&self, site: usize) -> &str {
+        site.checked_sub(self.depots.len()).map_or_else(
+            || self.file.depots[site].id.as_str(),
+            |client| self.client_id(client),
+        )
+    }
+
+    pub(crate) fn position(&self, site: usize) -> core::Point {
+        site.checked_sub(self.depots.len()).map_or_else(
+            || self.depots[site].position,
+            |client| self.clients[client].position,
+        )
+    }
+
+    pub(crate) fn sites(&self) -> usize {
+        self.depots.len() + self.clients.len()
+    }
+
+    /// Km as the crow flies, if there are positions.
+    pub(crate) fn direct_km(&self, from: core::Point, to: core::Point) -> Option<f64> {
+        let mut line = core::Straight::at(1.0);
+        line.geographic = self.coordinates == Coordinates::Geographic;
+        (self.coordinates != Coordinates::Missing).then(|| line.leg(from, to).metres / 1000.0)
+    }
+
+    /// On board as a route leaves its depot.
+    pub(crate) fn first_load(&self, route: &Route) -> f64 {
+        let deliveries = route
+            .stops
+            .iter()
+            .map(|stop| self.clients[self.client_index[&stop.client]].delivery_kg);
+        deliveries
+            .chain(route.undelivered.iter().map(|goods| goods.kg))
+            .sum()
+    }
+
+    /// A site as messages name it.
+    pub(crate) fn site_name(&self, site: usize) -> String {
+        format!(
+            "{} {}",
+            if site < self.depots.len() {
+                "depot"
+            } else {
+                "client"
+            },
+            quoted(self.site_id(site))
+        )
+    }
+
+    /// The core's error, with names for its indexes.
+    pub(crate) fn explain(&self, error: &core::Error) -> Error {
+        let place = match error.subject() {
+            Some(core::Subject::Prices) => "prices".into(),
+            Some(core::Subject::Fuel) => "fuel".into(),
+            Some(core::Subject::Travel) => "travel".into(),
+            Some(core::Subject::Zone(zone)) => format!("travel.zones[{zone}]"),
+            Some(core::Subject::Road(from, to)) => format!(
+                "travel from {} to {}",
+                self.site_name(from),
+                self.site_name(to)
+            ),
+            Some(core::Subject::Depot(depot)) => self.site_name(depot),
+            Some(core::Subject::Client(client)) => self.site_name(self.depots.len() + client),
+            Some(core::Subject::VehicleType(index)) => format!(
+                "vehicle type {}",
+                quoted(&self.file.vehicle_types[index].id)
+            ),
+            _ => return Error::input(error),
+        };
+        Error::input(error).within(place)
+    }
+}

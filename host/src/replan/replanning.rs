@@ -1,0 +1,152 @@
+//! Prepares a replan: completes the old plan, and holds the state against it.
+
+use std::borrow::Cow;
+
+use greenhaul_core::OrderStatus;
+
+use super::record;
+use super::snapshot::Snapshot;
+use crate::check::check;
+use crate::domain::plan::{Cost, DayRecord, Leg, Plan, Route, Totals};
+use crate::domain::state::State;
+use crate::error::{Error, Result, refuse};
+use crate::problem::Problem;
+use crate::problem::day::with_day;
+use crate::solve::assemble::{Assignment, fresh_plan};
+use crate::solve::assignments;
+
+/// The default change cost, as a share of the old plan's running cost per stop.
+const CHANGE_COST_SHARE: f64 = 0.1;
+
+/// A day that is ready to be searched, here or on a device.
+pub(crate) struct Replanning<'r> {
+    /// With the day's new clients and travel.
+    pub problem: Cow<'r, Problem>,
+    pub old: Cow<'r, Plan>,
+    pub snapshot: Snapshot,
+    pub(super) record: DayRecord,
+}
+
+impl<'r> Replanning<'r> {
+    pub fn new(
+        problem: &'r Problem,
+        plan: &'r Plan,
+        state: &State,
+        change_cost: Option<f64>,
+    ) -> Result<Self> {
+        let old = completed(problem, plan)?;
+        let of_state = |error: Error| {
+            error.within(if state.name.is_empty() {
+                "state"
+            } else {
+                &state.name
+            })
+        };
+        let record = record::extended(problem, &old, state).map_err(of_state)?;
+        let problem = with_day(problem, Some(&record)).map_err(of_state)?;
+        let mut snapshot = Snapshot::new(&problem, &old, state, &record).map_err(of_state)?;
+        let stops = old
+            .routes
+            .iter()
+            .map(|route| route.stops.len())
+            .sum::<usize>()
+            .max(1);
+        snapshot.change_cost = change_cost.unwrap_or(
+            CHANGE_COST_SHARE * (old.cost.total - old.cost.depots - old.cost.vehicles).max(0.0)
+                / stops as f64,
+        );
+        snapshot
+            .model(&problem)
+            .validate()
+            .map_err(|error| problem.explain(&error))?;
+        Ok(Self {
+            problem,
+            old,
+            snapshot,
+            record,
+        })
+    }
+
+    /// What is left of the old routes.
+    pub(super) fn remainder(&self) -> Vec<Assignment> {
+        let remainder = |(slot, (route, trip)): (usize, (&Route, &greenhaul_core::Trip))| {
+            let clients = route
+                .stops
+                .iter()
+                .map(|stop| self.problem.client_index[&stop.client]);
+            let stops = clients
+                .filter(|&client| self.snapshot.orders[client].status == OrderStatus::Open)
+                .map(|client| client as u16);
+            Assignment {
+                slot,
+                depot: usize::from(trip.depot),
+                vehicle_type: usize::from(trip.vehicle_type),
+                stops: stops.collect(),
+            }
+        };
+        self.old
+            .routes
+            .iter()
+            .zip(&self.snapshot.trips)
+            .enumerate()
+            .map(remainder)
+            .collect()
+    }
+}
+
+/// The old plan with every figure, which one written by hand may lack.
+fn completed<'r>(problem: &Problem, plan: &'r Plan) -> Result<Cow<'r, Plan>> {
+    let whole = |route: &Route| {
+        let times = route
+            .stops
+            .iter()
+            .flat_map(|stop| [stop.arrive_s, stop.start_s, stop.leave_s])
+            .chain([route.depart_s])
+            .chain(route.legs.iter().flat_map(Leg::figures));
+        !route.id.is_empty()
+            && route.legs.len() == route.stops.len() + 1
+            && times.into_iter().all(f64::is_finite)
+    };
+    let mut plan = Cow::Borrowed(plan);
+    if !plan.routes.iter().all(whole) {
+        if plan.day.is_some() {
+            refuse!(
+                "the plan is a replanned day, but lacks ids, times or legs; use it as `replan` wrote it"
+            );
+        }
+        let mut routes = Vec::new();
+        for (assignment, given) in assignments(problem, &plan)
+            .map_err(|error| error.within("the plan"))?
+            .into_iter()
+            .zip(&plan.routes)
+        {
+            let id = if given.id.is_empty() {
+                format!("R{}", assignment.slot + 1)
+            } else {
+                given.id.clone()
+            };
+            routes.extend(
+                fresh_plan(problem, &[assignment], true)?
+                    .routes
+                    .pop()
+                    .map(|route| Route { id, ..route }),
+            );
+        }
+        // The routes have been timed afresh, so any sums that the plan stated no longer apply.
+        let plan = plan.to_mut();
+        (plan.cost, plan.totals) = (Cost::default(), Totals::unstated());
+        (plan.open_depots, plan.omits_open_depots) = (Vec::new(), true);
+        plan.routes = routes;
+    }
+    let verdict = check(problem, &plan)?;
+    if let Some(rule) = verdict.broken.first() {
+        refuse!(
+            "the plan does not fit {}: {rule}; `greenhaul check` lists every fault",
+            problem.name
+        );
+    }
+    if verdict.cost.parts() != plan.cost.parts() {
+        plan.to_mut().cost = verdict.cost;
+    }
+    Ok(plan)
+}
