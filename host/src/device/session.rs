@@ -17,28 +17,30 @@ use crate::solve::assemble::Assignment;
 use crate::solve::settings::Settings;
 
 /// The wait for an answer grows from this to four times as much.
-const PATIENCE: Duration = Duration::from_millis(300);
-/// Times that a request may go unanswered, and times that it may be sent at all.
-const SILENCES: u32 = 8;
-const TRIES: u32 = 100;
-const UPLOADS: u32 = 5;
+const FIRST_TIMEOUT: Duration = Duration::from_millis(300);
+/// How often a request may go unanswered.
+const MOST_TIMEOUTS: u32 = 8;
+/// How often a request may be sent, repeats after a damaged line included.
+const MOST_SENDS: u32 = 100;
+/// How often a job may be uploaded to a device that keeps resetting.
+const MOST_UPLOADS: u32 = 5;
 /// A search that reports no progress for this long has hung.
-const STALL: Duration = Duration::from_secs(60);
+const STALL_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Why a job did not get through.
-enum Setback {
-    /// The device has forgotten it.
+enum JobError {
+    /// The device has reset and lost the job, which must be uploaded again.
     Reset,
     Fatal(Error),
 }
 
-impl From<Error> for Setback {
+impl From<Error> for JobError {
     fn from(error: Error) -> Self {
         Self::Fatal(error)
     }
 }
 
-type Attempt<T> = std::result::Result<T, Setback>;
+type Attempt<T> = std::result::Result<T, JobError>;
 
 pub(crate) struct Session {
     port: String,
@@ -54,7 +56,7 @@ pub(crate) struct Session {
 
 impl Session {
     pub fn open(port: &str, baud: u32) -> Result<Self> {
-        // Numbers from an earlier session may still be on the wire, or in the device.
+        // Start from a random number, so that an answer left over from an earlier session is not taken for ours.
         let fresh = RandomState::new().hash_one(port) as u32 >> 8;
         let link = link::open(port, baud)?;
         let mut session = Self {
@@ -69,7 +71,7 @@ impl Session {
         };
         match session.ask(Command::Hello) {
             Ok(Reply::Limits(limits)) => session.limits = limits,
-            Err(Setback::Fatal(error)) => return Err(error),
+            Err(JobError::Fatal(error)) => return Err(error),
             _ => return Err(session.fault("it does not answer hello with its limits")),
         }
         Ok(session)
@@ -84,18 +86,18 @@ impl Session {
         let mut buffer = [0; frame::LINE];
         let line = frame::encode(&Request::new(self.seq, self.job, command), &mut buffer)
             .ok_or_else(|| self.fault("a request does not fit on a line"))?;
-        let mut silences = 0;
-        for _ in 0..TRIES {
+        let mut timeouts = 0;
+        for _ in 0..MOST_SENDS {
             self.link
                 .write_all(line)
                 .map_err(|error| self.fault(format!("cannot send: {error}")))?;
-            match self.listen(PATIENCE * (1 + silences.min(3)))? {
-                None if silences + 1 == SILENCES => break,
-                None => silences += 1,
+            match self.listen(FIRST_TIMEOUT * (1 + timeouts.min(3)))? {
+                None if timeouts + 1 == MOST_TIMEOUTS => break,
+                None => timeouts += 1,
                 Some(Reply::Error(refusal)) => match refusal.code {
                     Fault::BadLine => {}
-                    Fault::Busy => std::thread::sleep(PATIENCE / 3),
-                    Fault::UnknownJob => return Err(Setback::Reset),
+                    Fault::Busy => std::thread::sleep(FIRST_TIMEOUT / 3),
+                    Fault::UnknownJob => return Err(JobError::Reset),
                     Fault::Limit | Fault::Invalid => {
                         return Err(Error::input(format!(
                             "the device refuses the problem: {}",
@@ -114,9 +116,9 @@ impl Session {
     }
 
     /// The answer to the latest request, or word that a line was damaged.
-    fn listen(&mut self, patience: Duration) -> Result<Option<Reply>> {
+    fn listen(&mut self, timeout: Duration) -> Result<Option<Reply>> {
         let (began, mut bytes, mut heard) = (Instant::now(), [0; 1024], None);
-        while heard.is_none() && began.elapsed() < patience {
+        while heard.is_none() && began.elapsed() < timeout {
             let count = match self.link.read(&mut bytes) {
                 Ok(0) => return Err(self.fault("it closed the connection")),
                 Ok(count) => count,
@@ -152,16 +154,16 @@ impl Session {
         if let Some(excess) = upload::excess(model, &self.limits) {
             refuse!("{excess}; solve it on the host, or split it");
         }
-        for _ in 0..UPLOADS {
+        for _ in 0..MOST_UPLOADS {
             self.job += 1;
             match self.attempt(model, settings) {
                 Ok(routes) => return Ok(routes),
-                Err(Setback::Reset) => self.resets += 1,
-                Err(Setback::Fatal(error)) => return Err(error),
+                Err(JobError::Reset) => self.resets += 1,
+                Err(JobError::Fatal(error)) => return Err(error),
             }
         }
         Err(self.fault(format!(
-            "it has reset {UPLOADS} times on this job; check its power and its log"
+            "it has reset {MOST_UPLOADS} times on this job; check its power and its log"
         )))
     }
 
@@ -192,11 +194,11 @@ impl Session {
             }
             if progress.iterations != moved.0 {
                 moved = (progress.iterations, Instant::now());
-            } else if moved.1.elapsed() > STALL {
+            } else if moved.1.elapsed() > STALL_TIMEOUT {
                 return Err(self.fault("its search makes no progress; reset it").into());
             }
             std::thread::sleep(pause);
-            pause = (pause * 2).min(PATIENCE / 3);
+            pause = (pause * 2).min(FIRST_TIMEOUT / 3);
             command = if settings.stop.load(Ordering::Relaxed) {
                 Command::Cancel
             } else {

@@ -37,7 +37,7 @@ pub(super) fn replan(
         .filter(|&client| stands_at == Some(client) || is_open(client))
         .collect();
 
-    // What is not sent still weighs on the truck, or takes up room in its depot.
+    // Orders that the device is not told of still count against the truck's and the depot's capacity.
     let mut depot = problem.depots[usize::from(trip.depot)];
     for (client, order) in orders
         .iter()

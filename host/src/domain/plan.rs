@@ -286,7 +286,7 @@ impl Route {
     }
 }
 
-/// Goods that ride home.
+/// A delivery that stays on board and returns to the depot.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 pub(crate) struct Undelivered {
     pub client: String,

@@ -279,6 +279,7 @@ pub(crate) struct VehicleType {
     pub meta: Meta,
 }
 
+/// The three presets, at the paper's fixed costs.
 pub(crate) fn paper_fleet() -> Vec<VehicleType> {
     let vehicle = |(preset, fixed_cost)| VehicleType {
         id: format!("{preset:?}"),

@@ -11,7 +11,11 @@ use crate::error::Result;
 use crate::solve::assemble::{Assignment, plan_of, time_route, with_timetable};
 use crate::words::quoted;
 
-pub(super) fn whole_day(day: &Replanning, found: &[Assignment], ran_out: bool) -> Result<Plan> {
+pub(super) fn whole_day(
+    day: &Replanning,
+    found: &[Assignment],
+    stopped_early: bool,
+) -> Result<Plan> {
     let by_slot: HashMap<usize, &Assignment> = found
         .iter()
         .filter(|route| !route.stops.is_empty())
@@ -73,10 +77,11 @@ pub(super) fn whole_day(day: &Replanning, found: &[Assignment], ran_out: bool) -
         }
         Ok(routes)
     })?;
-    // Reasons must use the times from which the search could plan.
+    // `snapshot` has idle trucks setting off home before now. Why a client is unserved must be
+    // judged from the times that the search was given, which are in `day.snapshot`.
     let model = day.snapshot.model(problem);
     with_timetable(problem, &model, |timetable| {
-        Ok(plan_of(problem, &model, timetable, routes, ran_out))
+        Ok(plan_of(problem, &model, timetable, routes, stopped_early))
     })
 }
 
@@ -136,7 +141,8 @@ fn continued(
         let client = problem.client_index[&stop.client];
         let to = problem.depots.len() + client;
         detoured |= skipped;
-        // Past a cancelled stop, the truck drove another leg, and with other goods, than planned.
+        // A truck that skipped a cancelled stop drove straight to this one, and has carried
+        // a different load than planned ever since.
         let leg = if std::mem::take(&mut skipped) {
             shortcut(day, timetable, [from, to])?
         } else {

@@ -45,7 +45,7 @@ pub(crate) fn replan_watched(
         return Ok(plan);
     }
     let found = threads::search(&day.problem, &model, &settings, &[], watch)?;
-    day.finish(&found.routes, found.record, found.ran_out)
+    day.finish(&found.routes, found.record, found.stopped_early)
 }
 
 impl Replanning<'_> {
@@ -89,9 +89,9 @@ impl Replanning<'_> {
         &self,
         routes: &[Assignment],
         search: SearchRecord,
-        ran_out: bool,
+        stopped_early: bool,
     ) -> Result<Plan> {
-        let mut plan = join::whole_day(self, routes, ran_out)?;
+        let mut plan = join::whole_day(self, routes, stopped_early)?;
         plan.search = search;
         plan.day = Some(DayRecord {
             changes: changes::describe(self, &plan),

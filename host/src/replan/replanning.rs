@@ -1,4 +1,4 @@
-//! Prepares a replan: completes the old plan, and holds the state against it.
+//! Prepares a replan: completes the old plan, and checks the state against it.
 
 use std::borrow::Cow;
 

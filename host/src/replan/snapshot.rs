@@ -1,4 +1,4 @@
-//! Holds a snapshot against the old plan, and states the day in the core's terms.
+//! Checks a state against the old plan, and translates both into the core's trips and orders.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,7 +18,8 @@ pub(crate) struct Snapshot {
     /// One for each old route.
     pub trips: Vec<Trip>,
     pub orders: Vec<Order>,
-    /// For a truck with no stops left: when it set off home, should it be given nothing more.
+    /// For each truck that has served all its stops: when it left for its depot. This replaces
+    /// its ready time if the search gives it no new stop.
     pub homeward_s: Vec<Option<f64>>,
 }
 

@@ -20,7 +20,7 @@ pub(crate) struct Assignment {
     pub stops: Vec<u16>,
 }
 
-/// Lends a timetable for `model`, which is `problem` with or without a day.
+/// Calls `work` with the core's exact scheduler. `model` is `problem` in the core's terms, in mid-day or not.
 pub(crate) fn with_timetable<T>(
     problem: &Problem,
     model: &core::Problem,
@@ -31,7 +31,11 @@ pub(crate) fn with_timetable<T>(
 }
 
 /// The plan for a day that has not begun. Routes are numbered by depot and departure.
-pub(crate) fn fresh_plan(problem: &Problem, routes: &[Assignment], ran_out: bool) -> Result<Plan> {
+pub(crate) fn fresh_plan(
+    problem: &Problem,
+    routes: &[Assignment],
+    stopped_early: bool,
+) -> Result<Plan> {
     let model = problem.core();
     with_timetable(problem, &model, |timetable| {
         let mut timed = Vec::new();
@@ -59,7 +63,7 @@ pub(crate) fn fresh_plan(problem: &Problem, routes: &[Assignment], ran_out: bool
             &model,
             timetable,
             routes.collect(),
-            ran_out,
+            stopped_early,
         ))
     })
 }
@@ -143,7 +147,7 @@ pub(crate) fn plan_of(
     model: &core::Problem,
     timetable: &mut Timetable,
     mut routes: Vec<Route>,
-    ran_out: bool,
+    stopped_early: bool,
 ) -> Plan {
     let (mut totals, mut fixed, mut peak, mut capacity) = (Totals::default(), 0.0, 0.0, 0.0);
     for route in &mut routes {
@@ -222,7 +226,7 @@ pub(crate) fn plan_of(
             timetable,
             &routes,
             &left_out.collect::<Vec<_>>(),
-            ran_out,
+            stopped_early,
         ),
         routes,
         day: None,

@@ -45,7 +45,7 @@ pub(crate) fn solve_watched(
     )?;
     let mut plan = verified(
         problem,
-        assemble::fresh_plan(problem, &found.routes, found.ran_out)?,
+        assemble::fresh_plan(problem, &found.routes, found.stopped_early)?,
     )?;
     // With zones the search only estimates costs, so its answer may be dearer than the initial plan.
     if let Some(start) = initial.and_then(|routes| {

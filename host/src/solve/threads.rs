@@ -32,7 +32,7 @@ pub(crate) struct Found {
     pub routes: Vec<Assignment>,
     pub record: SearchRecord,
     /// Stopped before every client had been offered a place.
-    pub ran_out: bool,
+    pub stopped_early: bool,
     cost: f64,
 }
 
@@ -109,7 +109,7 @@ pub(crate) fn search(
         Ok(Found {
             routes: search.best().routes().map(route).collect(),
             record,
-            ran_out: status == Status::Building,
+            stopped_early: status == Status::Building,
             cost: search.best().cost(),
         })
     };

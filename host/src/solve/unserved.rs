@@ -10,7 +10,7 @@ use crate::words::{count, kg, moment, number, quoted};
 
 pub(crate) const PROVED: &str = "proved impossible";
 const NOT_FOUND: &str = "no place found";
-/// A proof must clear the checker's tolerances.
+/// A client is called impossible only if it misses a limit by more than the checker forgives.
 const MARGIN_S: f64 = 0.001;
 const MARGIN_KG: f64 = 1e-6;
 /// Past this many sites, shortest paths through a matrix take too long for a message.
@@ -35,7 +35,7 @@ pub(super) fn explain(
     timetable: &mut Timetable,
     routes: &[Route],
     clients: &[usize],
-    ran_out: bool,
+    stopped_early: bool,
 ) -> Vec<Unserved> {
     let mut explainer = Explainer {
         problem,
@@ -52,7 +52,7 @@ pub(super) fn explain(
     let entry = |&index: &usize| {
         let client = &problem.clients[index];
         let proof = explainer.too_heavy(client).or_else(|| {
-            if ran_out {
+            if stopped_early {
                 None
             } else {
                 explainer.out_of_reach(index)
@@ -72,7 +72,7 @@ pub(super) fn explain(
         );
         let (reason, detail) = match (proof, explainer.carrier(index)) {
             (Some(proof), _) => (PROVED, proof),
-            _ if ran_out => (
+            _ if stopped_early => (
                 NOT_FOUND,
                 format!(
                     "{needs}; the search was stopped before the first plan was complete, so allow more time"
@@ -280,7 +280,7 @@ impl<'e> Explainer<'e, '_> {
                 .filter(|&(trip, _)| carrier == Some(trip) || client.delivery_kg == 0.0);
             starts.extend(able.map(|(trip, start)| (start, usize::from(day.trips[trip].depot))));
         }
-        // Nearest first: once one start passes every test, there is nothing to prove.
+        // Nearest first, since one start from which the client may be reachable ends the search for a proof.
         let km = |&((from, _), _): &(Start, usize)| {
             problem
                 .direct_km(problem.position(from), client.position)
@@ -348,7 +348,7 @@ impl<'e> Explainer<'e, '_> {
         times
     }
 
-    /// What the plan has run out of.
+    /// The limits that the plan has reached, in words: a likely reason why no place was found.
     fn shortages(&self) -> String {
         let problem = self.problem;
         let mut facts = Vec::new();

@@ -199,8 +199,8 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
     let prices = asker.carbon_prices()?;
     let carbon = asker.truly(asker.solve(prices.clone(), Some(&first))?)?;
 
-    // Any plan found on the way that fits the problem as it stands may better the base, and
-    // counting it keeps the search's luck out of the comparisons.
+    // A variant's plan becomes the base if it is valid and cheaper for the unchanged problem, so
+    // that a lucky search is not reported as an effect of the variant.
     let unlimited = problem
         .vehicle_types
         .iter()

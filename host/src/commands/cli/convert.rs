@@ -57,7 +57,7 @@ impl Convert {
             ([clients, depots], Some(capacity)) => {
                 barreto::read(clients, depots, capacity, self.pickups, self.input.rounding)?
             }
-            _ => self.input.read_aloud()?,
+            _ => self.input.read_listing_defaults()?,
         };
         let text = if self.coordinates {
             osrm::coordinates(&problem.file).map_err(|error| error.within(&problem.name))? + "\n"

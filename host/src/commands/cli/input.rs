@@ -100,7 +100,7 @@ impl Input {
     }
 
     /// For commands whose standard output has no place for the defaults.
-    pub fn read_aloud(&self) -> Result<Problem> {
+    pub fn read_listing_defaults(&self) -> Result<Problem> {
         let (problem, defaults) = self.read()?;
         list_defaults(&defaults);
         Ok(problem)

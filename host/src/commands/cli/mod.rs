@@ -93,7 +93,7 @@ fn study(args: &Study) -> Result<Outcome> {
     args.report.iter().try_for_each(|path| files::probe(path))?;
     let settings = args.budget.settings();
     let study = if args.input.is_given() {
-        crate::study::of_problem(&args.input.read_aloud()?, &settings)?
+        crate::study::of_problem(&args.input.read_listing_defaults()?, &settings)?
     } else {
         crate::study::of_paper(&args.sizes, &settings)?
     };

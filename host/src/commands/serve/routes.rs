@@ -145,7 +145,7 @@ async fn answer(service: Arc<Service>, job: Job, request: Request) -> Result<Res
         ));
     }
     if settings.time_limit.is_none() {
-        // The limit stays as a backstop. It steers a counted search only once half of it has passed.
+        // A search by iterations keeps the time limit too. That changes its result only once half the limit has passed.
         let counted = settings.iterations.is_some() || settings.algorithm != Algorithm::Auto;
         if counted {
             settings

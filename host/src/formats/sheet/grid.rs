@@ -72,7 +72,7 @@ fn split(text: &str, delimiter: u8, most: usize) -> Result<Vec<Line>> {
         let number = record
             .position()
             .map_or(0, |at| at.line() as usize + skipped(at));
-        // A quote after a space is not seen as one by the reader.
+        // The csv crate leaves the quotes on a cell that starts with a space.
         let unquoted = |cell| {
             str::trim(cell)
                 .strip_prefix('"')

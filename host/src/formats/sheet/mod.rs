@@ -20,7 +20,7 @@ use crate::words::quoted;
 use columns::{Field, Sheet};
 use table::{Row, Table};
 
-/// What reading left for the user to know.
+/// What the user should be told: doubts about the sheets, and the defaults that were assumed.
 #[derive(Default)]
 pub(crate) struct Notes {
     pub warnings: Vec<String>,
@@ -35,7 +35,7 @@ pub(crate) struct Sources<'s> {
     pub has_matrix: bool,
 }
 
-/// Fills `settings`, a problem without sites, from the sheets, and then from the defaults.
+/// Fills `file`, a problem without sites, from the sheets, and then from the defaults.
 pub(crate) fn read(
     sources: &Sources,
     mut file: ProblemFile,

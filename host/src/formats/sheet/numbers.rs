@@ -4,7 +4,7 @@ use crate::words::quoted;
 
 /// What the rest of the file says about a lone separator before three digits.
 #[derive(Clone, Copy)]
-pub(super) struct Habit {
+pub(super) struct Separators {
     /// `1,200` can only be 1.2.
     pub comma_is_decimal: bool,
     /// `1.200` may be 1200.
@@ -24,7 +24,7 @@ fn bare(text: &str) -> String {
     if grouped { groups.concat() } else { text }
 }
 
-/// Whether `separator` could only be grouping thousands, or could be.
+/// Whether `separator` stands where it could be grouping thousands.
 fn could_group(text: &str, separator: char) -> bool {
     let mut groups = text.trim_start_matches(['-', '+']).split(separator);
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
@@ -36,7 +36,7 @@ fn could_group(text: &str, separator: char) -> bool {
 /// Whether the text is a number in which `mark` can only be the decimal one.
 pub(super) fn shows_decimal(text: &str, mark: char) -> bool {
     let text = bare(text);
-    let either = Habit {
+    let either = Separators {
         comma_is_decimal: false,
         point_may_group: false,
     };
@@ -45,7 +45,7 @@ pub(super) fn shows_decimal(text: &str, mark: char) -> bool {
         && parse(&text, either).is_ok()
 }
 
-pub(super) fn parse(written: &str, habit: Habit) -> Result<f64, String> {
+pub(super) fn parse(written: &str, separators: Separators) -> Result<f64, String> {
     let text = bare(written);
     let ambiguous = |separator: char| {
         let (whole, part) = (
@@ -59,8 +59,8 @@ pub(super) fn parse(written: &str, habit: Habit) -> Result<f64, String> {
         ))
     };
     let plain = match (text.matches(',').count(), text.matches('.').count()) {
-        (0, 1) if habit.point_may_group && could_group(&text, '.') => return ambiguous('.'),
-        (1, 0) if !habit.comma_is_decimal && could_group(&text, ',') => return ambiguous(','),
+        (0, 1) if separators.point_may_group && could_group(&text, '.') => return ambiguous('.'),
+        (1, 0) if !separators.comma_is_decimal && could_group(&text, ',') => return ambiguous(','),
         (0 | 1, 0) | (0, 1) => Some(text.replace(',', ".")),
         (_, 0) => could_group(&text, ',').then(|| text.replace(',', "")),
         (0, _) => could_group(&text, '.').then(|| text.replace('.', "")),
@@ -91,7 +91,7 @@ pub(super) fn parse(written: &str, habit: Habit) -> Result<f64, String> {
 mod tests {
     use super::*;
 
-    const NO_HABIT: Habit = Habit {
+    const NO_HINTS: Separators = Separators {
         comma_is_decimal: false,
         point_may_group: false,
     };
@@ -108,10 +108,10 @@ mod tests {
             "€ 1200.50",
             "+1.2005e3",
         ] {
-            assert_eq!(parse(text, NO_HABIT), Ok(1200.5), "{text}");
+            assert_eq!(parse(text, NO_HINTS), Ok(1200.5), "{text}");
         }
         assert_eq!(
-            ["1,200,000", "0,200", "−3"].map(|text| parse(text, NO_HABIT)),
+            ["1,200,000", "0,200", "−3"].map(|text| parse(text, NO_HINTS)),
             [Ok(1.2e6), Ok(0.2), Ok(-3.0)]
         );
     }
@@ -119,12 +119,12 @@ mod tests {
     #[test]
     fn a_lone_separator_before_three_digits_depends_on_the_rest_of_the_file() {
         assert!(
-            parse("1,200", NO_HABIT)
+            parse("1,200", NO_HINTS)
                 .unwrap_err()
                 .contains("write 1200, or 1,2")
         );
-        assert_eq!(parse("1.200", NO_HABIT), Ok(1.2));
-        let continental = Habit {
+        assert_eq!(parse("1.200", NO_HINTS), Ok(1.2));
+        let continental = Separators {
             comma_is_decimal: true,
             point_may_group: true,
         };
@@ -141,7 +141,7 @@ mod tests {
         for text in [
             "", "nan", "inf", "1,2,3", "12 5", "1.2.3", "1,20.5", "#REF!", "1e999",
         ] {
-            assert!(parse(text, NO_HABIT).is_err(), "{text}");
+            assert!(parse(text, NO_HINTS).is_err(), "{text}");
         }
     }
 }

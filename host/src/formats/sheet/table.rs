@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::cells::{Cell, Line, header};
 use super::columns::{Field, Meaning, Sheet, likely, meaning};
 use super::grid::Grid;
-use super::numbers::{self, Habit, shows_decimal};
+use super::numbers::{self, Separators, shows_decimal};
 use super::times::{DAY_S, from_days, parse_clock, split_window};
 use crate::domain::time::{NEVER_S, Time};
 use crate::error::{Error, Result, refuse};
@@ -15,7 +15,7 @@ struct Column {
     index: usize,
     header: String,
     meaning: Meaning,
-    habit: Habit,
+    separators: Separators,
 }
 
 pub(super) struct Table {
@@ -92,16 +92,16 @@ impl Table {
         let point_may_group = anywhere
             || (delimiter == Some(b';') && !columns.iter().any(|column| shows(column, '.')));
         for (column, own) in columns.iter_mut().zip(evidence) {
-            column.habit = match column.meaning.field {
-                Field::Lat | Field::Lon => Habit {
+            column.separators = match column.meaning.field {
+                Field::Lat | Field::Lon => Separators {
                     comma_is_decimal: true,
                     point_may_group: false,
                 },
-                Field::X | Field::Y | Field::Opens | Field::Closes => Habit {
+                Field::X | Field::Y | Field::Opens | Field::Closes => Separators {
                     comma_is_decimal: anywhere,
                     point_may_group,
                 },
-                _ => Habit {
+                _ => Separators {
                     comma_is_decimal: own,
                     point_may_group,
                 },
@@ -184,7 +184,7 @@ fn choose_columns(
             index,
             header,
             meaning,
-            habit: Habit {
+            separators: Separators {
                 comma_is_decimal: false,
                 point_may_group: false,
             },
@@ -196,7 +196,7 @@ fn choose_columns(
             columns.push(column);
             continue;
         };
-        // The JSON key's own name wins over a synonym, and any two names for a row will do.
+        // Of two columns for one field, the JSON key's own name wins over a synonym. Two id columns are no conflict.
         if rival.meaning.rank == meaning.rank
             || (meaning.field != Field::Id && rival.meaning.rank.min(meaning.rank) > 0)
         {
@@ -282,7 +282,7 @@ impl Row<'_> {
                     && matches!(field, Field::Delivery | Field::Pickup | Field::Capacity);
                 numbers::parse(
                     text.strip_suffix("kg").filter(|_| weighs).unwrap_or(text),
-                    column.habit,
+                    column.separators,
                 )
             }
         };
@@ -346,7 +346,7 @@ impl Row<'_> {
         };
         let degrees = numbers::parse(
             &text[..text.len() - 1],
-            Habit {
+            Separators {
                 comma_is_decimal: true,
                 point_may_group: false,
             },
@@ -394,7 +394,7 @@ impl Row<'_> {
                             .checked()
                             .map_err(|message| self.fault(field, message));
                     }
-                    None => column.and_then(|column| numbers::parse(text, column.habit).ok()),
+                    None => column.and_then(|column| numbers::parse(text, column.separators).ok()),
                 },
             };
         let time = match (number, column.and_then(|column| column.meaning.unit)) {

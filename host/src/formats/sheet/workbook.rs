@@ -19,7 +19,7 @@ fn damaged(error: impl std::fmt::Display) -> Error {
 /// The sheet named for what is wanted, or else the one whose header fits best.
 pub(super) fn read(bytes: &[u8], sheet: Sheet) -> Result<Vec<Line>> {
     check_unpacked_size(bytes)?;
-    // The reader indexes by numbers from the file, and may trust them.
+    // calamine may panic on an index in a damaged file.
     std::panic::catch_unwind(|| choose_sheet(bytes, sheet))
         .unwrap_or_else(|_| Err(damaged("its contents are inconsistent")))
 }
@@ -45,7 +45,7 @@ fn choose_sheet(bytes: &[u8], sheet: Sheet) -> Result<Vec<Line>> {
         .unwrap_or_default())
 }
 
-/// By unpacking, as the sizes that an archive states may be false.
+/// Refuses a zip bomb. It unpacks to measure, as the sizes that an archive states may be false.
 fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     let (mut archive, mut left) = (
         zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?,
@@ -89,7 +89,7 @@ fn lines(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Line>> {
         let (Some(value), (row, column)) = (value, cell.get_position()) else {
             continue;
         };
-        // One shared string can fill any number of cells.
+        // Cells can share one stored string, so a small file can still hold too much text.
         text_bytes += if let Cell::Text(text) = &value {
             text.len()
         } else {
