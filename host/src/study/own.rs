@@ -19,7 +19,7 @@ const WIDENINGS_MIN: [f64; 3] = [15.0, 30.0, 60.0];
 /// Carbon prices to try, as multiples of what the fuel behind a kg of CO2 costs.
 const CARBON_STEPS: [f64; 7] = [0.0, 0.25, 0.5, 1.0, 2.0, 5.0, 20.0];
 
-struct Asker<'a> {
+struct Experiments<'a> {
     problem: &'a Problem,
     settings: &'a Settings,
 }
@@ -66,7 +66,7 @@ fn skipped(title: &str, why: &str) -> Section {
     Section::new(title, why, [""; 0], Vec::new())
 }
 
-impl Asker<'_> {
+impl Experiments<'_> {
     fn solve(
         &self,
         variants: Vec<(String, Problem)>,
@@ -183,8 +183,8 @@ impl Asker<'_> {
 }
 
 pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study> {
-    let asker = Asker { problem, settings };
-    let first = asker
+    let experiments = Experiments { problem, settings };
+    let first = experiments
         .solve(vec![(String::new(), problem.clone())], None)?
         .remove(0)
         .1;
@@ -194,10 +194,10 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
         .into_iter()
         .zip(rival_objectives(problem, &first)?)
         .filter(|_| fuelled);
-    let mut objectives = asker.truly(asker.solve(rivals.collect(), None)?)?;
-    let mut fleets = asker.solve(asker.single_types()?, None)?;
-    let prices = asker.carbon_prices()?;
-    let carbon = asker.truly(asker.solve(prices.clone(), Some(&first))?)?;
+    let mut objectives = experiments.truly(experiments.solve(rivals.collect(), None)?)?;
+    let mut fleets = experiments.solve(experiments.single_types()?, None)?;
+    let prices = experiments.carbon_prices()?;
+    let carbon = experiments.truly(experiments.solve(prices.clone(), Some(&first))?)?;
 
     // A variant's plan becomes the base if it is valid and cheaper for the unchanged problem, so
     // that a lucky search is not reported as an effect of the variant.
@@ -212,7 +212,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
         .map(|(_, plan)| plan.clone())
         .collect();
     let base = best(&first, &found).clone();
-    let mut windows = asker.solve(asker.wider_windows()?, Some(&base))?;
+    let mut windows = experiments.solve(experiments.wider_windows()?, Some(&base))?;
     let best_at = |(name, priced): &(String, Problem)| {
         let others = found
             .iter()

@@ -196,7 +196,7 @@ fn choose_columns(
             columns.push(column);
             continue;
         };
-        // Of two columns for one field, the JSON key's own name wins over a synonym. Two id columns are no conflict.
+        // Of two columns for one field, the JSON key's own name wins over a synonym. For the id, the better name always wins.
         if rival.meaning.rank == meaning.rank
             || (meaning.field != Field::Id && rival.meaning.rank.min(meaning.rank) > 0)
         {
