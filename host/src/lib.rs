@@ -1,13 +1,19 @@
 //! A low-carbon location-routing solver: which depots to open, which trucks to send, and in what order.
 //!
 //! ```
-//! let problem = greenhaul::Problem::parse("example", br#"{
-//!     "prices": {"distance_per_km": 1},
-//!     "travel": {"kind": "straight", "speed_kmh": 60},
-//!     "vehicle_types": [{"id": "van", "capacity_kg": 10}],
-//!     "depots": [{"id": "D", "x": 0, "y": 0}],
-//!     "clients": [{"id": "a", "x": 3, "y": 4, "delivery_kg": 2}]
-//! }"#)?;
+//! use greenhaul::{Client, Depot, Position, ProblemBuilder, Travel, VehicleType};
+//!
+//! let mut van = VehicleType::new("van");
+//! van.capacity_kg = Some(10.0);
+//! let mut client = Client::new("a", Position::xy(3.0, 4.0));
+//! client.delivery_kg = 2.0;
+//! let mut builder = ProblemBuilder::new(Travel::straight(60.0));
+//! builder.prices.distance_per_km = 1.0;
+//! builder.vehicle_types.push(van);
+//! builder.depots.push(Depot::new("D", Position::xy(0.0, 0.0)));
+//! builder.clients.push(client);
+//! let problem = builder.build("example")?;
+//!
 //! let mut settings = greenhaul::Settings::default();
 //! settings.iterations = Some(100);
 //! let plan = greenhaul::solve(&problem, &settings)?;
@@ -15,6 +21,9 @@
 //! assert!(greenhaul::check(&problem, &plan)?.broken.is_empty());
 //! # Ok::<(), greenhaul::Error>(())
 //! ```
+//!
+//! [`Problem::read`] and [`Spreadsheets`] read a problem from files, [`replan`] plans the rest of a
+//! day from a [`State`], and [`Plan::to_html`] writes the report.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
@@ -23,6 +32,7 @@ mod commands;
 mod device;
 mod domain;
 mod error;
+mod export;
 mod formats;
 mod generate;
 mod jobs;
@@ -38,10 +48,16 @@ pub use check::{Verdict, check};
 #[doc(hidden)]
 pub use commands::cli::run_command_line;
 pub use domain::plan::{Cost, Leg, Plan, Route, SearchRecord, Stop, Totals, Unserved};
-pub use domain::state::State;
+pub use domain::problem::{
+    Client, Departure, Depot, Engine, Preset, Prices, Travel, TravelKind, VehicleType, Zone,
+};
+pub use domain::site::{Position, Window};
+pub use domain::state::{RouteState, State, Visit};
 pub use error::{Error, ErrorKind};
-pub use greenhaul_core::Algorithm;
-pub use problem::Problem;
-pub use replan::replan;
+pub use formats::spreadsheets::Spreadsheets;
+pub use greenhaul_core::{Algorithm, Fuel};
+pub use problem::{Problem, ProblemBuilder};
+pub use replan::{replan, replan_with_progress};
+pub use solve::progress::Progress;
 pub use solve::settings::Settings;
-pub use solve::solve;
+pub use solve::{solve, solve_with_progress};

@@ -11,6 +11,7 @@ mod experiments;
 mod extremes;
 mod firmware;
 mod formats;
+mod library;
 mod outputs;
 mod replanning;
 #[cfg(feature = "serve")]

@@ -3,5 +3,6 @@
 pub(crate) mod bounds;
 pub(crate) mod plan;
 pub(crate) mod problem;
+pub(crate) mod site;
 pub(crate) mod state;
 pub(crate) mod time;

@@ -114,6 +114,47 @@ impl From<Plan> for PlanFile {
 }
 
 impl Plan {
+    pub(crate) fn states_every_figure(&self) -> bool {
+        let Totals {
+            distance_km,
+            duration_s,
+            wait_s,
+            fuel_l,
+            co2_kg,
+            utilisation,
+        } = self.totals;
+        let sums = [
+            distance_km,
+            duration_s,
+            wait_s,
+            fuel_l,
+            co2_kg,
+            utilisation,
+            self.cost.total,
+        ];
+        let of_stop = |stop: &Stop| {
+            [
+                stop.arrive_s,
+                stop.start_s,
+                stop.leave_s,
+                stop.load_kg,
+                stop.co2_kg,
+            ]
+        };
+        let complete = |route: &Route| {
+            route.legs.len() == route.stops.len() + 1
+                && (route.stops.iter().flat_map(of_stop))
+                    .chain(route.legs.iter().flat_map(Leg::figures))
+                    .chain([route.depart_s, route.return_s])
+                    .all(f64::is_finite)
+        };
+        sums.into_iter()
+            .chain(self.cost.parts())
+            .all(f64::is_finite)
+            && self.open_depots.is_empty() == self.routes.is_empty()
+            && self.routes.iter().all(complete)
+    }
+
     /// For a replanned day, what changed and what that costs or saves, in words.
     pub fn changes(&self) -> &[String] {
         self.day.as_ref().map_or(&[], |day| &day.changes)

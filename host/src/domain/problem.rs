@@ -71,10 +71,13 @@ impl ProblemFile {
 /// What each unit costs. Each is 0 unless given.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
-pub(crate) struct Prices {
+#[non_exhaustive]
+pub struct Prices {
+    /// For each litre burnt.
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub fuel_per_l: f64,
+    /// For each kg emitted.
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub co2_per_kg: f64,
@@ -82,6 +85,7 @@ pub(crate) struct Prices {
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub wait_per_min: f64,
+    /// For each km driven.
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub distance_per_km: f64,
@@ -90,7 +94,7 @@ pub(crate) struct Prices {
     #[schemars(range(min = 0))]
     pub duration_per_min: f64,
     #[serde(skip_serializing_if = "is_default")]
-    pub meta: Meta,
+    pub(crate) meta: Meta,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -128,18 +132,23 @@ pub(crate) struct CustomFuel {
     pub meta: Meta,
 }
 
+/// When a truck leaves its depot.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Departure {
+#[non_exhaustive]
+pub enum Departure {
     /// At the earliest time that gives the least waiting.
     Flexible,
     /// When the depot opens.
     Fixed,
 }
 
+/// Where lengths and driving times come from: straight lines, a street grid with zones, or a matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum TravelKind {
+#[non_exhaustive]
+#[expect(missing_docs, reason = "they would split the schema's list of words")]
+pub enum TravelKind {
     Straight,
     Zones,
     Matrix,
@@ -151,7 +160,9 @@ pub(crate) type Matrix = Vec<Vec<Option<f64>>>;
 /// How trucks move.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Travel {
+#[non_exhaustive]
+pub struct Travel {
+    /// Says which of the other keys apply.
     pub kind: TravelKind,
     /// For straight, and outside every zone.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -162,7 +173,7 @@ pub(crate) struct Travel {
     pub detour_factor: Option<f64>,
     /// For straight: what the classic benchmarks do to each length.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub rounding: Option<Rounding>,
+    pub(crate) rounding: Option<Rounding>,
     /// For zones: rectangles, nested or apart.
     #[serde(default, skip_serializing_if = "is_default")]
     pub zones: Option<Vec<Zone>>,
@@ -173,10 +184,11 @@ pub(crate) struct Travel {
     #[serde(default, skip_serializing_if = "is_default")]
     pub durations_s: Option<Matrix>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub meta: Meta,
+    pub(crate) meta: Meta,
 }
 
 impl Travel {
+    /// Straight lines between the sites.
     pub fn straight(speed_kmh: f64) -> Self {
         Self {
             kind: TravelKind::Straight,
@@ -190,7 +202,17 @@ impl Travel {
         }
     }
 
-    pub fn matrix(distances_m: Matrix, durations_s: Matrix) -> Self {
+    /// A street grid, at `speed_kmh` outside every zone.
+    pub fn zones(speed_kmh: f64, zones: Vec<Zone>) -> Self {
+        Self {
+            kind: TravelKind::Zones,
+            zones: Some(zones),
+            ..Self::straight(speed_kmh)
+        }
+    }
+
+    /// Rows and columns for the depots first, then the clients. `None` is no road.
+    pub fn matrix(distances_m: Vec<Vec<Option<f64>>>, durations_s: Vec<Vec<Option<f64>>>) -> Self {
         Self {
             kind: TravelKind::Matrix,
             speed_kmh: None,
@@ -222,18 +244,36 @@ pub(crate) struct Rounding {
 /// A rectangle with its own speed.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Zone {
+#[non_exhaustive]
+pub struct Zone {
+    /// The lower left corner, in km.
     pub min: [f64; 2],
+    /// The upper right corner, in km.
     pub max: [f64; 2],
+    /// Inside it.
     #[schemars(range(min = 0.01))]
     pub speed_kmh: f64,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub meta: Meta,
+    pub(crate) meta: Meta,
+}
+
+impl Zone {
+    /// From its lower left to its upper right corner, each `[x, y]` in km.
+    pub fn new(min: [f64; 2], max: [f64; 2], speed_kmh: f64) -> Self {
+        Self {
+            min,
+            max,
+            speed_kmh,
+            meta: None,
+        }
+    }
 }
 
 /// The paper's trucks: 4,000, 7,500 and 12,500 kg of payload.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-pub(crate) enum Preset {
+#[non_exhaustive]
+#[expect(missing_docs, reason = "they would split the schema's list of words")]
+pub enum Preset {
     L1,
     L2,
     M,
@@ -254,8 +294,11 @@ impl Preset {
 /// A kind of truck.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct VehicleType {
+#[non_exhaustive]
+pub struct VehicleType {
+    /// Unique among the vehicle types.
     pub id: String,
+    /// Gives a capacity and an engine.
     #[serde(default, skip_serializing_if = "is_default")]
     pub preset: Option<Preset>,
     /// The preset's unless given.
@@ -273,10 +316,21 @@ pub(crate) struct VehicleType {
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub max_duration_s: Option<f64>,
+    /// Needed, or a preset, if fuel or CO2 has a price.
     #[serde(default, skip_serializing_if = "is_default")]
     pub engine: Option<Engine>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub meta: Meta,
+    pub(crate) meta: Meta,
+}
+
+impl VehicleType {
+    /// Any number of trucks, with no fixed cost. Give it a `capacity_kg` or a `preset`.
+    pub fn new(id: impl Into<String>) -> Self {
+        Self {
+            id: id.into(),
+            ..Self::default()
+        }
+    }
 }
 
 /// The three presets, at the paper's fixed costs.
@@ -295,45 +349,58 @@ pub(crate) fn paper_fleet() -> Vec<VehicleType> {
 /// Overrides the preset's engine. Without a preset, the first six are needed.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
-pub(crate) struct Engine {
+#[non_exhaustive]
+pub struct Engine {
+    /// Empty weight.
     #[serde(skip_serializing_if = "is_default")]
     pub curb_kg: Option<f64>,
+    /// In kJ per revolution and litre.
     #[serde(skip_serializing_if = "is_default")]
     pub friction: Option<f64>,
     /// Revolutions per second.
     #[serde(skip_serializing_if = "is_default")]
     pub speed_rps: Option<f64>,
+    /// Engine displacement.
     #[serde(skip_serializing_if = "is_default")]
     pub displacement_l: Option<f64>,
+    /// Drag coefficient.
     #[serde(skip_serializing_if = "is_default")]
     pub drag: Option<f64>,
+    /// Frontal area.
     #[serde(skip_serializing_if = "is_default")]
     pub frontal_area_m2: Option<f64>,
+    /// 0.45 unless given.
     #[serde(skip_serializing_if = "is_default")]
     pub drivetrain_efficiency: Option<f64>,
+    /// 0.45 unless given.
     #[serde(skip_serializing_if = "is_default")]
     pub engine_efficiency: Option<f64>,
+    /// 0.01 unless given.
     #[serde(skip_serializing_if = "is_default")]
     pub rolling_resistance: Option<f64>,
+    /// Drawn while driving; 0 unless given.
     #[serde(skip_serializing_if = "is_default")]
     pub accessory_kw: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
-    pub meta: Meta,
+    pub(crate) meta: Meta,
 }
 
 /// A place where routes may start and end. Give x and y in km, or lat and lon.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Depot {
+#[non_exhaustive]
+pub struct Depot {
+    /// Unique among the depots.
     pub id: String,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub x: Option<f64>,
+    pub(crate) x: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub y: Option<f64>,
+    pub(crate) y: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub lat: Option<f64>,
+    pub(crate) lat: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub lon: Option<f64>,
+    pub(crate) lon: Option<f64>,
+    /// Paid once if any route starts here.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub opening_cost: f64,
@@ -343,36 +410,41 @@ pub(crate) struct Depot {
     pub capacity_kg: Option<f64>,
     /// Earliest departure and latest return.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub window: Option<[Time; 2]>,
+    pub(crate) window: Option<[Time; 2]>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub meta: Meta,
+    pub(crate) meta: Meta,
 }
 
 /// A place to visit once. Give x and y in km, or lat and lon.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Client {
+#[non_exhaustive]
+pub struct Client {
+    /// Unique among the clients.
     pub id: String,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub x: Option<f64>,
+    pub(crate) x: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub y: Option<f64>,
+    pub(crate) y: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub lat: Option<f64>,
+    pub(crate) lat: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub lon: Option<f64>,
+    pub(crate) lon: Option<f64>,
+    /// Brought from the depot.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub delivery_kg: f64,
+    /// Taken to the depot.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub pickup_kg: f64,
+    /// How long the visit takes.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub service_s: f64,
     /// When service may start.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub window: Option<[Time; 2]>,
+    pub(crate) window: Option<[Time; 2]>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub meta: Meta,
+    pub(crate) meta: Meta,
 }

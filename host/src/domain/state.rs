@@ -2,7 +2,7 @@
 
 use greenhaul_core::limits;
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use super::bounds::{at_most, current_version, version};
 use super::problem::{Client, Meta, Travel};
@@ -11,6 +11,7 @@ use super::time::Time;
 /// A snapshot of the day. Sending it twice does no harm.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct State {
     /// Where an editor finds the schema.
     #[serde(rename = "$schema", default)]
@@ -24,19 +25,21 @@ pub struct State {
     #[schemars(range(min = 1, max = 1))]
     pub(crate) _version: u32,
     /// The time of the snapshot.
-    pub(crate) now: Time,
+    #[serde(rename = "now", deserialize_with = "seconds")]
+    #[schemars(with = "Time")]
+    pub now_s: f64,
     /// Every route that has left its depot.
     #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
-    pub(crate) routes: Vec<Progress>,
+    pub routes: Vec<RouteState>,
     /// Ids of clients that no longer want a visit.
     #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
-    pub(crate) cancelled: Vec<String>,
+    pub cancelled: Vec<String>,
     /// Orders that came in since the morning.
     #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
-    pub(crate) new_clients: Vec<Client>,
+    pub new_clients: Vec<Client>,
     /// Replaces the problem's from here on. A matrix has rows for the new clients at its end.
     #[serde(default)]
-    pub(crate) travel: Option<Travel>,
+    pub travel: Option<Travel>,
     #[serde(default)]
     pub(crate) meta: Meta,
     /// For messages.
@@ -44,20 +47,87 @@ pub struct State {
     pub(crate) name: String,
 }
 
+impl State {
+    /// At `now_s` seconds into the planning day, no truck has left and nothing has changed.
+    pub fn new(now_s: f64) -> Self {
+        Self {
+            _schema: None,
+            _version: current_version(),
+            now_s,
+            routes: Vec::new(),
+            cancelled: Vec::new(),
+            new_clients: Vec::new(),
+            travel: None,
+            meta: None,
+            name: String::new(),
+        }
+    }
+}
+
 /// A route that has left. It stands at its last served client, or else just outside the depot.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Progress {
+#[schemars(rename = "Progress")]
+#[non_exhaustive]
+pub struct RouteState {
+    /// The route's id in the plan.
     pub id: String,
     /// Every client served so far, in order.
     #[serde(default, deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
-    pub served: Vec<String>,
+    pub served: Vec<Visit>,
     /// When it can go on (now).
-    #[serde(default)]
-    pub ready_at: Option<Time>,
+    #[serde(rename = "ready_at", default, deserialize_with = "optional_seconds")]
+    #[schemars(with = "Option<Time>", skip_serializing_if = "Option::is_none")]
+    pub ready_s: Option<f64>,
     /// It goes no further.
     #[serde(default)]
     pub broken_down: bool,
     #[serde(rename = "meta", default)]
-    pub _meta: Meta,
+    pub(crate) _meta: Meta,
+}
+
+impl RouteState {
+    /// The plan's route `id` has left, and has served nobody yet.
+    pub fn new(id: impl Into<String>) -> Self {
+        Self {
+            id: id.into(),
+            served: Vec::new(),
+            ready_s: None,
+            broken_down: false,
+            _meta: None,
+        }
+    }
+}
+
+/// A visit that has been made.
+#[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(from = "String")]
+#[schemars(inline, description = "")]
+#[non_exhaustive]
+pub struct Visit {
+    /// The client's id.
+    pub client: String,
+}
+
+impl Visit {
+    /// To the client with this id.
+    pub fn new(client: impl Into<String>) -> Self {
+        Self {
+            client: client.into(),
+        }
+    }
+}
+
+impl From<String> for Visit {
+    fn from(client: String) -> Self {
+        Self::new(client)
+    }
+}
+
+fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Time::deserialize(deserializer).map(|time| time.seconds)
+}
+
+fn optional_seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+    Ok(Option::<Time>::deserialize(deserializer)?.map(|time| time.seconds))
 }

@@ -8,6 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::error::Error;
 use crate::words::{clock, quoted, short_clock};
 
 /// What a file writes for a window that opens but never closes: 999:00.
@@ -48,6 +49,7 @@ impl Time {
                 limits::SECONDS
             )),
             seconds if seconds >= 0.0 => Ok(self),
+            seconds if seconds.is_nan() => Err("NaN is not a time".into()),
             seconds => Err(format!(
                 "{seconds} is before the start of the planning day; times start at 0"
             )),
@@ -72,6 +74,14 @@ impl Time {
                     .sum()
             })
     }
+}
+
+/// Refuses a time that was set in code, as reading it from a file would have.
+pub(crate) fn require_valid(key: &str, seconds: f64) -> Result<(), Error> {
+    let checked = Time::seconds(seconds).checked();
+    checked
+        .map(drop)
+        .map_err(|fault| Error::input(fault).within(key))
 }
 
 impl Serialize for Time {

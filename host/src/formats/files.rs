@@ -32,6 +32,14 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// What messages call a problem that was read from several files.
+pub(crate) fn joint_name(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> String {
+    let names = paths
+        .into_iter()
+        .map(|path| path.as_ref().display().to_string());
+    names.collect::<Vec<_>>().join(" + ")
+}
+
 /// Text by its byte-order mark; else UTF-16 if it looks it, UTF-8 if it is, and Windows-1252 if not.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let zeros = |parity: usize| {

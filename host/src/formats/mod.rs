@@ -8,4 +8,5 @@ pub(crate) mod json;
 mod layout;
 pub(crate) mod osrm;
 pub(crate) mod sheet;
+pub(crate) mod spreadsheets;
 pub(crate) mod tabular;

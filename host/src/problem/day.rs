@@ -54,6 +54,7 @@ pub(crate) fn with_day<'p>(
     Problem::new("the day's new clients and travel", file).map(|merged| {
         Cow::Owned(Problem {
             name: problem.name.clone(),
+            assumptions: problem.assumptions.clone(),
             ..merged
         })
     })

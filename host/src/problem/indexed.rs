@@ -44,12 +44,18 @@ pub struct Problem {
     pub(crate) client_index: HashMap<String, usize>,
     pub(crate) vehicle_index: HashMap<String, usize>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) assumptions: Vec<String>,
 }
 
 impl Problem {
     /// What looks like a mistake but may be meant.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The defaults that stood in for what spreadsheets did not say.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions
     }
 
     pub(crate) fn core(&self) -> core::Problem<'_> {

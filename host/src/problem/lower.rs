@@ -67,6 +67,7 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
             vehicle_types.iter().map(|vehicle| &vehicle.id),
         )?,
         warnings: Vec::new(),
+        assumptions: Vec::new(),
         file,
     })
 }

@@ -1,10 +1,12 @@
 //! A problem that has been found valid, and its translation for the core.
 
+mod builder;
 pub(crate) mod day;
 mod indexed;
 mod lower;
 mod plausibility;
 mod validate;
 
+pub use builder::ProblemBuilder;
 pub(crate) use indexed::Coordinates;
 pub use indexed::Problem;

@@ -14,6 +14,7 @@ use crate::domain::state::State;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::solve::assemble::Assignment;
+use crate::solve::progress::{Progress, throttled};
 use crate::solve::settings::{Settings, algorithm_name};
 use crate::solve::threads::{self, Watcher};
 pub(crate) use replanning::Replanning;
@@ -25,6 +26,21 @@ pub(crate) use replanning::Replanning;
 /// If the plan does not fit the problem, or the state contradicts the plan.
 pub fn replan(problem: &Problem, plan: &Plan, state: &State, settings: &Settings) -> Result<Plan> {
     replan_watched(problem, plan, state, settings, &mut |_, _| {})
+}
+
+/// As [`replan`], and calls `report` on this thread after each 1% of the budget or tenth of a second.
+/// A day that is on schedule needs no search, and gets no call.
+///
+/// # Errors
+/// As [`replan`].
+pub fn replan_with_progress(
+    problem: &Problem,
+    plan: &Plan,
+    state: &State,
+    settings: &Settings,
+    report: impl FnMut(&Progress),
+) -> Result<Plan> {
+    replan_watched(problem, plan, state, settings, &mut throttled(report))
 }
 
 pub(crate) fn replan_watched(

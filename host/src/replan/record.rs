@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use crate::domain::plan::{DayRecord, Plan};
 use crate::domain::state::State;
+use crate::domain::time::require_valid;
 use crate::error::{Result, refuse};
 use crate::problem::Problem;
 use crate::words::{moment, quoted};
@@ -15,7 +16,7 @@ pub(super) fn extended(problem: &Problem, plan: &Plan, state: &State) -> Result<
         _schema,
         _version,
         name: _,
-        now,
+        now_s,
         // `Snapshot` reads these.
         routes: _,
         cancelled: now_cancelled,
@@ -23,15 +24,16 @@ pub(super) fn extended(problem: &Problem, plan: &Plan, state: &State) -> Result<
         travel,
         meta,
     } = state;
+    require_valid("now", *now_s)?;
     let mut day = plan.day.clone().unwrap_or_default();
-    if now.seconds < day.now_s {
+    if *now_s < day.now_s {
         refuse!(
             "now is {}, but the plan was made at {}; send a later snapshot",
-            moment(now.seconds),
+            moment(*now_s),
             moment(day.now_s)
         );
     }
-    (day.now_s, day.meta, day.changes) = (now.seconds, meta.clone(), Vec::new());
+    (day.now_s, day.meta, day.changes) = (*now_s, meta.clone(), Vec::new());
     let mut known: std::collections::HashMap<_, _> = problem
         .file
         .clients()

@@ -6,7 +6,8 @@ use greenhaul_core::{self as core, Order, OrderStatus, Trip, TripStatus};
 
 use crate::check::exceeds;
 use crate::domain::plan::{DayRecord, Plan, Route};
-use crate::domain::state::{Progress, State};
+use crate::domain::state::{RouteState, State, Visit};
+use crate::domain::time::require_valid;
 use crate::error::{Result, refuse};
 use crate::problem::Problem;
 use crate::words::{kg, quoted};
@@ -76,7 +77,7 @@ impl Snapshot {
         problem: &Problem,
         plan: &Plan,
         route: &Route,
-        progress: Option<&Progress>,
+        progress: Option<&RouteState>,
     ) -> Result<()> {
         let index = Some(self.trips.len() as u16);
         let mut trip = Trip::default();
@@ -106,20 +107,24 @@ impl Snapshot {
                 "it had left when the plan was made, but is not listed; list every route that has left"
             ),
             None => {}
-            Some(&Progress {
+            Some(&RouteState {
                 id: _,
                 ref served,
-                ready_at,
+                ready_s: stated,
                 broken_down,
                 _meta: _,
             }) => {
-                self.serve(problem, plan, route, served)?;
+                let served: Vec<String> = served
+                    .iter()
+                    .map(|Visit { client }| client.clone())
+                    .collect();
+                self.serve(problem, plan, route, &served)?;
                 trip.status = if broken_down {
                     TripStatus::BrokenDown
                 } else {
                     TripStatus::UnderWay
                 };
-                let stated = ready_at.map(|time| time.seconds);
+                stated.map_or(Ok(()), |ready_s| require_valid("ready_at", ready_s))?;
                 trip.ready_s = stated.unwrap_or(self.now_s);
                 if served.len() == route.stops.len() && !broken_down {
                     let planned = route

@@ -3,6 +3,7 @@
 pub(crate) mod assemble;
 mod barrier;
 mod emissions;
+pub(crate) mod progress;
 pub(crate) mod settings;
 pub(crate) mod threads;
 mod unserved;
@@ -13,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::words::quoted;
 use assemble::Assignment;
+use progress::{Progress, throttled};
 use settings::Settings;
 use threads::Watcher;
 
@@ -22,6 +24,19 @@ use threads::Watcher;
 /// If the settings are not valid, or the initial plan is for another problem.
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Plan> {
     solve_watched(problem, settings, &mut |_, _| {})
+}
+
+/// As [`solve`], and calls `report` on this thread after each 1% of the budget or tenth of a second.
+/// To cancel, set [`Settings::stop`], from `report` or from another thread.
+///
+/// # Errors
+/// As [`solve`].
+pub fn solve_with_progress(
+    problem: &Problem,
+    settings: &Settings,
+    report: impl FnMut(&Progress),
+) -> Result<Plan> {
+    solve_watched(problem, settings, &mut throttled(report))
 }
 
 pub(crate) fn solve_watched(

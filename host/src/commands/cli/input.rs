@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::commands::console::remark;
-use crate::domain::problem::ProblemFile;
 use crate::error::{Result, refuse};
 use crate::formats::benchmark::RoundingRule;
-use crate::formats::sheet::{self, Notes, Sources};
-use crate::formats::{files, json, osrm};
+use crate::formats::sheet::Notes;
+use crate::formats::spreadsheets::Spreadsheets;
+use crate::formats::{files, osrm};
 use crate::problem::Problem;
 
 #[derive(Args)]
@@ -107,50 +107,27 @@ impl Input {
     }
 
     fn read_noting(&self, notes: &mut Notes) -> Result<Problem> {
-        let mut file = match (&self.problem, &self.clients, &self.depots) {
-            (Some(path), ..) => Problem::file_from(&files::read(path)?, self.rounding)
-                .map_err(|error| error.within(path.display()))?,
+        match (&self.problem, &self.clients) {
+            (Some(path), _) => {
+                let mut file = Problem::file_from(&files::read(path)?, self.rounding)
+                    .map_err(|error| error.within(path.display()))?;
+                if let Some(path) = &self.matrix {
+                    file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?);
+                }
+                Problem::new(&files::joint_name(self.files()), file)
+            }
             _ if self.rounding.is_some() => {
                 refuse!("--rounding is for benchmark files; name one, or leave it out")
             }
-            (_, Some(clients), Some(depots)) => {
-                let sources = Sources {
-                    clients,
-                    depots,
-                    vehicles: self.vehicles.as_deref(),
-                    has_matrix: self.matrix.is_some(),
-                };
-                sheet::read(&sources, self.read_settings()?, notes)?
+            (_, Some(clients)) => {
+                let mut sheets = Spreadsheets::new(clients);
+                sheets.depots.clone_from(&self.depots);
+                sheets.vehicles.clone_from(&self.vehicles);
+                sheets.settings.clone_from(&self.settings);
+                sheets.matrix.clone_from(&self.matrix);
+                sheets.read_noting(notes)
             }
             _ => refuse!("name a problem file, or spreadsheets with --clients and --depots"),
-        };
-        if let Some(path) = &self.matrix {
-            file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?);
         }
-        Problem::new(
-            &self
-                .files()
-                .iter()
-                .map(|path| path.display().to_string())
-                .collect::<Vec<_>>()
-                .join(" + "),
-            file,
-        )
-    }
-
-    fn read_settings(&self) -> Result<ProblemFile> {
-        let Some(path) = &self.settings else {
-            return Ok(ProblemFile::new());
-        };
-        let file: ProblemFile = files::decode(&files::read(path)?)
-            .and_then(|text| json::parse(&text))
-            .map_err(|error| error.within(path.display()))?;
-        if !file.depots.is_empty() || !file.clients().is_empty() {
-            refuse!(
-                "{}: settings may not have clients or depots, as those come from the spreadsheets; remove them",
-                path.display()
-            );
-        }
-        Ok(file)
     }
 }

@@ -1,0 +1,151 @@
+//! Builds a problem in code, and reads one's parts.
+
+use greenhaul_core::Fuel;
+
+use super::indexed::Problem;
+use crate::domain::problem::{
+    self as file, Client, CustomFuel, Departure, Depot, FuelName, Meta, Prices, ProblemFile,
+    Travel, VehicleType,
+};
+use crate::error::Result;
+
+/// The parts of a problem, not yet validated. They mean what the problem file's keys mean.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProblemBuilder {
+    /// How trucks move.
+    pub travel: Travel,
+    /// What each unit costs (nothing).
+    pub prices: Prices,
+    /// What the engines burn (diesel).
+    pub fuel: Fuel,
+    /// When trucks leave (flexible).
+    pub departure: Departure,
+    /// The kinds of truck.
+    pub vehicle_types: Vec<VehicleType>,
+    /// Where routes may start and end.
+    pub depots: Vec<Depot>,
+    /// Whom to visit.
+    pub clients: Vec<Client>,
+    meta: Meta,
+}
+
+impl ProblemBuilder {
+    /// With no trucks, depots or clients yet.
+    pub fn new(travel: Travel) -> Self {
+        Self {
+            travel,
+            prices: Prices::default(),
+            fuel: Fuel::DIESEL,
+            departure: Departure::Flexible,
+            vehicle_types: Vec::new(),
+            depots: Vec::new(),
+            clients: Vec::new(),
+            meta: None,
+        }
+    }
+
+    /// Validates the parts as a file's would be. `name` is used in messages and reports.
+    ///
+    /// # Errors
+    /// If they are not a valid problem.
+    pub fn build(self, name: &str) -> Result<Problem> {
+        let Self {
+            travel,
+            prices,
+            fuel,
+            departure,
+            vehicle_types,
+            depots,
+            clients,
+            meta,
+        } = self;
+        let file = ProblemFile {
+            meta,
+            prices: Some(prices),
+            fuel: Some(spelled(fuel)),
+            departure: Some(departure),
+            travel: Some(travel),
+            vehicle_types,
+            depots,
+            clients: Some(clients),
+            ..ProblemFile::new()
+        };
+        Problem::new(name, file)
+    }
+}
+
+/// The fuel as a file gives it: by name, if it has one.
+fn spelled(fuel: Fuel) -> file::Fuel {
+    if fuel == Fuel::DIESEL {
+        file::Fuel::Named(FuelName::Diesel)
+    } else if fuel == Fuel::PAPER {
+        file::Fuel::Named(FuelName::Paper)
+    } else {
+        file::Fuel::Custom(CustomFuel {
+            heating_kj_per_g: fuel.heating_kj_per_g,
+            density_g_per_l: fuel.density_g_per_l,
+            co2_kg_per_l: fuel.co2_kg_per_l,
+            meta: None,
+        })
+    }
+}
+
+impl Problem {
+    /// A copy of every part, to read or to change and build again.
+    pub fn to_builder(&self) -> ProblemBuilder {
+        // Without `..`, so that a new key of the file cannot be lost on the way.
+        let ProblemFile {
+            schema: _,
+            version: _,
+            meta,
+            prices,
+            fuel: _,
+            departure,
+            travel: _,
+            vehicle_types,
+            depots,
+            clients: _,
+        } = &self.file;
+        ProblemBuilder {
+            travel: self.travel().clone(),
+            prices: prices.clone().unwrap_or_default(),
+            fuel: self.fuel,
+            departure: departure.unwrap_or(Departure::Flexible),
+            vehicle_types: vehicle_types.clone(),
+            depots: depots.clone(),
+            clients: self.clients().to_vec(),
+            meta: meta.clone(),
+        }
+    }
+
+    /// In the order given.
+    pub fn depots(&self) -> &[Depot] {
+        &self.file.depots
+    }
+
+    /// In the order given.
+    pub fn clients(&self) -> &[Client] {
+        self.file.clients()
+    }
+
+    /// The client that a plan's stop names.
+    pub fn client(&self, id: &str) -> Option<&Client> {
+        self.client_index
+            .get(id)
+            .map(|&index| &self.clients()[index])
+    }
+
+    /// In the order given.
+    pub fn vehicle_types(&self) -> &[VehicleType] {
+        &self.file.vehicle_types
+    }
+
+    /// How trucks move.
+    pub fn travel(&self) -> &Travel {
+        self.file
+            .travel
+            .as_ref()
+            .expect("a valid problem has travel")
+    }
+}
