@@ -1,5 +1,6 @@
-"""What the benchmarks share: the release binary, and runs of it."""
+"""What the benchmarks share: the release binary, runs of it, and the public sets."""
 
+import csv
 import functools
 import json
 import os
@@ -11,6 +12,16 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 SCRATCH = ROOT / "target" / "benchmarks"
+# The public sets, with the seconds for each instance.
+SETS = {
+    "barreto": 10,
+    "prins": 10,
+    "tuzun": 10,
+    "schneider": 30,
+    "solomon": 5,
+    "homberger": 10,
+    "cvrp-x": 10,
+}
 
 
 @functools.cache
@@ -35,9 +46,9 @@ class Run:
         return float("inf") if self.plan["unserved"] else float(self.plan["cost"]["total"])
 
 
-def run(*args: object) -> Run:
+def run(*args: object, program: str | None = None) -> Run:
     """Runs a command that prints a plan, and measures the whole process."""
-    command = [binary(), *map(str, args), "--json"]
+    command = [program or binary(), *map(str, args), "--json"]
     began = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout
@@ -53,6 +64,24 @@ def city(clients: int, seed: int = 1) -> Path:
     path = SCRATCH / f"city-{clients}-{seed}.json"
     recipe = ["--clients", str(clients), "--seed", str(seed), "-o", str(path)]
     subprocess.run([binary(), "generate", *recipe], check=True)
+    return path
+
+
+def listed(folder: Path) -> list[dict[str, str]]:
+    """A set's instances, each with its best-known value."""
+    with (folder / "best-known.csv").open() as listing:
+        return list(csv.DictReader(listing))
+
+
+def locate(folder: Path, row: dict[str, str], program: str | None = None) -> Path:
+    """An instance's file. Barreto's pairs are converted first."""
+    if "clients_file" not in row:
+        return next(path for path in folder.glob(row["instance"] + ".*") if path.suffix != ".sol")
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    path = SCRATCH / f"{row['instance']}.json"
+    pair = [str(folder / row[key]) for key in ("clients_file", "depots_file")]
+    options = ["--capacity", row["vehicle_capacity"], "-o", str(path)]
+    subprocess.run([program or binary(), "convert", "--barreto", *pair, *options], check=True)
     return path
 
 

@@ -5,26 +5,17 @@ FOLDER has a subfolder for each set, with the instances and a best-known.csv.
 """
 
 import argparse
-import csv
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
-from common import SCRATCH, binary, gap, run
+from common import SCRATCH, SETS, binary, gap, listed, locate, run
 
 PYVRP = "pyvrp==0.14.1"
-# Seconds for each instance, and PyVRP's name for the set's rounding.
-SETS: dict[str, tuple[int, str | None]] = {
-    "barreto": (10, None),
-    "prins": (10, None),
-    "tuzun": (10, None),
-    "schneider": (30, None),
-    "solomon": (5, "dimacs"),
-    "homberger": (10, "dimacs"),
-    "cvrp-x": (10, "round"),
-}
+# PyVRP's name for the rounding of each set that it can solve.
+ROUNDINGS = {"solomon": "dimacs", "homberger": "dimacs", "cvrp-x": "round"}
 
 
 def install_pyvrp() -> Path:
@@ -35,19 +26,8 @@ def install_pyvrp() -> Path:
     return home / "bin" / "python"
 
 
-def locate(folder: Path, row: dict[str, str]) -> Path:
-    """An instance's file. Barreto's pairs are converted first."""
-    if "clients_file" not in row:
-        return next(path for path in folder.glob(row["instance"] + ".*") if path.suffix != ".sol")
-    path = SCRATCH / f"{row['instance']}.json"
-    pair = [str(folder / row[key]) for key in ("clients_file", "depots_file")]
-    options = ["--capacity", row["vehicle_capacity"], "-o", str(path)]
-    subprocess.run([binary(), "convert", "--barreto", *pair, *options], check=True)
-    return path
-
-
 def run_set(folder: Path, python: Path | None, seed: int, jobs: int) -> str:
-    limit, rounding = SETS[folder.name]
+    limit, rounding = SETS[folder.name], ROUNDINGS.get(folder.name)
 
     def gaps(row: dict[str, str]) -> list[float]:
         path = locate(folder, row)
@@ -59,8 +39,8 @@ def run_set(folder: Path, python: Path | None, seed: int, jobs: int) -> str:
         print(f"  {row['instance']:<18}", *(f"{value:7.3f}%" for value in found), flush=True)
         return found
 
-    with (folder / "best-known.csv").open() as listing, ThreadPoolExecutor(jobs) as pool:
-        results = list(pool.map(gaps, csv.DictReader(listing)))
+    with ThreadPoolExecutor(jobs) as pool:
+        results = list(pool.map(gaps, listed(folder)))
     ours, *theirs = (mean(column) for column in zip(*results, strict=True))
     line = f"{folder.name:<10} {len(results):3} instances {limit:3} s  greenhaul {ours:.3f}%"
     return line + "".join(f"  PyVRP {peer:.3f}%  ratio {ours / peer:.2f}" for peer in theirs)
@@ -74,7 +54,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1, help="instances at once")
     args = parser.parse_args()
     binary()
-    python = install_pyvrp() if any(SETS[name][1] for name in args.sets) else None
+    python = install_pyvrp() if any(name in ROUNDINGS for name in args.sets) else None
     lines = [run_set(args.folder / name, python, args.seed, args.jobs) for name in args.sets]
     print("Mean gap to the best-known values", *lines, sep="\n")
 
