@@ -20,7 +20,7 @@ fn small_cases_get_their_cost_and_unserved_list_from_every_algorithm() {
             .exits(if case[2].is_empty() { 0 } else { 3 })
             .json();
         assert!(
-            (number(&plan["cost"]["total"]) - case[1].parse::<f64>().unwrap()).abs() < 1e-3,
+            (total_cost(&plan) - case[1].parse::<f64>().unwrap()).abs() < 1e-3,
             "{case:?}, {algorithm}: {}",
             plan["cost"]
         );
@@ -56,7 +56,9 @@ fn refused_cases_name_the_file_and_the_fault() {
 
 #[test]
 fn cities_cost_less_than_planning_depots_and_routes_apart() {
-    for case in listed("city-two-step.csv") {
+    let cases = listed("city-two-step.csv");
+    assert_eq!(cases.len(), 4);
+    for case in cases {
         let plan = run(&[
             "solve",
             &fixture(&format!("{}.json", case[0])),
@@ -67,7 +69,7 @@ fn cities_cost_less_than_planning_depots_and_routes_apart() {
         .exits(0)
         .json();
         assert!(
-            number(&plan["cost"]["total"]) < case[1].parse().unwrap(),
+            total_cost(&plan) < case[1].parse().unwrap(),
             "{case:?}: {}",
             plan["cost"]
         );

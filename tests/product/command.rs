@@ -84,9 +84,7 @@ fn an_initial_plan_is_never_made_worse_and_a_faulty_one_is_mended() {
             "--json",
         ])
     };
-    assert!(
-        number(&from(&start).exits(0).json()["cost"]["total"]) <= number(&start["cost"]["total"])
-    );
+    assert!(total_cost(&from(&start).exits(0).json()) <= total_cost(&start));
     start["routes"][0]["stops"]
         .as_array_mut()
         .unwrap()

@@ -163,7 +163,7 @@ fn the_device_solves_the_small_cases_and_names_the_limit_that_a_problem_is_past(
     for case in listed("small/expected.csv") {
         let plan = solve_on("local", &fixture(&format!("small/{}.json", case[0]))).json();
         assert!(
-            (number(&plan["cost"]["total"]) - case[1].parse::<f64>().unwrap()).abs() < 1e-3,
+            (total_cost(&plan) - case[1].parse::<f64>().unwrap()).abs() < 1e-3,
             "{case:?}"
         );
     }
@@ -220,7 +220,7 @@ fn a_day_too_large_for_the_device_is_replanned_truck_by_truck() {
     .json();
     run(&["check", &problem, &scratch.path("new.json")]).exits(0);
     assert!(
-        number(&new["cost"]["total"]) < 0.9 * old
+        total_cost(&new) < 0.9 * old
             && orders(&new)[0].starts_with("c0 c1 ")
             && orders(&new)[1].starts_with("c45 c46 c47 ")
     );

@@ -29,6 +29,7 @@ fn generated_cities_follow_their_recipe_and_are_always_servable() {
         ];
         let city = run(&recipe).exits(0).json();
         assert_eq!(city, run(&recipe).json());
+        assert!(items(&city["clients"]).len() == 30 && !items(&city["depots"]).is_empty());
         let zone_of = |site: &Value| {
             let holds = |zone: &&Value| {
                 [("x", 0), ("y", 1)].iter().all(|&(key, axis)| {
@@ -181,6 +182,7 @@ fn the_papers_studies_give_tables_4_to_11() {
         panic!()
     };
     assert!((total - depots - vehicles - fuel - waiting).abs() < 0.03 && depots % 500.0 == 0.0);
+    assert!(depots > 0.0 && vehicles > 0.0 && fuel > 0.0);
     // Windows that never close save money, and small trucks alone cost more.
     assert!(
         row(&ran.out, "Table 9:", "Average")[10] < 0.0
@@ -193,9 +195,12 @@ fn a_users_study_answers_its_four_questions() {
     let text = run(&["study", &fixture("city-25.json"), "--iterations", "4000"])
         .exits(0)
         .out;
+    // Planning for time or distance gives another plan, which emits clearly more CO2.
+    for rival in ["time", "distance"] {
+        assert!(row(&text, "against planning", rival)[3] > 1.0, "{text}");
+    }
     assert!(
-        row(&text, "against planning", "distance")[1] >= 0.0
-            && row(&text, "single vehicle", "only L1")[1] > 5.0
+        row(&text, "single vehicle", "only L1")[1] > 5.0
             && row(&text, "wider windows", "no windows")[1] < -5.0
     );
     let [free, dear] =

@@ -119,7 +119,7 @@ fn spoil(value: &mut Value, dice: &mut Dice) {
 
 #[test]
 fn awkward_values_give_a_checked_plan_or_a_refusal() {
-    let mut solved = 0;
+    let (mut solved, mut replanned) = (0, 0);
     for seed in 0..std::env::var("EXTREME_SEEDS").map_or(1200, |seeds| seeds.parse().unwrap()) {
         let mut dice = Dice::new(seed);
         let clients = dice.roll(1, 16);
@@ -160,9 +160,11 @@ fn awkward_values_give_a_checked_plan_or_a_refusal() {
                     .is_none_or(|error| error.kind() == ErrorKind::Input),
                 "seed {seed}: {outcome:?}"
             );
+            replanned += usize::from(outcome.is_ok());
         }
     }
     assert!(solved > 200, "only {solved} problems were valid");
+    assert!(replanned > 50, "only {replanned} days were replanned");
 }
 
 #[test]
@@ -178,6 +180,7 @@ fn a_file_that_is_cut_short_or_garbled_is_read_or_refused_by_name() {
             std::fs::read(fixture(&format!("formats/{name}"))).unwrap(),
             Dice::new(1),
         );
+        let mut refused = 0;
         for at in 0..bytes.len() {
             let mut garbled = bytes.clone();
             garbled[at] = b"09-.e \n:x\xff"[dice.roll(0, 9)];
@@ -189,7 +192,9 @@ fn a_file_that_is_cut_short_or_garbled_is_read_or_refused_by_name() {
                     error.to_string().starts_with(name) && error.kind() == ErrorKind::Input,
                     "{error}"
                 );
+                refused += 1;
             }
         }
+        assert!(refused > bytes.len() / 2, "{name}: only {refused} refused");
     }
 }

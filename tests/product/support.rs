@@ -170,6 +170,12 @@ pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or(0.0)
 }
 
+/// A figure that must be there. `number` reads a missing one as 0, which passes any upper bound.
+#[track_caller]
+pub fn total_cost(plan: &Value) -> f64 {
+    plan["cost"]["total"].as_f64().expect("no total cost")
+}
+
 /// Each route's clients, as `a b c`.
 pub fn orders(plan: &Value) -> Vec<String> {
     let clients = |route: &Value| {
