@@ -13,6 +13,7 @@ mod firmware;
 mod formats;
 mod library;
 mod outputs;
+mod planted;
 mod replanning;
 #[cfg(feature = "serve")]
 mod service;
