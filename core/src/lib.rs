@@ -1,7 +1,8 @@
 //! Low-carbon location-routing without a heap.
 //!
 //! Describe a [`Problem`], hand a [`Search`] its storage, and call [`Search::step`] until it is
-//! done or you are out of time. [`Timetable`] then gives each route its paths, clock times and fuel.
+//! done or you are out of time. [`Timetable`] then gives each route its paths, clock times,
+//! fuel and broken rules, and the plan its exact cost.
 //!
 //! ```
 //! use greenhaul_core::{Client, Depot, Options, Problem, Search, Status, Straight, Travel, VehicleType};
@@ -26,23 +27,40 @@
 #![warn(missing_docs)]
 
 mod arena;
+mod energy;
+mod error;
 mod extras;
-mod fuel;
+mod instance;
+mod journal;
+pub mod limits;
 mod model;
-mod plan;
+mod parameters;
 pub mod protocol;
 mod random;
-mod replan;
+mod route;
+mod rules;
 mod search;
+mod solution;
+mod table;
 #[cfg(test)]
 mod testing;
+mod timetable;
 mod travel;
+mod units;
 
-pub use fuel::{Engine, Fuel, Preset};
-pub use model::validate::{Error, Subject, limits};
-pub use model::{Client, Departure, Depot, Point, Prices, Problem, VehicleType, Window};
-pub use plan::record::{Outcome, Stops, Tour};
-pub use replan::{Day, Order, OrderStatus, Trip, TripStatus};
-pub use search::{Algorithm, OperatorUse, Options, Search, Status};
-pub use travel::timetable::{Passage, Run, Timetable};
-pub use travel::{Leg, Rounding, Straight, Travel, Zone};
+pub use energy::{Engine, Fuel};
+pub use error::{Error, Subject};
+pub use model::day::{Day, Order, OrderStatus, Trip, TripStatus};
+pub use model::presets::Preset;
+pub use model::problem::{Client, Cost, Departure, Depot, Prices, Problem, VehicleType, Window};
+pub use route::run::Run;
+pub use route::walk::{Passage, Walk};
+pub use rules::rule::{Figures, Violation};
+pub use search::driver::Search;
+pub use search::options::{Algorithm, OperatorUse, Options, Status};
+pub use solution::outcome::{Outcome, Stops, Tour};
+pub use timetable::Timetable;
+pub use travel::kind::Travel;
+pub use travel::leg::{Leg, Point};
+pub use travel::straight::{Rounding, Straight};
+pub use travel::zone::Zone;

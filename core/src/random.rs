@@ -31,6 +31,12 @@ impl Random {
         self.unit() < probability
     }
 
+    /// An index, drawn in proportion to its weight.
+    #[inline]
+    pub fn weighted(&mut self, weights: &[f32]) -> usize {
+        roulette(weights, self.unit())
+    }
+
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));
@@ -42,4 +48,17 @@ impl Random {
         let first = self.below(len);
         (first..len).chain(0..first)
     }
+}
+
+/// The index on which a draw from `[0, 1)` lands, if each has a share in proportion to its weight.
+#[inline]
+pub(crate) fn roulette(weights: &[f32], draw: f32) -> usize {
+    let mut left = draw * weights.iter().sum::<f32>();
+    let landed = weights.iter().position(|&weight| {
+        left -= weight;
+        left < 0.0
+    });
+    landed
+        .or_else(|| weights.iter().rposition(|&weight| weight > 0.0))
+        .unwrap_or(0)
 }

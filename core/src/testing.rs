@@ -6,11 +6,13 @@ pub(crate) use std::vec;
 pub(crate) use std::vec::Vec;
 
 use crate::arena::Arena;
-use crate::plan::{Plan, Shape};
 use crate::random::Random;
+use crate::search::context::Context;
+use crate::solution::plan::Plan;
+use crate::units::Id;
 use crate::{
-    Client, Departure, Depot, Preset, Prices, Problem, Run, Straight, Timetable, Travel,
-    VehicleType, Zone,
+    Client, Day, Departure, Depot, Options, Order, OrderStatus, Preset, Prices, Problem, Run,
+    Search, Status, Straight, Timetable, Travel, Trip, TripStatus, VehicleType, Zone,
 };
 
 pub(crate) struct Sample {
@@ -21,10 +23,12 @@ pub(crate) struct Sample {
     pub matrix: [Vec<f64>; 2],
     prices: Prices,
     departure: Departure,
+    trips: Vec<Trip>,
+    orders: Vec<Order>,
 }
 
 impl Sample {
-    /// Every third seed is a plain problem, for the fast path. Travel is straight or a matrix.
+    /// Every third seed is a plain problem, with the shortest list of rules. Travel is straight or a matrix.
     pub fn new(seed: u64, clients: usize, depots: usize) -> Self {
         let mut random = Random::new(seed, 0);
         let (plain, timed) = (seed.is_multiple_of(3), random.chance(0.6));
@@ -105,7 +109,79 @@ impl Sample {
             matrix: [distances_m, durations_s],
             prices,
             departure,
+            trips: Vec::new(),
+            orders: Vec::new(),
         }
+    }
+
+    /// With a slow centre and a slower one inside it.
+    pub fn with_zones(mut self) -> Self {
+        self.zones = vec![
+            Zone::new([2.0; 2], [8.0; 2], 40.0),
+            Zone::new([4.0; 2], [6.5; 2], 20.0),
+        ];
+        self
+    }
+
+    /// In mid-day: most trucks of a first plan are out, one has broken down, and some clients have
+    /// cancelled or are new.
+    pub fn under_way(mut self) -> Self {
+        let (problem, options) = (
+            self.problem(),
+            Options {
+                iterations: Some(0),
+                ..Options::default()
+            },
+        );
+        let (mut storage, mut more) = (
+            vec![0; Search::words(&problem, &options).unwrap()],
+            vec![0; 2_000],
+        );
+        let mut search = Search::new(&problem, &options, &mut storage).unwrap();
+        while search.step(100, 0.0) != Status::Done {}
+        let mut timetable = Timetable::new(&problem, &mut more).unwrap();
+        let (mut trips, mut orders) = (Vec::new(), vec![Order::default(); self.clients.len()]);
+        for (tour, index) in search.best().routes().zip(0..) {
+            let stops: Vec<u16> = tour.stops.collect();
+            let passages = timetable
+                .time(&Run::new(tour.depot, tour.vehicle_type, &stops))
+                .unwrap();
+            let status = [
+                TripStatus::UnderWay,
+                TripStatus::UnderWay,
+                TripStatus::AtDepot,
+                TripStatus::BrokenDown,
+            ][usize::from(index) % 4];
+            let served = if status == TripStatus::AtDepot {
+                0
+            } else {
+                stops.len() / 3
+            };
+            let (departed_s, ready_s) = (passages[0].depart_s, passages[served].depart_s);
+            trips.push(Trip {
+                depot: tour.depot as u16,
+                vehicle_type: tour.vehicle_type as u16,
+                status,
+                departed_s,
+                ready_s,
+                extra_kg: 0.0,
+            });
+            for (&client, rank) in stops.iter().zip(0..) {
+                let status = match client % 7 {
+                    _ if usize::from(rank) < served => OrderStatus::Served,
+                    0 => OrderStatus::Cancelled,
+                    1 => continue,
+                    _ => OrderStatus::Open,
+                };
+                orders[usize::from(client)] = Order {
+                    status,
+                    trip: Some(index),
+                    rank: Some(rank),
+                };
+            }
+        }
+        (self.trips, self.orders) = (trips, orders);
+        self
     }
 
     pub fn problem(&self) -> Problem<'_> {
@@ -123,6 +199,7 @@ impl Sample {
         Problem {
             prices: self.prices,
             departure: self.departure,
+            day: (!self.orders.is_empty()).then(|| Day::new(100.0, &self.trips, &self.orders)),
             ..Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel)
         }
     }
@@ -131,34 +208,33 @@ impl Sample {
 /// Lends a plan built by greedy insertion, and storage that is left over.
 pub(crate) fn with_plan(
     problem: &Problem,
-    simple: bool,
-    test: impl for<'a> FnOnce(&mut Plan<'a>, &mut Random, &mut Arena<'a>),
+    compact: bool,
+    test: impl for<'a> FnOnce(&mut Context<'a>, &mut Arena<'a>),
 ) {
-    let (mut storage, mut random) = (vec![0; 40_000], Random::new(7, 0));
+    let mut storage = vec![0; 40_000];
     let mut arena = Arena::new(&mut storage);
-    let mut plan = Plan::new(
-        problem,
-        Shape {
-            neighbours: 20,
-            simple,
-        },
-        &mut arena,
-    );
+    let mut context = Context::new(problem, compact, Random::new(7, 0), None, &mut arena);
     arena.check().unwrap();
-    while plan.prepare() {}
+    let Context {
+        plan,
+        random,
+        seeds,
+        ..
+    } = &mut context;
     plan.clear();
+    seeds.reset(plan, random);
     plan.forget();
-    for client in plan.instance.clients() {
-        plan.serve(client, &mut random);
+    for stop in plan.instance.nodes.stops() {
+        plan.serve(stop, random);
     }
     assert!(plan.settle());
     plan.commit();
-    test(&mut plan, &mut random, &mut arena);
+    test(&mut context, &mut arena);
 }
 
-/// The plan's cost from the problem's own `f64` figures. Panics if it breaks a rule.
+/// The plan's cost by the exact walk. Panics if it breaks a rule.
 pub(crate) fn true_cost(plan: &Plan) -> f64 {
-    let problem = &plan.instance.problem;
+    let (problem, fleet) = (&plan.instance.problem, &plan.instance.fleet);
     let mut storage = vec![0; Timetable::words(problem).unwrap()];
     let mut timetable = Timetable::new(problem, &mut storage).unwrap();
     let (mut cost, mut flows, mut trucks, mut visited) = (
@@ -167,58 +243,59 @@ pub(crate) fn true_cost(plan: &Plan) -> f64 {
         [0; 3],
         Vec::new(),
     );
-    for slot in plan.routes.live() {
-        let route = &plan.routes.routes[slot];
+    for slot in plan
+        .routes
+        .slots()
+        .filter(|&slot| plan.route(slot).is_driven())
+    {
+        let route = plan.route(slot);
         let stops: Vec<u16> = plan
             .routes
             .stops(slot)
-            .map(|site| (site - problem.depots.len()) as u16)
+            .map(|stop| plan.instance.nodes.client(stop).unwrap() as u16)
             .collect();
-        let run = Run::new(usize::from(route.depot), usize::from(route.vehicle), &stops);
-        let vehicle = &problem.vehicle_types[run.vehicle_type];
-        cost += vehicle.fixed_cost
-            + timetable
-                .running_cost(&run)
-                .expect("a route is late or has no road");
-        let passages = timetable.time(&run).unwrap();
-        assert!(
-            passages
-                .iter()
-                .all(|passage| passage.load_kg <= vehicle.capacity_kg + 1e-6),
-            "a truck is overloaded"
+        let mut run = Run::new(
+            route.depot.index(),
+            usize::from(fleet.types[route.vehicle]),
+            &stops,
         );
+        run.trip = fleet
+            .fixed_shift(slot)
+            .map(|_| usize::from(fleet.trips[slot]));
+        let walk = timetable.walk(&run).unwrap();
+        walk.broken_rules(|violation| assert!(stops.is_empty(), "a truck {violation}"));
+        cost += walk.figures().cost.total();
         let flow = flows[run.depot].get_or_insert_default();
-        *flow = [
-            flow[0] + passages[0].load_kg,
-            flow[1] + passages[stops.len()].load_kg,
-        ];
+        for (_, client, _) in walk.visits() {
+            *flow = [flow[0] + client.delivery_kg, flow[1] + client.pickup_kg];
+        }
         trucks[run.vehicle_type] += 1;
         assert!(
-            vehicle
+            problem.vehicle_types[run.vehicle_type]
                 .count
                 .is_none_or(|count| trucks[run.vehicle_type] <= count),
             "too many trucks"
         );
         visited.extend(stops);
     }
-    for (depot, flow) in problem
-        .depots
-        .iter()
-        .zip(flows)
+    for (depot, flow) in flows
+        .into_iter()
+        .enumerate()
         .filter_map(|(depot, flow)| Some((depot, flow?)))
     {
         assert!(
-            flow[0].max(flow[1]) <= depot.capacity_kg + 1e-6,
+            flow[0].max(flow[1]) <= problem.depots[depot].capacity_kg + 1e-6,
             "a depot is overloaded"
         );
-        cost += depot.opening_cost;
+        cost += crate::rules::depots::opening_cost(problem, depot);
     }
     let visits = visited.len();
     visited.sort_unstable();
     visited.dedup();
+    let stops = plan.instance.nodes.stops().len();
     assert_eq!(
         (visited.len(), visits + plan.score().unserved as usize),
-        (visits, problem.clients.len()),
+        (visits, stops),
         "a client is lost or visited twice"
     );
     cost

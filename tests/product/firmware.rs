@@ -185,11 +185,11 @@ fn the_board_gives_exactly_the_routes_of_port_local_within_its_memory() {
         "flash {flash} bytes; RAM {statics} static + {stack} stack = {}",
         statics + stack
     );
+    // The linker sees to the flash and the statics, but knows nothing of the stack's peak.
+    assert!(stack > 1_000, "the board did not measure its stack");
     assert!(
-        (100_000..=256 << 10).contains(&flash)
-            && statics > 50_000
-            && stack > 1_000
-            && statics + stack <= 128 << 10
+        statics + stack <= (128 - 8) << 10,
+        "less than 8 KiB of RAM is left unused"
     );
 }
 

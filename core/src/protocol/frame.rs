@@ -7,8 +7,7 @@ use heapless::{String, Vec};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::VERSION;
-use super::message::{Fault, Refusal};
+use super::message::{Fault, Refusal, VERSION};
 
 /// The longest line, its newline included.
 pub const LINE: usize = 512;

@@ -2,13 +2,16 @@
 
 use heapless::{Vec, VecView};
 
-use super::LIMITS;
+use super::capabilities::LIMITS;
 use super::message::{self, Begin, Command, Fault, Progress, Refusal, State, TravelKind};
-use crate::model::validate::at_most;
-use crate::{
-    Client, Day, Departure, Depot, Engine, Fuel, Order, OrderStatus, Prices, Problem, Rounding,
-    Search, Straight, Travel, Trip, TripStatus, VehicleType, Zone,
-};
+use crate::energy::{Engine, Fuel};
+use crate::error::at_most;
+use crate::model::day::{Day, Order, OrderStatus, Trip, TripStatus};
+use crate::model::problem::{Client, Departure, Depot, Prices, Problem, VehicleType};
+use crate::search::driver::Search;
+use crate::travel::kind::Travel;
+use crate::travel::straight::{Rounding, Straight};
+use crate::travel::zone::Zone;
 
 const CLIENTS: usize = LIMITS.clients as usize;
 
@@ -69,6 +72,7 @@ impl Job {
         }
     }
 
+    #[inline(never)]
     pub fn begin(&mut self, begin: Begin, id: u32) -> Result<(), Refusal> {
         if id == 0 {
             return Err(Refusal::new(

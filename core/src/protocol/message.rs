@@ -10,8 +10,10 @@ use core::fmt::{self, Write};
 use heapless::{String, Vec};
 use serde::{Deserialize, Serialize};
 
-use super::VERSION;
-use crate::{Error, Subject};
+use crate::error::{Error, Subject};
+
+/// The protocol's version.
+pub const VERSION: u8 = 1;
 
 pub const STOPS_PER_LINE: usize = 16;
 pub const ROADS_PER_LINE: usize = 8;

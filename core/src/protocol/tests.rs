@@ -3,7 +3,7 @@ use super::message::{Command, Fault, Reply, Request, Response, State};
 use super::{Closed, LIMITS, Port, STORAGE_WORDS, serve};
 use crate::random::Random;
 use crate::testing::{Sample, Vec, vec};
-use crate::{Day, Options, Order, Search, Trip, Zone};
+use crate::{Day, Options, Order, Search, Trip, TripStatus, Zone};
 
 /// A job of one depot and two clients, as a client in another language would write it.
 const JOB: [&str; 6] = [
@@ -300,8 +300,12 @@ fn every_problem_within_the_limits_fits_the_storage() {
         Sample::new(2, matrix_sites - 1, 1),
         Sample::new(2, matrix_sites - depots, depots),
     ] {
+        let under_way = Trip {
+            status: TripStatus::UnderWay,
+            ..Trip::default()
+        };
         let (trips, orders) = (
-            vec![Trip::default(); usize::from(LIMITS.trips)],
+            vec![under_way; usize::from(LIMITS.trips)],
             vec![Order::default(); sample.clients.len()],
         );
         for day in [
@@ -323,6 +327,7 @@ fn every_problem_within_the_limits_fits_the_storage() {
             )
             .unwrap();
             let words = words + 2 * sample.matrix[0].len();
+
             assert!(
                 words <= STORAGE_WORDS,
                 "{words} words for {} clients",

@@ -1,24 +1,24 @@
 //! Cheapest paths through speed zones.
 //!
 //! Some cheapest path lies on the grid made of the zone borders and the lines through both ends,
-//! so A* on that grid is exact.
+//! so A* (Hart, Nilsson and Raphael 1968) on that grid is exact.
 
 use bytemuck::{Pod, Zeroable};
 
+use super::leg::{Leg, Point, Rates};
+use super::zone::Zone;
 use crate::arena::Arena;
-use crate::fuel::Rates;
-use crate::{Leg, Point, Zone};
 
 /// What a path should minimise: money per metre as a function of speed.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Aim {
+pub(crate) struct Objective {
     per_metre: f32,
     per_second: f32,
     per_drag: f32,
 }
 
-impl Aim {
+impl Objective {
     /// Time, with distance to break ties.
     pub const FASTEST: Self = Self {
         per_metre: 1e-6,
@@ -26,17 +26,17 @@ impl Aim {
         per_drag: 0.0,
     };
 
-    /// Driving costs, with `hurry` as a further price per second.
-    pub fn cheapest(rates: &Rates, load_kg: f64, hurry: f64) -> Self {
+    /// Driving costs, with `time_price` as a further price per second.
+    pub fn cheapest(rates: &Rates, load_kg: f64, time_price: f64) -> Self {
         let per_metre = rates.per_metre + rates.per_kg_metre * load_kg;
-        let total = per_metre + rates.per_second + hurry + rates.per_drag;
+        let total = per_metre + rates.per_second + time_price + rates.per_drag;
         if total <= 0.0 {
             return Self::FASTEST;
         }
         Self {
             per_metre: (per_metre / total) as f32,
             // Of two paths that cost the same, take the faster.
-            per_second: ((rates.per_second + hurry) / total) as f32 + 1e-5,
+            per_second: ((rates.per_second + time_price) / total) as f32 + 1e-5,
             per_drag: (rates.per_drag / total) as f32,
         }
     }
@@ -57,7 +57,7 @@ struct Line {
 struct Crossing {
     cost: f32,
     /// The bits of the cost plus a bound on the rest of the way. Non-negative floats order as their bits.
-    promise: u32,
+    estimate: u32,
     /// The next crossing on the way to the path's end, and the zone whose speed leads there.
     onward: u16,
     zone: u8,
@@ -66,7 +66,7 @@ struct Crossing {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Pace {
+struct Speed {
     kmh: f64,
     metres_per_second: f32,
     /// Per km, for the path being sought.
@@ -78,7 +78,7 @@ pub(crate) struct Streets<'a> {
     borders: [&'a [f64]; 2],
     /// The innermost zone of each cell of the border grid; the outside counts as the last zone.
     cells: &'a [u8],
-    paces: &'a mut [Pace],
+    speeds: &'a mut [Speed],
     lines: [&'a mut [Line]; 2],
     crossings: &'a mut [Crossing],
     frontier: &'a mut [u16],
@@ -92,9 +92,9 @@ impl<'a> Streets<'a> {
         let cells = arena.take_with((side - 1) * (side - 1), |cell| {
             innermost(zones, borders, [cell % columns, cell / columns]) as u8
         });
-        let paces = arena.take_with(zones.len() + 1, |zone| {
+        let speeds = arena.take_with(zones.len() + 1, |zone| {
             let kmh = zones.get(zone).map_or(outside_kmh, |zone| zone.speed_kmh);
-            Pace {
+            Speed {
                 kmh,
                 metres_per_second: (kmh / 3.6) as f32,
                 weight: 0.0,
@@ -103,22 +103,22 @@ impl<'a> Streets<'a> {
         Self {
             borders,
             cells,
-            paces,
+            speeds,
             lines: [arena.take(side), arena.take(side)],
             crossings: arena.take(side * side),
             frontier: arena.take(side * side),
         }
     }
 
-    /// The best path for `aim`. Reports the end and speed (km/h) of each stretch, in order.
+    /// The best path for `objective`. Reports the end and speed (km/h) of each stretch, in order.
     pub fn drive(
         &mut self,
         from: Point,
         to: Point,
-        aim: Aim,
+        objective: Objective,
         mut stretch: impl FnMut(Point, f64),
     ) -> Leg {
-        let least = self.weigh(aim);
+        let least = self.weigh(objective);
         let reach = self.longest_useful_detour(from, to, least);
         let [(columns, [x_from, x_to]), (rows, [y_from, y_to])] =
             [0, 1].map(|axis| self.lay_lines(axis, from[axis], to[axis], reach));
@@ -134,7 +134,7 @@ impl<'a> Streets<'a> {
         let (mut leg, mut corner, mut here) = (Leg::default(), from, start);
         while here != end {
             let Crossing { onward, zone, .. } = self.crossings[here];
-            let (next, kmh) = (usize::from(onward), self.paces[usize::from(zone)].kmh);
+            let (next, kmh) = (usize::from(onward), self.speeds[usize::from(zone)].kmh);
             let beyond = self.crossings[next];
             let straight_on =
                 next != end && usize::from(beyond.onward) + here == 2 * next && beyond.zone == zone;
@@ -155,12 +155,14 @@ impl<'a> Streets<'a> {
     }
 
     /// Prices a km in each zone, and returns the least price.
-    fn weigh(&mut self, aim: Aim) -> f32 {
+    fn weigh(&mut self, objective: Objective) -> f32 {
         let mut least = f32::MAX;
-        for pace in self.paces.iter_mut() {
-            let speed = pace.metres_per_second;
-            pace.weight = aim.per_metre + aim.per_second / speed + aim.per_drag * speed * speed;
-            least = least.min(pace.weight);
+        for zone in self.speeds.iter_mut() {
+            let speed = zone.metres_per_second;
+            zone.weight = objective.per_metre
+                + objective.per_second / speed
+                + objective.per_drag * speed * speed;
+            least = least.min(zone.weight);
         }
         least
     }
@@ -175,7 +177,7 @@ impl<'a> Streets<'a> {
         let mut most = least;
         for row in rows {
             for column in columns.clone() {
-                most = most.max(self.paces[self.zone_of([column, row])].weight);
+                most = most.max(self.speeds[self.zone_of([column, row])].weight);
             }
         }
         ((from[0] - to[0]).abs() + (from[1] - to[1]).abs()) * f64::from((most / least - 1.0) * 0.5)
@@ -226,7 +228,7 @@ impl<'a> Streets<'a> {
     fn explore(&mut self, size: [usize; 2], end: usize, start: usize, least: f32) {
         let unseen = Crossing {
             cost: f32::INFINITY,
-            promise: 0,
+            estimate: 0,
             onward: 0,
             zone: 0,
             settled: 0,
@@ -238,7 +240,7 @@ impl<'a> Streets<'a> {
         // The frontier is a thin ring, so a scan beats a heap.
         while let Some(best) = (0..open)
             .rev()
-            .min_by_key(|&entry| self.crossings[usize::from(self.frontier[entry])].promise)
+            .min_by_key(|&entry| self.crossings[usize::from(self.frontier[entry])].estimate)
         {
             let here = usize::from(self.frontier[best]);
             open -= 1;
@@ -264,13 +266,13 @@ impl<'a> Streets<'a> {
                     cell[axis] = usize::from(line.strips[side]);
                     self.zone_of(cell)
                 });
-                let zone = if self.paces[right].weight < self.paces[left].weight {
+                let zone = if self.speeds[right].weight < self.speeds[left].weight {
                     right
                 } else {
                     left
                 };
                 let length = (self.lines[axis][next[axis]].offset - line.offset).abs();
-                let cost = self.crossings[here].cost + length * self.paces[zone].weight;
+                let cost = self.crossings[here].cost + length * self.speeds[zone].weight;
                 let crossing = &mut self.crossings[there];
                 if crossing.settled == 0 && cost < crossing.cost {
                     if crossing.cost.is_infinite() {
@@ -279,10 +281,10 @@ impl<'a> Streets<'a> {
                     }
                     let left_to_go =
                         self.lines[0][next[0]].offset.abs() + self.lines[1][next[1]].offset.abs();
-                    let promise = (cost + left_to_go * least).to_bits();
+                    let estimate = (cost + left_to_go * least).to_bits();
                     *crossing = Crossing {
                         cost,
-                        promise,
+                        estimate,
                         onward: here as u16,
                         zone: zone as u8,
                         settled: 0,
@@ -333,7 +335,8 @@ fn innermost(zones: &[Zone], borders: [&[f64]; 2], cell: [usize; 2]) -> usize {
 mod tests {
     use super::*;
     use crate::random::Random;
-    use crate::testing::{Vec, vec};
+    extern crate std;
+    use std::{vec, vec::Vec};
 
     /// Relaxes every street of a unit grid until nothing changes.
     fn least_cost(
@@ -408,7 +411,7 @@ mod tests {
             let leg = streets.drive(
                 from.map(|at| at as f64),
                 to.map(|at| at as f64),
-                Aim::cheapest(&rates, 2000.0, 0.0),
+                Objective::cheapest(&rates, 2000.0, 0.0),
                 |_, _| {},
             );
             let least = least_cost(&zones, from, to, |kmh| {

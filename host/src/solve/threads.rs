@@ -75,7 +75,7 @@ pub(crate) fn search(
         &initial,
     );
     let mut threads = settings.threads.unwrap_or(1);
-    options.crew = [0, threads as u16 - 1];
+    options.other_threads = threads as u16 - 1;
     let words = Search::words(model, &options).map_err(|error| problem.explain(&error))?;
     if settings.iterations.is_none() {
         threads = threads.min(MOST_BYTES / (8 * words)).max(1);
@@ -84,7 +84,7 @@ pub(crate) fn search(
     let worker = |index: usize, watch: Watcher| {
         let _guard = barrier.close_on_drop();
         let mut options = options;
-        options.crew = [index as u16, threads as u16 - 1];
+        (options.thread, options.other_threads) = (index as u16, threads as u16 - 1);
         let mut storage = vec![0; words];
         let mut search =
             Search::new(model, &options, &mut storage).map_err(|error| problem.explain(&error))?;
@@ -175,7 +175,7 @@ fn drive(
             search.iterations() as f64 / limit.max(1) as f64
         });
         watch(search, clock.max(counted));
-        if status == Status::Done || (status == Status::Meeting && !synchronise(search)) {
+        if status == Status::Done || (status == Status::Synchronising && !synchronise(search)) {
             return status;
         }
     }
@@ -183,9 +183,9 @@ fn drive(
 
 /// Gives this thread's search what every thread shares. `false` if another thread has ended.
 fn synchronise(barrier: &Barrier<Vec<u64>>, thread: usize, search: &mut Search) -> bool {
-    let Some(messages) = barrier.exchange(thread, search.news().to_vec()) else {
+    let Some(messages) = barrier.exchange(thread, search.shared().to_vec()) else {
         return false;
     };
-    search.meet(&messages.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    search.synchronise(&messages.iter().map(Vec::as_slice).collect::<Vec<_>>());
     true
 }

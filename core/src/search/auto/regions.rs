@@ -1,186 +1,228 @@
-//! Cuts regions of whole routes out of a plan, to be searched apart and put back.
+//! Cuts regions of whole routes out of a plan, to be searched apart and put back: the route-based
+//! decomposition of Taillard (1993).
 
-use crate::Outcome;
-use crate::plan::Plan;
-use crate::plan::proximity::key;
+use bytemuck::{Pod, Zeroable};
+
+use crate::arena::Arena;
+use crate::instance::Instance;
+use crate::instance::nodes::Demand;
 use crate::random::Random;
-
-/// In a route's entry: the region that it is in, or none.
-const NO_REGION: u64 = u16::MAX as u64;
+use crate::solution::plan::Plan;
+use crate::solution::record::{Record, StoredRoute};
+use crate::units::{DepotId, Id, Load, Slot, SortKey, VehicleId};
 
 /// How a plan is cut. Every thread makes the same cut, and takes another region of it.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
     pub regions: usize,
-    /// Clients in each region, roughly. The last takes all the rest if that is less than half as many again.
-    pub clients: usize,
+    /// Stops in each region, roughly. The last takes all the rest if that is less than half as many again.
+    pub stops: usize,
     /// Cut across the plan instead of around a centre: a shorter border, where regions are large.
     pub slices: bool,
     pub seed: u64,
 }
 
-/// A route's place among the plan's routes, its stops, and its region, below a sort key.
-fn entry(index: usize, region: u64) -> u64 {
-    (index as u64) << 16 | region
+/// What the cut knows of a recorded route.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Member {
+    len: u16,
+    region: u16,
 }
 
-fn index_of(entry: u64) -> usize {
-    usize::from((entry >> 16) as u16)
+const NO_REGION: u16 = u16::MAX;
+
+pub(super) struct Regions<'a> {
+    /// By slot of the recorded plan.
+    members: &'a mut [Member],
+    keys: &'a mut [SortKey],
 }
 
-impl Cut {
-    /// Gives each route an entry in `keys`, in order, with its region.
-    fn assign<'k>(&self, plan: &Plan, whole: Outcome, keys: &'k mut [u64]) -> &'k [u64] {
-        let (mut random, clients) = (Random::new(self.seed, u64::MAX), plan.instance.clients());
-        let count = keys
-            .iter_mut()
-            .zip(whole.routes())
-            .enumerate()
-            .map(|(index, (key, _))| *key = entry(index, NO_REGION))
-            .count();
-        let (keys, mut left) = (&mut keys[..count], whole.served());
-        for region in 0..self.regions as u64 {
-            let centre = clients.start + random.below(clients.len());
-            let pole = self
-                .slices
-                .then(|| clients.start + random.below(clients.len()));
-            let distance = |site| {
-                let seconds = |from, to| plan.near.seconds(from, to);
-                let shift = pole.map_or(0.0, |pole| seconds(centre, pole) - seconds(site, pole));
-                seconds(site, centre) + shift
+impl<'a> Regions<'a> {
+    pub fn new(instance: &Instance, arena: &mut Arena<'a>) -> Self {
+        let slots = if Self::suit(instance) {
+            instance.slots()
+        } else {
+            0
+        };
+        Self {
+            members: arena.take(slots),
+            keys: arena.take(slots),
+        }
+    }
+
+    /// Regions renumber their routes, so the routes of an old plan would lose their identity.
+    pub fn suit(instance: &Instance) -> bool {
+        instance.fleet.old_routes == 0
+    }
+
+    fn region_of(&self, route: &StoredRoute) -> u16 {
+        self.members[route.slot.index()].region
+    }
+
+    /// Gives each region in turn the free routes that are nearest to a random centre.
+    fn assign(&mut self, instance: &Instance, whole: Record, cut: &Cut) {
+        let (mut random, near, nodes) = (
+            Random::new(cut.seed, u64::MAX),
+            &instance.near,
+            &instance.nodes,
+        );
+        let mut left = 0;
+        for route in whole.routes() {
+            let len = route.stops.count();
+            self.members[route.slot.index()] = Member {
+                len: len as u16,
+                region: NO_REGION,
             };
-            for (slot, tour) in keys.iter_mut().zip(whole.routes()) {
-                let seconds = tour
-                    .stops
-                    .map(|stop| distance(usize::from(stop) + clients.start));
-                let (sum, least, len) = seconds.fold((0.0, f32::MAX, 0), |(sum, least, len), s| {
-                    (sum + s, least.min(s), len + 1)
-                });
-                // The low bits of the distance give way to the route's length.
-                *slot = (key(least + sum / len as f32, 0) & u64::MAX << 44)
-                    | (len as u64) << 32
-                    | (*slot & u64::from(u32::MAX));
-            }
-            keys.sort_unstable();
-            let quota = if 2 * left < 3 * self.clients {
-                left
-            } else {
-                self.clients
+            left += len;
+        }
+        for region in 0..cut.regions as u16 {
+            let mut draw = || nodes.stop(random.below(nodes.stops().len()));
+            let (centre, pole) = (draw(), cut.slices.then(draw));
+            // Being far from a second stop counts as being near, which flattens the border.
+            let distance = |stop| {
+                near.seconds(stop, centre)
+                    + pole.map_or(0.0, |pole| {
+                        near.seconds(centre, pole) - near.seconds(stop, pole)
+                    })
             };
-            let mut taken = 0;
-            for slot in keys
-                .iter_mut()
-                .filter(|slot| **slot & NO_REGION == NO_REGION)
+            let mut count = 0;
+            for route in whole
+                .routes()
+                .filter(|route| self.members[route.slot.index()].region == NO_REGION)
             {
-                if taken >= quota {
+                let (sum, least) = route
+                    .stops
+                    .map(distance)
+                    .fold((0.0, f32::MAX), |(sum, least), seconds| {
+                        (sum + seconds, least.min(seconds))
+                    });
+                self.keys[count] = SortKey::ascending(
+                    least + sum / f32::from(self.members[route.slot.index()].len),
+                    route.slot,
+                );
+                count += 1;
+            }
+            self.keys[..count].sort_unstable();
+            let spared = if 2 * left < 3 * cut.stops {
+                0
+            } else {
+                left - cut.stops
+            };
+            for key in &self.keys[..count] {
+                if left <= spared {
                     break;
                 }
-                taken += (*slot >> 32 & 0xfff) as usize;
-                *slot = entry(index_of(*slot), region);
+                let member = &mut self.members[key.id::<Slot>().index()];
+                member.region = region;
+                left -= usize::from(member.len);
             }
-            left -= taken;
-            keys.iter_mut()
-                .for_each(|slot| *slot &= u64::from(u32::MAX));
-            keys.sort_unstable();
         }
-        keys
     }
 
-    /// Makes the plan one region of a recorded plan, with the rest set aside. `keys` is scratch, one for each route.
-    pub fn load(&self, plan: &mut Plan, record: &[u64], region: usize, keys: &mut [u64]) {
-        let (whole, first_client) = (Outcome(record), plan.instance.depots);
-        let keys = self.assign(plan, whole, keys);
+    /// Makes the plan one region of a recorded plan, with the rest set aside.
+    pub fn load(&mut self, plan: &mut Plan, whole: Record, cut: &Cut, region: usize) {
+        self.assign(&plan.instance, whole, cut);
         plan.clear();
-        for (slot, tour) in keys.iter().zip(whole.routes()) {
-            if slot & NO_REGION == region as u64 {
-                plan.lay_tour(tour);
+        for route in whole.routes() {
+            if usize::from(self.region_of(&route)) == region {
+                plan.add_stored(route);
                 continue;
             }
-            let depot = plan.routes.depots.edit(tour.depot);
-            depot.routes += 1;
-            for site in tour
-                .stops
-                .clone()
-                .map(|stop| &plan.instance.sites[usize::from(stop) + first_client])
-            {
-                depot.room = [depot.room[0] - site.delivery, depot.room[1] - site.pickup];
-            }
-            let free = plan.routes.fleet.edit(tour.vehicle_type);
-            *free = free.saturating_sub(1);
-            tour.stops
-                .for_each(|stop| plan.set_aside(usize::from(stop) + first_client));
+            // What the route takes from its depot and the fleet is not the region's to use.
+            let Plan {
+                instance, routes, ..
+            } = plan;
+            let depot = instance.fleet.shifts[route.shift].depot;
+            routes.depots.add_route(depot);
+            routes.depots.add_demand(
+                depot,
+                route.stops.clone().fold(Demand::default(), |sum, stop| {
+                    sum + instance.nodes.demand(stop)
+                }),
+            );
+            routes.vehicles.exchange(VehicleId::NONE, route.vehicle);
+            route.stops.for_each(|stop| routes.set_aside(stop));
         }
-        self.share_spare(plan, region, || {
-            keys.iter()
-                .zip(whole.routes())
-                .filter(|(slot, _)| *slot & NO_REGION != NO_REGION)
-                .map(|(slot, tour)| ((slot & NO_REGION) as usize, tour))
-        });
-        plan.mend();
+        self.share_spare(plan, whole, cut, region);
+        plan.repair();
     }
 
-    /// Divides unserved clients, spare trucks and depot room among the regions, so that they fit together again.
-    fn share_spare<'t, T: Iterator<Item = (usize, crate::Tour<'t>)>>(
-        &self,
-        plan: &mut Plan,
-        region: usize,
-        in_regions: impl Fn() -> T,
-    ) {
-        for client in plan.instance.clients() {
-            if region > 0 && plan.is_unserved(client) {
-                plan.set_aside(client);
+    /// Divides unserved stops, spare trucks and depot room among the regions, so that they fit
+    /// together again.
+    fn share_spare(&self, plan: &mut Plan, whole: Record, cut: &Cut, region: usize) {
+        let Plan {
+            instance, routes, ..
+        } = plan;
+        for stop in instance.nodes.stops() {
+            if region > 0 && routes.is_unserved(stop) {
+                routes.set_aside(stop);
             }
         }
-        for vehicle in 0..plan.instance.vehicles.len() {
-            let free = plan.routes.fleet.edit(vehicle);
-            *free = (*free + region as u32) / self.regions as u32;
+        for vehicle in VehicleId::range(0..instance.fleet.vehicle_count) {
+            let free = routes.vehicles.free.edit(vehicle);
+            *free = (*free + region as u32) / cut.regions as u32;
         }
-        plan.routes.totals.overload[0] = 0;
-        for depot in 0..plan.instance.depots {
-            let all = in_regions().filter(|(_, tour)| tour.depot == depot).count() as i64;
-            let mine = plan
-                .routes
-                .live()
-                .filter(|&slot| usize::from(plan.routes.routes[slot].depot) == depot)
-                .count() as i64;
-            let (part, whole) = if all > 0 {
-                (mine, all)
-            } else {
-                // A closed depot is of use only whole, so it goes to the region nearest to it.
-                let distances = in_regions()
-                    .map(|(region, tour)| key(plan.near.seconds(depot, tour.depot), region));
+        let in_regions = whole
+            .routes()
+            .map(|route| {
                 (
-                    i64::from(
-                        distances
-                            .min()
-                            .is_none_or(|key| usize::from(key as u16) == region),
-                    ),
-                    1,
+                    self.region_of(&route),
+                    instance.fleet.shifts[route.shift].depot,
                 )
-            };
-            let usage = plan.routes.depots.edit(depot);
-            if part < whole {
-                usage.room = usage.room.map(|room| room.div_euclid(whole) * part);
+            })
+            .filter(|&(region, _)| region != NO_REGION);
+        routes.totals.excess.depot = Load::ZERO;
+        for depot in instance.depots() {
+            let here = in_regions.clone().filter(|&(_, from)| from == depot);
+            let (mine, all) = here.fold((0, 0), |(mine, all), (other, _)| {
+                (mine + usize::from(usize::from(other) == region), all + 1)
+            });
+            if all > 0 {
+                routes.depots.keep_share(depot, mine, all);
+            } else if nearest_region(instance, depot, in_regions.clone())
+                .is_some_and(|nearest| nearest != region)
+            {
+                // A closed depot is of use only whole, so it goes to the region nearest to it.
+                routes.depots.keep_share(depot, 0, 1);
             }
-            plan.routes.totals.overload[0] += usage.overload();
+            routes.totals.excess.depot += routes.depots.uses[depot].excess();
         }
     }
+}
+
+fn nearest_region(
+    instance: &Instance,
+    depot: DepotId,
+    routes: impl Iterator<Item = (u16, DepotId)>,
+) -> Option<usize> {
+    let distances = routes.map(|(region, from)| {
+        (
+            instance.near.seconds(depot.node(), from.node()).to_bits(),
+            region,
+        )
+    });
+    distances.min().map(|(_, region)| usize::from(region))
 }
 
 /// Makes the plan the regions' records, and the routes of `base` that were in none.
-pub(super) fn reunite<'r>(plan: &mut Plan, regions: impl Iterator<Item = &'r [u64]>, base: &[u64]) {
+pub(super) fn reunite<'r>(
+    plan: &mut Plan,
+    regions: impl Iterator<Item = Record<'r>>,
+    base: Record,
+) {
     plan.clear();
     regions
-        .flat_map(|record| Outcome(record).routes())
-        .for_each(|tour| plan.lay_tour(tour));
-    for tour in Outcome(base).routes() {
-        if tour
+        .flat_map(Record::routes)
+        .for_each(|route| plan.add_stored(route));
+    for route in base.routes() {
+        if route
             .stops
             .clone()
-            .all(|stop| plan.is_unserved(usize::from(stop) + plan.instance.depots))
+            .all(|stop| plan.routes.is_unserved(stop))
         {
-            plan.lay_tour(tour);
+            plan.add_stored(route);
         }
     }
-    plan.mend();
+    plan.repair();
 }

@@ -1,26 +1,23 @@
 //! How the budget is divided. Every thread must come to the same stage, so nothing here looks at
-//! the clock, only at the pooled field.
+//! the clock, only at the pooled population.
 
-/// Scouting's share of the budget, and the stages that it is cut into so that threads can compare notes.
-const SCOUTING: f32 = 0.14;
-const SCOUTING_STAGES: u32 = 3;
-/// With fewer iterations for each client its share shrinks, as cooling can still relocate a depot.
-const FULL_SCOUTING: f32 = 4_000.0;
-/// The most plans in each round, and a round's share of the budget.
-const ROUNDS: [usize; 3] = [16, 6, 3];
-const ROUND: f32 = 0.09;
-/// Polishing's share of what the race leaves, and its iterations for each client of a region.
-const POLISHING: f32 = 0.45;
-const POLISHING_EFFORT: f32 = 500.0;
-/// How often the regions of a shared cooling are cut anew.
-pub(super) const EPOCHS: u32 = 48;
+use crate::parameters::screening;
+use crate::parameters::stages::{
+    EPOCHS, LEAST_ROUND_EFFORT, POLISHING_CLIENTS, POLISHING_EFFORT, POLISHING_FROM,
+    POLISHING_LARGE_REGIONS_FROM, POLISHING_MIXED_FLEET_FROM, POLISHING_ROUTES,
+    POLISHING_RUN_SHARE, POLISHING_SHARE, REGION_CLIENTS, REGION_ROUTES, ROUND_SHARE, ROUNDS,
+};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The part of its share that a shared cooling uses, which leaves time for a last run on the whole.
+const SHARED_PART: f32 = 0.98;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Kind {
     /// One short run from the first plan, which also measures the budget.
-    Opening,
+    #[default]
+    First,
     /// Short runs on new depot sets.
-    Scouting,
+    Screening,
     /// Longer runs on the best plans.
     Round,
     /// One long run on the winner, with a region for each thread.
@@ -32,10 +29,10 @@ pub(super) enum Kind {
     Over,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Stage {
     pub kind: Kind,
-    /// Which of its kind it is.
+    /// How many of its kind came just before it.
     pub number: u32,
     /// The progress at which it ends, and its share of the whole.
     pub until: f32,
@@ -44,112 +41,147 @@ pub(super) struct Stage {
     pub width: usize,
 }
 
+impl Stage {
+    pub fn has_regions(&self) -> bool {
+        matches!(self.kind, Kind::SharedCooling | Kind::Polishing)
+    }
+
+    /// Whether its runs start from nothing, and enter their plans in the race.
+    pub fn starts_afresh(&self) -> bool {
+        matches!(self.kind, Kind::First | Kind::Screening)
+    }
+
+    fn then(&self, kind: Kind, share: f32, width: usize) -> Self {
+        Self {
+            kind,
+            number: self.next_number(kind),
+            until: (self.until + share).min(1.0),
+            share,
+            width,
+        }
+    }
+
+    fn next_number(&self, kind: Kind) -> u32 {
+        if kind == self.kind {
+            self.number + 1
+        } else {
+            0
+        }
+    }
+}
+
 /// What the next stage depends on.
-pub(super) struct Standing<F> {
-    /// Iterations for each client that one thread is expected to do in all.
+pub(super) struct Situation<F> {
+    /// The iterations for each client that one thread is expected to do in all.
     pub effort: f32,
-    pub crew: usize,
+    pub threads: usize,
     pub clients: usize,
     /// There are depot sets to choose among.
     pub has_choice: bool,
+    /// Runs may start from nothing, as there is no old plan to stay close to.
+    pub may_restart: bool,
     pub mixed_fleet: bool,
-    /// The leader's routes, or 0 if it cannot be cut into regions.
+    /// The best plan's routes, or 0 if it cannot be cut into regions.
     pub routes: usize,
-    pub replanning: bool,
-    /// The plans near enough to the leader to have a chance in a round.
+    /// The plans near enough to the best to have a chance in a round.
     pub contenders: F,
 }
 
-impl<F: Fn(u32) -> usize> Standing<F> {
-    /// Clients in a region to polish: enough for several routes.
-    pub fn patch(&self) -> usize {
-        (4 * self.clients / self.routes.max(1)).max(70)
+impl<F: Fn(u32) -> usize> Situation<F> {
+    /// The clients of a region to polish.
+    pub fn region_size(&self) -> usize {
+        (POLISHING_ROUTES * self.clients / self.routes.max(1)).max(POLISHING_CLIENTS)
+    }
+
+    pub fn after(&self, stage: &Stage) -> Stage {
+        match stage.kind {
+            Kind::First | Kind::Screening | Kind::Round => self
+                .screening(stage)
+                .or_else(|| self.round(stage))
+                .unwrap_or_else(|| self.cooling(stage)),
+            Kind::SharedCooling if stage.number + 1 < EPOCHS => {
+                stage.then(Kind::SharedCooling, stage.share, stage.width)
+            }
+            _ if stage.until >= 1.0 => stage.then(Kind::Over, 0.0, 0),
+            _ => self.polishing(stage),
+        }
+    }
+
+    fn screening(&self, stage: &Stage) -> Option<Stage> {
+        let effort = self.effort * self.threads as f32;
+        let (least_effort, part) = if self.has_choice {
+            (
+                screening::LEAST_EFFORT,
+                (effort / screening::FULL_EFFORT).clamp(screening::LEAST_PART, 1.0),
+            )
+        } else {
+            (screening::LEAST_RESTART_EFFORT, screening::RESTART_PART)
+        };
+        let is_due =
+            stage.starts_afresh() && stage.next_number(Kind::Screening) < screening::STAGES;
+        (is_due && self.may_restart && effort > least_effort).then(|| {
+            stage.then(
+                Kind::Screening,
+                screening::SHARE * part / screening::STAGES as f32,
+                0,
+            )
+        })
+    }
+
+    /// Successive halving (Karnin, Koren and Somekh 2013): ever fewer plans get ever longer runs.
+    fn round(&self, stage: &Stage) -> Option<Stage> {
+        let round = stage.next_number(Kind::Round);
+        let most = *ROUNDS.get(round as usize)?;
+        let affordable = (self.effort * self.threads as f32 * ROUND_SHARE / LEAST_ROUND_EFFORT)
+            as usize
+            >> round;
+        let width = most.min(affordable).min((self.contenders)(round));
+        (width > 1).then(|| stage.then(Kind::Round, ROUND_SHARE, width))
+    }
+
+    fn cooling(&self, stage: &Stage) -> Stage {
+        let share = (1.0 - self.polishing_share()) * (1.0 - stage.until);
+        match self
+            .threads
+            .min(self.routes / REGION_ROUTES)
+            .min(self.clients / REGION_CLIENTS)
+        {
+            0 | 1 => stage.then(Kind::Cooling, share, 1),
+            regions => stage.then(
+                Kind::SharedCooling,
+                SHARED_PART * share / EPOCHS as f32,
+                regions,
+            ),
+        }
     }
 
     fn polishing_share(&self) -> f32 {
-        // One long cooling gains for longer with a mixed fleet, or where a region is most of the plan.
-        let least_effort = match (self.mixed_fleet, 2 * self.patch() <= self.clients) {
-            (true, _) => 10_000.0,
-            (false, false) => 3_000.0,
-            (false, true) => 300.0,
+        let least_effort = match (self.mixed_fleet, 2 * self.region_size() <= self.clients) {
+            (true, _) => POLISHING_MIXED_FLEET_FROM,
+            (false, false) => POLISHING_LARGE_REGIONS_FROM,
+            (false, true) => POLISHING_FROM,
         };
-        if 4 * self.patch() <= 3 * self.clients && self.effort > least_effort {
-            POLISHING
+        if 4 * self.region_size() <= 3 * self.clients && self.effort > least_effort {
+            POLISHING_SHARE
         } else {
             0.0
         }
     }
 
-    pub fn after(&self, stage: &Stage) -> Stage {
-        let next = |kind, share: f32, width| {
-            let number = if kind == stage.kind {
-                stage.number + 1
-            } else {
-                0
-            };
-            Stage {
-                kind,
-                number,
-                until: (stage.until + share).min(1.0),
-                share,
-                width,
-            }
-        };
-        let effort = self.effort * self.crew as f32;
-        // With no sets to choose among, scouting only gives fresh starts, which need a large budget to pay.
-        let scouts = !self.replanning && effort > if self.has_choice { 300.0 } else { 6_000.0 };
-        if scouts
-            && (stage.kind == Kind::Opening
-                || (stage.kind == Kind::Scouting && stage.number + 1 < SCOUTING_STAGES))
-        {
-            return next(
-                Kind::Scouting,
-                if self.has_choice {
-                    SCOUTING * (effort / FULL_SCOUTING).clamp(0.2, 1.0)
-                } else {
-                    SCOUTING / 3.0
-                } / SCOUTING_STAGES as f32,
-                0,
-            );
+    fn polishing(&self, stage: &Stage) -> Stage {
+        if self.routes == 0 {
+            return stage.then(Kind::Over, 0.0, 0);
         }
-        let racing = matches!(stage.kind, Kind::Opening | Kind::Scouting | Kind::Round);
-        if racing {
-            let round = if stage.kind == Kind::Round {
-                stage.number + 1
-            } else {
-                0
-            };
-            // A run of under 100 iterations for each client would tell no more than scouting did.
-            let affordable = (effort * ROUND / 100.0) as usize >> round;
-            let width = ROUNDS.get(round as usize).map_or(0, |&most| {
-                most.min(affordable).min((self.contenders)(round))
-            });
-            if width > 1 {
-                return next(Kind::Round, ROUND, width);
-            }
-        }
-        let to_cool = (1.0 - self.polishing_share()) * (1.0 - stage.until);
-        let regions = self.crew.min(self.routes / 5).min(self.clients / 60);
-        match stage.kind {
-            Kind::SharedCooling if stage.number + 1 < EPOCHS => {
-                next(Kind::SharedCooling, stage.share, stage.width)
-            }
-            _ if racing && regions > 1 => {
-                next(Kind::SharedCooling, 0.98 * to_cool / EPOCHS as f32, regions)
-            }
-            _ if racing => next(Kind::Cooling, to_cool, 1),
-            _ if stage.until >= 1.0 => next(Kind::Over, 0.0, 0),
-            _ => {
-                let share = (POLISHING_EFFORT * self.patch() as f32
-                    / (self.effort * self.clients as f32))
-                    .clamp(1e-3, 0.02);
-                let last = 1.0 - stage.until < 1.5 * share;
-                next(
-                    Kind::Polishing,
-                    if last { 1.0 } else { share },
-                    self.crew.min(self.clients / self.patch()).max(1),
-                )
-            }
-        }
+        let [least, most] = POLISHING_RUN_SHARE;
+        let share = (POLISHING_EFFORT * self.region_size() as f32
+            / (self.effort * self.clients as f32))
+            .min(most)
+            .max(least);
+        let is_last = 1.0 - stage.until < 1.5 * share;
+        stage.then(
+            Kind::Polishing,
+            if is_last { 1.0 } else { share },
+            self.threads.min(self.clients / self.region_size()).max(1),
+        )
     }
 }

@@ -1,16 +1,19 @@
 use super::descent::Descent;
-use super::{MUTATIONS, mutation, paper_iterations};
-use crate::plan::Plan;
+use super::heuristic::{MUTATIONS, paper_iterations};
+use super::mutation;
+use crate::search::context::Context;
+use crate::solution::plan::Plan;
 use crate::testing::{Sample, Vec, assert_near, true_cost, vec, with_plan};
+use crate::units::{DepotId, Id, Node, Slot};
 use crate::{Client, Depot, Problem, Straight, Travel, VehicleType};
 
 const CLIENTS: usize = 24;
 
 /// Each route's depot and stops, by slot.
-type Layout = Vec<(u8, Vec<usize>)>;
+type Layout = Vec<(DepotId, Vec<Node>)>;
 
 fn layout(plan: &Plan) -> Layout {
-    (0..plan.routes.routes.len())
+    Slot::range(0..plan.routes.routes.len())
         .map(|slot| {
             (
                 plan.routes.routes[slot].depot,
@@ -64,20 +67,24 @@ fn exercise(number: usize, is_of_its_kind: fn(&Change) -> bool) {
         with_plan(
             &Sample::new(seed, CLIENTS, 4).problem(),
             false,
-            |plan, random, arena| {
-                let (mut descent, mut buffer) = (Descent::new(plan, arena), vec![0; CLIENTS]);
+            |Context {
+                 plan,
+                 random,
+                 buffer,
+                 ..
+             },
+             arena| {
+                let mut descent = Descent::new(plan, arena);
                 for round in 0..40 {
-                    if mutation::apply(round % MUTATIONS, plan, random, &mut buffer) {
+                    if mutation::apply(round % MUTATIONS, plan, random, buffer) {
                         descent.commit(plan);
                     }
                     descent.begin();
                     loop {
                         let (old, old_cost) = (layout(plan), plan.score().cost);
                         let goes_on = operator >= MUTATIONS
-                            && descent.advance(operator - MUTATIONS, plan, &mut buffer);
-                        if operator < MUTATIONS
-                            && mutation::apply(operator, plan, random, &mut buffer)
-                        {
+                            && descent.advance(operator - MUTATIONS, plan, buffer);
+                        if operator < MUTATIONS && mutation::apply(operator, plan, random, buffer) {
                             descent.commit(plan);
                         }
                         if layout(plan) != old {

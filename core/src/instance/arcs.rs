@@ -1,0 +1,145 @@
+//! The one leg that the search uses between two nodes.
+//!
+//! With zones there is a choice of paths. The search takes the cheapest where the time that it
+//! loses cannot matter, and the fastest elsewhere, so it loses no feasible plan.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::nodes::Nodes;
+use super::scale::Scale;
+use crate::arena::Arena;
+use crate::model::problem::{Departure, Problem};
+use crate::route::network::Network;
+use crate::travel::leg::Leg;
+use crate::travel::streets::Objective;
+use crate::units::{Id, Node, Ticks};
+
+/// Keeps sums of drag finite, whatever speeds a matrix implies.
+const MOST_DRAG: f32 = 1e20;
+
+/// A leg in the search's units.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Arc {
+    pub metres: f32,
+    /// Σd·v².
+    pub drag: f32,
+    pub ticks: i32,
+}
+
+impl Arc {
+    pub const NO_ROAD: Self = Self {
+        metres: 0.0,
+        drag: 0.0,
+        ticks: i32::MAX,
+    };
+
+    pub fn new(metres: f32, drag: f32, ticks: i32) -> Self {
+        Self {
+            metres,
+            drag: drag.min(MOST_DRAG),
+            ticks,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_missing(&self) -> bool {
+        self.ticks == Self::NO_ROAD.ticks
+    }
+
+    #[inline(always)]
+    pub fn time(&self) -> Ticks {
+        Ticks(i64::from(self.ticks))
+    }
+}
+
+pub(super) struct ArcFinder<'a> {
+    problem: Problem<'a>,
+    network: Network<'a>,
+    sites: &'a [u32],
+    places: usize,
+    time: Scale<Ticks>,
+    /// The cheapest path for a typical truck.
+    cheapest: Objective,
+    /// There is a choice of paths, and a slow one could break a rule.
+    may_hurry: bool,
+    has_max_duration: bool,
+}
+
+impl<'a> ArcFinder<'a> {
+    pub fn new(
+        problem: &Problem<'a>,
+        nodes: &Nodes<'a>,
+        time: Scale<Ticks>,
+        arena: &mut Arena<'a>,
+    ) -> Self {
+        let (rates, load_kg) = problem.typical_truck();
+        Self {
+            problem: *problem,
+            network: Network::new(problem, arena),
+            sites: nodes.sites,
+            places: nodes.places(),
+            time,
+            cheapest: Objective::cheapest(&rates, load_kg, 0.0),
+            may_hurry: problem.travel.zone_speeds().is_some() && problem.has_time_limits(),
+            has_max_duration: problem
+                .vehicle_types
+                .iter()
+                .any(|vehicle| vehicle.max_duration_s.is_finite()),
+        }
+    }
+
+    pub fn find(&mut self, ends: [Node; 2]) -> Arc {
+        let sites = ends.map(|node| self.sites[node.index()] as usize);
+        let cheapest = if self.can_take(ends, 0.0) {
+            self.network.leg(&self.problem, sites, self.cheapest)
+        } else {
+            None
+        };
+        let leg = match cheapest {
+            Some(leg) if self.can_take(ends, leg.seconds) => Some(leg),
+            _ => self.network.leg(&self.problem, sites, Objective::FASTEST),
+        };
+        let scaled = |Leg {
+                          metres,
+                          seconds,
+                          drag,
+                      }| {
+            let ticks = i32::try_from(self.time.amount(seconds).0).ok()?;
+            Some(Arc::new(metres as f32, drag as f32, ticks))
+        };
+        leg.and_then(scaled).unwrap_or(Arc::NO_ROAD)
+    }
+
+    /// Whether a path that takes so long, either way, rules out no route that a faster one allows.
+    #[inline]
+    fn can_take(&self, [a, b]: [Node; 2], seconds: f64) -> bool {
+        !self.may_hurry || (self.is_harmless(a, b, seconds) && self.is_harmless(b, a, seconds))
+    }
+
+    fn is_harmless(&self, from: Node, to: Node, seconds: f64) -> bool {
+        let problem = &self.problem;
+        let hours = |node: Node| {
+            let site = self.sites[node.index()] as usize;
+            match site
+                .checked_sub(problem.depots.len())
+                .map(|client| &problem.clients[client])
+            {
+                Some(client) => (client.window, client.service_s),
+                None => (problem.depots[site].window, 0.0),
+            }
+        };
+        let (([opens, closes], service_s), ([next_opens, next_closes], _)) =
+            (hours(from), hours(to));
+        if from.index() < self.places {
+            // In mid-day, trucks set off later than the depot's hours say.
+            let free_to_wait = problem.departure == Departure::Fixed || !self.has_max_duration;
+            problem.day.is_none() && opens + seconds <= next_opens && free_to_wait
+        } else if to.index() < self.places {
+            !self.has_max_duration && closes + service_s + seconds <= next_closes
+        } else {
+            let never_follows = opens + service_s > next_closes + 1.0;
+            never_follows || closes + service_s + seconds <= next_opens
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Turns seconds and kilograms into integers, as finely as the problem's largest values allow.
+//!
+//! Amounts are rounded up and limits down, so the search breaks no rule. Limits then get a slack
+//! far below anything physical, so that it loses no plan that lies exactly on one.
+
+use core::marker::PhantomData;
+
+use crate::model::problem::Problem;
+use crate::route::day;
+use crate::travel::kind::Travel;
+use crate::travel::straight::Straight;
+use crate::units::{Load, Ticks, UNLIMITED};
+
+/// A leg's ticks must fit an `i32`, with room left for the mark of a missing road.
+const MOST_TICKS: f64 = 2e9;
+/// The sum of all loads stays exact in an `f64`.
+const MOST_LOAD: f64 = 4e15;
+const TIME_SLACK_S: f64 = 0.000_4;
+const LOAD_SLACK_KG: f64 = 4e-7;
+/// A degree of latitude or longitude is never longer.
+const DEGREE_KM: f64 = 112.0;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scale<Q> {
+    /// Units per second, or per kg.
+    factor: f64,
+    slack: i64,
+    /// The seconds or kg of one unit.
+    pub unit: f32,
+    quantity: PhantomData<Q>,
+}
+
+impl Scale<Ticks> {
+    pub fn of_time(problem: &Problem) -> Self {
+        Self::fitting(longest_leg_s(problem), MOST_TICKS, 1e5, TIME_SLACK_S)
+    }
+}
+
+impl Scale<Load> {
+    pub fn of_load(problem: &Problem) -> Self {
+        let goods = problem
+            .clients
+            .iter()
+            .map(|client| client.delivery_kg + client.pickup_kg);
+        let total_kg = goods
+            .chain(day::trips(problem).iter().map(|trip| trip.extra_kg))
+            .sum();
+        Self::fitting(total_kg, MOST_LOAD, 1e9, LOAD_SLACK_KG)
+    }
+}
+
+impl<Q: From<i64>> Scale<Q> {
+    /// The largest power of ten up to `finest` at which `largest` stays within `room`.
+    fn fitting(largest: f64, room: f64, finest: f64, slack: f64) -> Self {
+        let mut factor = finest;
+        while largest * factor > room {
+            factor /= 10.0;
+        }
+        Self {
+            factor,
+            slack: (slack * factor) as i64,
+            unit: (1.0 / factor) as f32,
+            quantity: PhantomData,
+        }
+    }
+
+    /// For what is used up. The small terms keep a whole number from being rounded up by noise.
+    #[inline]
+    pub fn amount(&self, value: f64) -> Q {
+        let scaled = value * self.factor * (1.0 - 5e-16) - 1e-6;
+        let whole = (scaled as i64).min(UNLIMITED - 1);
+        (whole + i64::from((whole as f64) < scaled)).into()
+    }
+
+    /// For what is allowed.
+    pub fn limit(&self, value: f64) -> Q {
+        let whole = (value * self.factor * (1.0 + 5e-16) + 1e-6) as i64;
+        whole.saturating_add(self.slack).min(UNLIMITED).into()
+    }
+
+    /// A price for a second or a kg, as the price of a unit.
+    pub fn price(&self, price: f64) -> f32 {
+        (price / self.factor) as f32
+    }
+}
+
+/// No leg that the search uses takes longer.
+fn longest_leg_s(problem: &Problem) -> f64 {
+    let span = |points: &mut dyn Iterator<Item = [f64; 2]>| {
+        let [mut low, mut high] = [[f64::MAX; 2], [f64::MIN; 2]];
+        for point in points {
+            low = [low[0].min(point[0]), low[1].min(point[1])];
+            high = [high[0].max(point[0]), high[1].max(point[1])];
+        }
+        high[0] - low[0] + high[1] - low[1]
+    };
+    let mut positions = (0..problem.sites()).map(|site| problem.position(site));
+    match problem.travel {
+        Travel::Straight(line) => {
+            let km = span(&mut positions) * if line.geographic { DEGREE_KM } else { 1.0 };
+            Straight {
+                geographic: false,
+                ..line
+            }
+            .leg([0.0; 2], [km, 0.0])
+            .seconds
+        }
+        Travel::Zones { speed_kmh, zones } => {
+            let slowest = problem
+                .travel
+                .zone_speeds()
+                .map_or(speed_kmh, |[slowest, _]| slowest);
+            let corners = zones.iter().flat_map(|zone| [zone.min, zone.max]);
+            // A path may wind between the zones; one longer still is treated as no road.
+            4.0 * span(&mut positions.chain(corners)) * 3600.0 / slowest
+        }
+        Travel::Matrix { durations_s, .. } => durations_s
+            .iter()
+            .copied()
+            .filter(|seconds| seconds.is_finite())
+            .fold(0.0, f64::max),
+    }
+}

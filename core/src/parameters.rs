@@ -1,0 +1,294 @@
+//! Every tuned value of the default search, in one table. One set serves all problems.
+//!
+//! Costs and temperatures are in *short legs*: the cost of a typical leg between near neighbours in
+//! the problem at hand. *Effort* is iterations for each client. *Progress* runs from 0 to 1 over
+//! the whole budget. The paper's algorithms keep the paper's values beside their equations.
+
+/// A value that differs between problems without time limits and those with them.
+#[derive(Clone, Copy)]
+pub(crate) struct ByTiming<T> {
+    untimed: T,
+    timed: T,
+}
+
+impl<T: Copy> ByTiming<T> {
+    #[inline(always)]
+    pub fn get(self, has_time_limits: bool) -> T {
+        if has_time_limits {
+            self.timed
+        } else {
+            self.untimed
+        }
+    }
+}
+
+/// So few stops leave few ways to ruin a plan, and variety must come from elsewhere.
+pub(crate) const TINY_PROBLEM: usize = 12;
+
+pub(crate) mod neighbours {
+    /// The neighbours listed for each stop, as a rule and in compact storage.
+    pub const KEPT: usize = 64;
+    pub const KEPT_COMPACT: usize = 14;
+}
+
+/// Which gaps are priced for a stop.
+pub(crate) mod insertion {
+    use super::ByTiming;
+
+    /// With more routes than this, only those near the stop are looked at. At most 255.
+    pub const MOST_ROUTES: usize = 192;
+    /// The same with time limits, as capacity then rules out few routes.
+    pub const FEW_ROUTES: usize = 16;
+    /// If the routes with room have no more stops than this, every gap is priced.
+    pub const FEW_STOPS: usize = 100;
+    /// Otherwise: every gap of the changed routes up to this long, and those beside so many neighbours.
+    pub const SHORT_ROUTE: usize = 30;
+    pub const NEIGHBOURS: usize = 18;
+    /// The open depots with room from which a new route is priced.
+    pub const NEW_ROUTE_DEPOTS: ByTiming<u32> = ByTiming {
+        untimed: 1,
+        timed: 3,
+    };
+    /// The chance of overlooking a place, as a rule and in a tiny problem.
+    pub const BLINK: f32 = 0.005;
+    pub const TINY_BLINK: f32 = 0.1;
+}
+
+/// String removal.
+pub(crate) mod ruin {
+    use super::ByTiming;
+
+    /// Stops removed in a move, on average and at most.
+    pub const MEAN_REMOVED: f32 = 7.5;
+    pub const MOST_REMOVED: usize = 64;
+    /// The most from one route as a rule, and how often and how far a string may exceed that.
+    pub const LONGEST_STRING: ByTiming<f32> = ByTiming {
+        untimed: 6.0,
+        timed: 3.0,
+    };
+    pub const LONG_STRING_CHANCE: f32 = 0.2;
+    pub const LONG_STRING: f32 = 20.0;
+    /// The chance that a string spares stops in its middle, and that it spares no further one.
+    pub const SPLIT_CHANCE: ByTiming<f32> = ByTiming {
+        untimed: 0.6,
+        timed: 0.15,
+    };
+    pub const SPLIT_END_CHANCE: f32 = 0.05;
+    /// The stops among which a seed is drawn, and the seeds after which that window moves on by one.
+    pub const SEED_WINDOW: usize = 16;
+    pub const SEEDS_PER_STEP: u32 = 2;
+    /// The chance of working around an unserved stop, and the most that one move tries again.
+    pub const UNSERVED_SEED_CHANCE: f32 = 0.25;
+    pub const UNSERVED_RETRIES: usize = 4;
+    /// The chance that a ruined route may not take a smaller vehicle until the move is over. One
+    /// that did would not win its stops back.
+    pub const KEEP_VEHICLE_CHANCE: f32 = 0.8;
+}
+
+/// Putting removed stops back.
+pub(crate) mod recreate {
+    /// How often each order is drawn: random, heaviest first, furthest from a depot first, and
+    /// nearest first.
+    pub const ORDER_WEIGHTS: [f32; 4] = [4.0, 4.0, 2.0, 1.0];
+    /// With time limits also: narrowest window first, earliest opening first, latest closing first.
+    pub const WINDOW_ORDER_WEIGHTS: [f32; 3] = [2.0, 1.0, 1.0];
+    /// While stops are unserved, the chance that the lightest go first instead of the heaviest.
+    pub const LIGHTEST_FIRST_CHANCE: f32 = 0.25;
+    /// The share of a stop's insertions that cost less than its learned floor.
+    pub const FLOOR_QUANTILE: f32 = 0.2;
+    /// How far one insertion moves that floor, in short legs.
+    pub const FLOOR_STEP: f32 = 0.02;
+    /// Ruin and recreate seldom wins back more than so many short legs.
+    pub const MOST_REGAINED: f32 = 4.0;
+}
+
+/// How often each operator is drawn, relative to plain string removal, and its own choices.
+pub(crate) mod operators {
+    pub const NEW_ROUTE: f32 = 0.1;
+    pub const REMOVE_ROUTE: f32 = 0.01;
+    pub const EXCHANGE_TAILS: f32 = 0.1;
+    pub const CHANGE_DEPOT: f32 = 0.15;
+    pub const CHANGE_VEHICLE: f32 = 0.05;
+    pub const BALANCE_DEPOTS: f32 = 0.2;
+    pub const RELOCATE_DEPOT: f32 = 0.06;
+    pub const REVERSE: f32 = 0.02;
+    /// Growing a path looks at every stop, so its weight is also at most the second over their number.
+    pub const GROW_PATH: f32 = 0.1;
+    pub const GROW_PATH_STOPS: f32 = 5.0;
+    /// In a tiny problem, the weight of every operator that applies.
+    pub const TINY: f32 = 0.3;
+
+    /// Going outwards from a stop, the chance of taking each open depot for a route.
+    pub const DEPOT_CHANCE: f32 = 0.6;
+    /// Where depot sets are not raced, the chance that closed depots count too.
+    pub const CLOSED_DEPOT_CHANCE: f32 = 0.3;
+    /// The chance that each route of a full depot is considered for leaving it in exchange.
+    pub const EXCHANGE_ROUTE_CHANCE: f32 = 0.7;
+    /// The neighbours among which tails are exchanged, and the chance of taking each.
+    pub const TAIL_NEIGHBOURS: usize = 20;
+    pub const TAIL_CHANCE: f32 = 0.3;
+    /// The share of a route's load that may be excess after that, as the ruin makes room.
+    pub const TAIL_EXCESS: f32 = 0.11;
+    /// The neighbours towards which a stretch is reversed, and the chance of taking each.
+    pub const REVERSE_NEIGHBOURS: usize = 8;
+    pub const REVERSE_CHANCE: f32 = 0.2;
+    /// A relocated depot may cost so many short legs more to open; the chance of taking each such.
+    pub const RELOCATE_DEARER: f32 = 15.0;
+    pub const RELOCATE_CHANCE: f32 = 0.5;
+    /// Stops drawn in search of one that would not mind changing depots, and the longest string
+    /// that makes room for it.
+    pub const BALANCE_DRAWS: usize = 48;
+    pub const BALANCE_STRING: f32 = 3.0;
+    /// The longest path grown as a rule, and how often and how far one may exceed that.
+    pub const PATH_STOPS: usize = 8;
+    pub const LONG_PATH_CHANCE: f32 = 0.1;
+    pub const LONG_PATH_STOPS: usize = 200;
+}
+
+/// Temperatures, and how they fall.
+pub(crate) mod annealing {
+    /// Iterations between looks at the clock, the temperature and the penalties.
+    pub const INTERVAL: u32 = 32;
+    /// The first and last temperature of a long run.
+    pub const HOT: f32 = 1.8;
+    pub const COLD: f32 = 0.017;
+    /// A run of less effort cannot afford to start so hot. It starts lower by this power of the
+    /// ratio, down to this share.
+    pub const FULL_EFFORT: f32 = 1_000.0;
+    pub const EFFORT_POWER: f32 = 0.25;
+    pub const LEAST_HEAT: f32 = 0.1;
+    /// Little changes in the cold, so the last factor of this takes only that share of a run.
+    pub const FINAL_FACTOR: f32 = 4.0;
+    pub const FINAL_SHARE: f32 = 0.1;
+    /// With time limits a plan freezes sooner. A run on so many clients ends twice as warm, and one
+    /// on fewer warmer still, by at most this much more.
+    pub const WARM_CLIENTS: f32 = 300.0;
+    pub const MOST_WARMTH: f32 = 3.0;
+    /// Until this share of a cooling, a run's best plan does not matter.
+    pub const STILL_HOT: f32 = 0.75;
+    /// Where runs are repeated, the chance that one leans towards fewer routes, and the most that
+    /// it then adds to the cost of a route, in temperatures.
+    pub const ROUTE_BIAS_CHANCE: f32 = 0.5;
+    pub const MOST_ROUTE_BIAS: f32 = 15.0;
+    /// A run that has found no plan within the capacities may take so many times its length.
+    pub const OVERTIME: f32 = 2.0;
+    /// A short leg is the cost of reaching one of so many nearest neighbours, drawn towards the
+    /// plan's mean leg by this power of their ratio, and kept within these multiples of it.
+    pub const SHORT_LEG_NEIGHBOURS: usize = 4;
+    pub const SHORT_LEG_PULL: f32 = 0.3;
+    pub const SHORT_LEG_RANGE: [f32; 2] = [0.05, 2.0];
+    /// Where driving is all but free, a leg counts as this share of its route's fixed cost.
+    pub const LEAST_LEG_SHARE: f32 = 0.02;
+}
+
+/// The prices of excess load, in short legs for a typical stop's load.
+pub(crate) mod penalties {
+    /// The first prices, and the shares of plans that should keep each capacity.
+    pub const FIRST_DEPOT: f32 = 1.5;
+    pub const FIRST_VEHICLE: f32 = 4.0;
+    pub const DEPOT_TARGET: f32 = 0.75;
+    pub const VEHICLE_TARGET: f32 = 0.4;
+    pub const RANGE: [f32; 2] = [0.1, 1e6];
+    /// How fast a price follows its target, and how much faster for each interval in a row in which
+    /// no plan kept the capacity.
+    pub const STEP: f32 = 0.05;
+    pub const STEP_GROWTH: f32 = 0.02;
+    /// What the step gains by the end of a run that has found no plan within the capacities.
+    pub const URGENCY: f32 = 0.3;
+    /// A truck is not overloaded by more than costs so many short legs.
+    pub const LEEWAY: f32 = 1.2;
+    /// The excess at depots that at first counts as none, in typical loads for the square root of
+    /// their number, and the share of the cooling by which that has shrunk to nothing. An exact fit
+    /// from the start would freeze a tight plan before it has found its shape.
+    pub const DEPOT_TOLERANCE: f32 = 0.3;
+    pub const TOLERANCE_ENDS: f32 = 0.6;
+}
+
+/// The short runs that try out depot sets.
+pub(crate) mod screening {
+    /// Its share of the budget, in so many stages so that threads can pool their plans.
+    pub const SHARE: f32 = 0.14;
+    pub const STAGES: u32 = 3;
+    /// With less effort in all, the share shrinks down to this part, as cooling can still relocate
+    /// a depot.
+    pub const FULL_EFFORT: f32 = 4_000.0;
+    pub const LEAST_PART: f32 = 0.2;
+    /// The least effort for any screening. Without sets to choose among it only gives fresh starts,
+    /// which need much more to pay, and get this part of the share.
+    pub const LEAST_EFFORT: f32 = 300.0;
+    pub const LEAST_RESTART_EFFORT: f32 = 6_000.0;
+    pub const RESTART_PART: f32 = 1.0 / 3.0;
+    /// One run's effort, further iterations, and temperatures.
+    pub const RUN_EFFORT: f32 = 25.0;
+    pub const RUN_ITERATIONS: f32 = 100.0;
+    pub const HEAT: [f32; 2] = [0.5, 0.025];
+    /// A first run from given routes starts at this share of the heat.
+    pub const WARM_START: f32 = 0.1;
+    /// The most of the budget that the first run takes, and by which a later one overruns its stage.
+    pub const FIRST_RUN_SHARE: f32 = 0.04;
+    pub const OVERRUN: f32 = 0.05;
+    /// The share of the time after which the first set is taken as it is.
+    pub const FIRST_SET_SHARE: f32 = 0.2;
+    /// A set is worth a run if its estimate is within so many short legs a client of the leader's.
+    pub const MARGIN: f32 = 0.3;
+    /// The chance of looking near a good set instead of a random one, in the first stage and later.
+    pub const NEAR_GOOD_CHANCE: [f32; 2] = [0.3, 0.8];
+    /// Going down the ranking, the chance of taking each plan's set as that good one.
+    pub const RANK_CHANCE: f32 = 0.4;
+    /// The weight of travel in the estimate is not known, so it is drawn from this range each time.
+    pub const TRAVEL_WEIGHT: [f32; 2] = [0.5, 1.5];
+}
+
+/// The local search that proposes depot sets.
+pub(crate) mod location {
+    /// A larger problem is estimated from an even sample of its clients.
+    pub const MOST_CLIENTS: usize = 1_000;
+    /// A random set has each depot with a chance from this range.
+    pub const DENSITY: [f32; 2] = [0.3, 1.0];
+    /// Sets rated for each depot when descending from a random set and when looking around a good
+    /// one, and the most in all.
+    pub const LOOKS_DESCENDING: usize = 30;
+    pub const LOOKS_AROUND: usize = 20;
+    pub const MOST_LOOKS: usize = 2_000;
+    /// The depots that a step closes and opens, and how often each kind is drawn.
+    pub const STEPS: [(usize, usize); 5] = [(1, 0), (0, 1), (1, 1), (2, 1), (2, 2)];
+    pub const STEP_WEIGHTS: [f32; 5] = [2.0, 2.0, 5.0, 1.0, 1.0];
+    /// The chance that a step also closes depots while there is room to spare, and each further one.
+    pub const TRIM_CHANCE: f32 = 0.3;
+    pub const TRIM_AGAIN_CHANCE: f32 = 0.9;
+}
+
+/// The race among the best plans, and what follows it.
+pub(crate) mod stages {
+    /// The plans kept and the depot sets remembered, as a rule and in compact storage.
+    pub const POPULATION: (usize, usize) = (16, 1_024);
+    pub const COMPACT_POPULATION: (usize, usize) = (4, 64);
+    /// The most plans in each round, and a round's share of the budget.
+    pub const ROUNDS: [usize; 3] = [16, 6, 3];
+    pub const ROUND_SHARE: f32 = 0.09;
+    /// A run of less effort would tell no more than screening did.
+    pub const LEAST_ROUND_EFFORT: f32 = 100.0;
+    /// A plan stays in the race if it is within so many short legs a client of the leader.
+    pub const MARGIN: f32 = 0.1;
+    /// A run of more effort gains less than two of half the length.
+    pub const LONGEST_RUN: f32 = 5_000.0;
+    /// Threads share a cooling if each gets so many routes and clients. The regions are cut anew so
+    /// many times.
+    pub const REGION_ROUTES: usize = 5;
+    pub const REGION_CLIENTS: usize = 60;
+    pub const EPOCHS: u32 = 48;
+    /// Polishing's share of what the race leaves, its effort for a region, and its first temperature.
+    pub const POLISHING_SHARE: f32 = 0.45;
+    pub const POLISHING_EFFORT: f32 = 500.0;
+    pub const POLISHING_HEAT: f32 = 0.8;
+    /// The range of the share of the budget that one region gets.
+    pub const POLISHING_RUN_SHARE: [f32; 2] = [1e-3, 0.02];
+    /// A region to polish has at least so many routes and clients.
+    pub const POLISHING_ROUTES: usize = 4;
+    pub const POLISHING_CLIENTS: usize = 70;
+    /// The least effort at which polishing beats a longer cooling: as a rule, where a region is most
+    /// of the plan, and with a mixed fleet.
+    pub const POLISHING_FROM: f32 = 300.0;
+    pub const POLISHING_LARGE_REGIONS_FROM: f32 = 3_000.0;
+    pub const POLISHING_MIXED_FLEET_FROM: f32 = 10_000.0;
+}

@@ -1,0 +1,133 @@
+//! Lowers a day under way to shifts and visits, so that nothing above this file needs a case for
+//! replanning.
+//!
+//! A truck that is out becomes a shift that starts where it stands, with its goods on board and a
+//! vehicle that is paid for. A truck at a depot gets a shift that starts no earlier than now.
+
+use super::shift::{NO_TRIP, Shift, Source};
+use crate::error::{AMOUNT, Error, Subject, TIME, at_most};
+use crate::limits;
+use crate::model::day::{OrderStatus, Trip, TripStatus};
+use crate::model::problem::{Departure, Problem};
+
+/// The routes of the old plan, if there is one.
+pub(crate) fn trips<'a>(problem: &Problem<'a>) -> &'a [Trip] {
+    problem.day.map_or(&[], |day| day.trips)
+}
+
+/// The shift of a truck that has yet to leave `depot`.
+pub(crate) fn depot_shift(problem: &Problem, depot: usize) -> Shift {
+    let [opens, closes] = problem.depots[depot].window;
+    let earliest = problem.day.map_or(opens, |day| opens.max(day.now_s));
+    let latest = match problem.departure {
+        Departure::Fixed => earliest,
+        Departure::Flexible => f64::INFINITY,
+    };
+    Shift {
+        departure: [earliest, latest],
+        end_by_s: closes,
+        on_board_kg: 0.0,
+        drawn_kg: 0.0,
+        collected_kg: 0.0,
+        start: depot as u32,
+        depot: depot as u16,
+        trip: NO_TRIP,
+    }
+}
+
+/// What is left of the shift of a trip's truck, or `None` unless the trip has left.
+pub(crate) fn trip_shift(problem: &Problem, index: usize) -> Option<Shift> {
+    let day = problem.day?;
+    let trip = day
+        .trips
+        .get(index)
+        .filter(|trip| trip.status != TripStatus::AtDepot)?;
+    let longest = problem.vehicle_types[usize::from(trip.vehicle_type)].max_duration_s;
+    let mut shift = depot_shift(problem, usize::from(trip.depot));
+    shift.trip = index as u16;
+    shift.departure = [trip.ready_s; 2];
+    shift.end_by_s = shift.end_by_s.min(trip.departed_s + longest);
+    (shift.on_board_kg, shift.drawn_kg) = (trip.extra_kg, trip.extra_kg);
+    let mut furthest = None;
+    let orders = day.orders.iter().zip(problem.clients);
+    for (site, (order, client)) in (problem.depots.len()..).zip(orders) {
+        if order.trip != Some(shift.trip) {
+            continue;
+        }
+        shift.drawn_kg += client.delivery_kg;
+        if order.status != OrderStatus::Served {
+            shift.on_board_kg += client.delivery_kg;
+            continue;
+        }
+        shift.on_board_kg += client.pickup_kg;
+        shift.collected_kg += client.pickup_kg;
+        if order.rank >= furthest {
+            (furthest, shift.start) = (order.rank, site as u32);
+        }
+    }
+    Some(shift)
+}
+
+/// Where a client's delivery is.
+pub(crate) fn source(problem: &Problem, client: usize) -> Source {
+    if problem.clients[client].delivery_kg == 0.0 {
+        return Source::Nowhere;
+    }
+    match problem.day.and_then(|day| day.orders[client].trip) {
+        Some(trip) if trips(problem)[usize::from(trip)].status != TripStatus::AtDepot => {
+            Source::Truck(trip)
+        }
+        _ => Source::Depot,
+    }
+}
+
+/// Whether a client is neither served nor cancelled.
+pub(crate) fn is_wanted(problem: &Problem, client: usize) -> bool {
+    problem
+        .day
+        .is_none_or(|day| day.orders[client].status == OrderStatus::Open)
+}
+
+/// Whether a trip's truck can drive on.
+pub(crate) fn can_go_on(problem: &Problem, trip: usize) -> bool {
+    trips(problem)[trip].status != TripStatus::BrokenDown
+}
+
+pub(crate) fn validate(problem: &Problem) -> Result<(), Error> {
+    let Some(day) = problem.day else {
+        return Ok(());
+    };
+    at_most("routes", day.trips.len(), limits::CLIENTS)?;
+    Subject::Day.range("now", day.now_s, TIME)?;
+    Subject::Day.require(
+        day.orders.len() == problem.clients.len(),
+        "each client needs one order",
+    )?;
+    for (index, trip) in day.trips.iter().enumerate() {
+        let subject = Subject::Trip(index);
+        subject.require(
+            usize::from(trip.depot) < problem.depots.len(),
+            "its depot does not exist",
+        )?;
+        subject.require(
+            usize::from(trip.vehicle_type) < problem.vehicle_types.len(),
+            "its vehicle type does not exist",
+        )?;
+        subject.range("depart_s", trip.departed_s, TIME)?;
+        subject.range("ready_at", trip.ready_s, TIME)?;
+        subject.range("extra_kg", trip.extra_kg, AMOUNT)?;
+    }
+    for (index, order) in day.orders.iter().enumerate() {
+        let trip = order.trip.map(|trip| day.trips.get(usize::from(trip)));
+        let subject = Subject::Client(index);
+        subject.require(trip != Some(None), "its route does not exist")?;
+        subject.require(
+            order.status != OrderStatus::Served
+                || trip
+                    .flatten()
+                    .is_some_and(|trip| trip.status != TripStatus::AtDepot),
+            "it is served, but not by a route that has left",
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! The legs between a problem's sites, whatever its kind of travel.
+
+use crate::arena::Arena;
+use crate::model::problem::Problem;
+use crate::travel::kind::Travel;
+use crate::travel::leg::{Leg, Point};
+use crate::travel::streets::{Objective, Streets};
+
+pub(crate) struct Network<'a> {
+    streets: Streets<'a>,
+}
+
+impl<'a> Network<'a> {
+    pub fn new(problem: &Problem, arena: &mut Arena<'a>) -> Self {
+        let streets = match problem.travel {
+            Travel::Zones { speed_kmh, zones } => Streets::new(speed_kmh, zones, arena),
+            _ => Streets::new(1.0, &[], arena),
+        };
+        Self { streets }
+    }
+
+    /// The leg between two sites, or `None` where there is no road. Only zones offer a choice of
+    /// paths, and so use the objective.
+    #[inline]
+    pub fn leg(
+        &mut self,
+        problem: &Problem,
+        sites: [usize; 2],
+        objective: Objective,
+    ) -> Option<Leg> {
+        self.trace(problem, sites, objective, |_, _| {})
+    }
+
+    /// As [`Self::leg`], and with zones reports the end and the speed (km/h) of each stretch.
+    #[inline]
+    pub fn trace(
+        &mut self,
+        problem: &Problem,
+        [from, to]: [usize; 2],
+        objective: Objective,
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Leg> {
+        let (start, end) = (problem.position(from), problem.position(to));
+        match problem.travel {
+            _ if from == to => Some(Leg::default()),
+            Travel::Straight(line) => Some(line.leg(start, end)),
+            Travel::Zones { .. } => Some(self.streets.drive(start, end, objective, stretch)),
+            Travel::Matrix {
+                distances_m,
+                durations_s,
+            } => {
+                let cell = from * problem.sites() + to;
+                let (metres, seconds) = (distances_m[cell], durations_s[cell]);
+                (metres.is_finite() && seconds.is_finite()).then(|| Leg::steady(metres, seconds))
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! A route as the caller names it.
+
+use crate::error::{Error, Subject};
+use crate::model::problem::Problem;
+
+/// A route to be timed, or to start a search from. Indexes are into the problem's lists.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Run<'a> {
+    /// Where it ends, and starts unless it is under way.
+    pub depot: usize,
+    /// Which type drives it.
+    pub vehicle_type: usize,
+    /// The clients still to visit, in order.
+    pub stops: &'a [u16],
+    /// When replanning, the trip of the day that it continues (none).
+    pub trip: Option<usize>,
+}
+
+impl<'a> Run<'a> {
+    /// A route that has not left.
+    pub fn new(depot: usize, vehicle_type: usize, stops: &'a [u16]) -> Self {
+        Self {
+            depot,
+            vehicle_type,
+            stops,
+            trip: None,
+        }
+    }
+
+    pub(crate) fn clients(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
+        self.stops.iter().map(|&stop| usize::from(stop))
+    }
+
+    pub(crate) fn validate(&self, problem: &Problem) -> Result<(), Error> {
+        self.validate_with(problem, self.clients())
+    }
+
+    /// As [`Self::validate`], with other stops than its own.
+    pub(crate) fn validate_with(
+        &self,
+        problem: &Problem,
+        mut clients: impl Iterator<Item = usize>,
+    ) -> Result<(), Error> {
+        Subject::Options.require(
+            self.depot < problem.depots.len()
+                && self.vehicle_type < problem.vehicle_types.len()
+                && clients.all(|client| client < problem.clients.len()),
+            "a route names a depot, vehicle type or client that does not exist",
+        )
+    }
+}

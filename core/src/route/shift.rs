@@ -1,0 +1,67 @@
+//! What a route is before it has any visits.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::model::problem::{VehicleType, Window};
+
+/// In place of a trip, in a shift that has not begun.
+pub(crate) const NO_TRIP: u16 = u16::MAX;
+
+/// Where and when a truck starts and ends, and what it has on board at the start.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Shift {
+    /// When it may set off.
+    pub departure: Window,
+    pub end_by_s: f64,
+    pub on_board_kg: f64,
+    /// What it has already taken from its depot, and collected for it.
+    pub drawn_kg: f64,
+    pub collected_kg: f64,
+    /// The site where it starts.
+    pub start: u32,
+    /// The depot where it ends.
+    pub depot: u16,
+    /// The trip of the old plan that it continues, or [`NO_TRIP`].
+    pub trip: u16,
+}
+
+/// Where a delivery is when a shift starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// There is nothing to deliver.
+    Nowhere,
+    /// At whichever depot the route leaves from.
+    Depot,
+    /// On the truck of this trip.
+    Truck(u16),
+}
+
+impl Shift {
+    pub fn has_begun(&self) -> bool {
+        self.trip != NO_TRIP
+    }
+
+    /// Where the deliveries that it can make come from.
+    pub fn source(&self) -> Source {
+        if self.has_begun() {
+            Source::Truck(self.trip)
+        } else {
+            Source::Depot
+        }
+    }
+
+    /// A vehicle type as this shift has it. A truck that is out is a single one that has been paid
+    /// for, and its longest duration is part of `end_by_s`.
+    pub fn vehicle(&self, vehicle: &VehicleType) -> VehicleType {
+        if !self.has_begun() {
+            return *vehicle;
+        }
+        VehicleType {
+            fixed_cost: 0.0,
+            count: Some(1),
+            max_duration_s: f64::INFINITY,
+            ..*vehicle
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Every leg needs a road. Driving it costs the price of distance, and the fuel of the empty truck.
+
+use super::rule::{ArcRates, Assessment, Definition, Figures, Rule, Totals, Violation};
+use crate::arena::Arena;
+use crate::error::{Error, PRICE, Subject};
+use crate::instance::Instance;
+use crate::limits;
+use crate::model::problem::Problem;
+use crate::route::walk::Walk;
+use crate::table::Table;
+use crate::units::VehicleId;
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "driving",
+    is_used: |_| true,
+    validate,
+    check,
+    measure,
+};
+
+fn validate(problem: &Problem) -> Result<(), Error> {
+    Subject::Prices.range("distance_per_km", problem.prices.distance_per_km, PRICE)?;
+    problem.travel.validate(problem.sites())?;
+    let geographic = problem.travel.is_geographic();
+    for (index, depot) in problem.depots.iter().enumerate() {
+        Subject::Depot(index).position(depot.position, geographic)?;
+    }
+    for (index, client) in problem.clients.iter().enumerate() {
+        Subject::Client(index).position(client.position, geographic)?;
+    }
+    Ok(())
+}
+
+fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
+    if let Some([_, to]) = walk.missing_road {
+        let client = to.checked_sub(walk.problem.depots.len());
+        report(Violation::new("road", client, [0.0; 2], |f, _, _| {
+            f.write_str("has no road to get there")
+        }));
+    }
+}
+
+fn measure(walk: &Walk, figures: &mut Figures) {
+    let km = walk
+        .passages()
+        .iter()
+        .map(|passage| passage.leg.metres)
+        .sum::<f64>()
+        / 1000.0;
+    figures.distance_km += km;
+    figures.cost.distance += km * walk.problem.prices.distance_per_km;
+}
+
+pub(crate) struct Driving<'a> {
+    rates: Table<'a, VehicleId, ArcRates>,
+}
+
+impl<'a> Rule<'a> for Driving<'a> {
+    type Summary = ();
+
+    fn covers(name: &str) -> bool {
+        name == DEFINITION.name
+    }
+
+    fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Self {
+        let Instance { problem, fleet, .. } = instance;
+        let rates = Table::new(fleet.vehicle_count, arena, |vehicle| {
+            let rates = problem.driving_rates(&fleet.vehicle(problem, vehicle));
+            ArcRates {
+                per_metre: rates.per_metre as f32,
+                per_drag: rates.per_drag as f32,
+                per_tick: instance.time.price(rates.per_second),
+            }
+        });
+        Self { rates }
+    }
+
+    #[inline(always)]
+    fn assess(&self, _: (), totals: &Totals, vehicle: VehicleId, assessment: &mut Assessment) {
+        let rates = &self.rates[vehicle];
+        assessment.cost += rates.per_metre * totals.metres
+            + rates.per_drag * totals.drag
+            + rates.per_tick * totals.driving;
+        assessment.broken |= (totals.missing_roads > 0) | (totals.stops > limits::STOPS);
+    }
+
+    fn add_detour_rates(&self, vehicle: VehicleId, rates: &mut ArcRates) {
+        let own = &self.rates[vehicle];
+        rates.per_metre += own.per_metre;
+        rates.per_drag += own.per_drag;
+        rates.per_tick += own.per_tick;
+    }
+}

@@ -1,0 +1,170 @@
+//! Fuel and CO2 have prices, and a heavier truck burns more.
+//!
+//! In the search, what the empty truck burns is part of the cost of driving. This rule adds what
+//! the load burns, which is in proportion to its weight times the distance that it travels.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::rule::{Assessment, Definition, Figures, Rule, Totals};
+use crate::arena::Arena;
+use crate::energy::Engine;
+use crate::error::{Error, PRICE, Subject};
+use crate::instance::Instance;
+use crate::instance::arcs::Arc;
+use crate::model::problem::Problem;
+use crate::route::walk::Walk;
+use crate::table::Table;
+use crate::units::{Node, ShiftId, VehicleId};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "fuel",
+    is_used: |problem| problem.price_per_litre() > 0.0,
+    validate,
+    check: |_, _| {},
+    measure,
+};
+
+fn validate(problem: &Problem) -> Result<(), Error> {
+    let Problem { prices, fuel, .. } = problem;
+    Subject::Prices.range("fuel_per_l", prices.fuel_per_l, PRICE)?;
+    Subject::Prices.range("co2_per_kg", prices.co2_per_kg, PRICE)?;
+    Subject::Fuel.range("heating_kj_per_g", fuel.heating_kj_per_g, 0.1..=1e3)?;
+    Subject::Fuel.range("density_g_per_l", fuel.density_g_per_l, 0.01..=1e5)?;
+    Subject::Fuel.range("co2_kg_per_l", fuel.co2_kg_per_l, 0.0..=1e3)?;
+    for (index, vehicle) in problem.vehicle_types.iter().enumerate() {
+        let subject = Subject::VehicleType(index);
+        match &vehicle.engine {
+            Some(engine) => validate_engine(subject, engine)?,
+            None => subject.require(
+                prices.fuel_per_l == 0.0 && prices.co2_per_kg == 0.0,
+                "fuel or CO2 has a price, but this type has no engine; give it a preset (L1, L2 or M) or an engine",
+            )?,
+        }
+    }
+    Ok(())
+}
+
+fn validate_engine(subject: Subject, engine: &Engine) -> Result<(), Error> {
+    for (key, found) in [
+        ("curb_kg", engine.curb_kg),
+        ("friction", engine.friction),
+        ("speed_rps", engine.speed_rps),
+        ("displacement_l", engine.displacement_l),
+        ("drag", engine.drag),
+        ("frontal_area_m2", engine.frontal_area_m2),
+        ("rolling_resistance", engine.rolling_resistance),
+        ("accessory_kw", engine.accessory_kw),
+    ] {
+        subject.range(key, found, 0.0..=1e6)?;
+    }
+    subject.range(
+        "drivetrain_efficiency",
+        engine.drivetrain_efficiency,
+        0.01..=1.0,
+    )?;
+    subject.range("engine_efficiency", engine.engine_efficiency, 0.01..=1.0)
+}
+
+fn measure(walk: &Walk, figures: &mut Figures) {
+    let Problem { prices, fuel, .. } = walk.problem;
+    let litres: f64 = walk.passages().iter().map(|passage| passage.fuel_l).sum();
+    let co2_kg = litres * fuel.co2_kg_per_l;
+    figures.fuel_l += litres;
+    figures.co2_kg += co2_kg;
+    figures.cost.fuel += litres * prices.fuel_per_l;
+    figures.cost.co2 += co2_kg * prices.co2_per_kg;
+}
+
+/// The weight hauled along a stretch, less what the route took from its depot.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Haulage {
+    /// What the load has gained by the end.
+    change_kg: f32,
+    metres: f32,
+    kg_metres: f32,
+}
+
+pub(crate) struct Fuel<'a> {
+    /// What each stop adds to the load.
+    changes_kg: Table<'a, Node, f32>,
+    kg_per_unit: f32,
+    on_board_kg: Table<'a, ShiftId, f32>,
+    per_kg_metre: Table<'a, VehicleId, f32>,
+    /// Some truck starts with goods on board, so that one more stop could lighten it.
+    may_lighten: bool,
+}
+
+impl<'a> Rule<'a> for Fuel<'a> {
+    type Summary = Haulage;
+
+    fn covers(name: &str) -> bool {
+        name == DEFINITION.name
+    }
+
+    fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Self {
+        let Instance {
+            problem,
+            nodes,
+            fleet,
+            load,
+            ..
+        } = instance;
+        Self {
+            changes_kg: Table::new(nodes.len(), arena, |node| {
+                let client = nodes.client(node).map(|client| &problem.clients[client]);
+                client.map_or(0.0, |client| (client.pickup_kg - client.delivery_kg) as f32)
+            }),
+            kg_per_unit: load.unit,
+            on_board_kg: Table::new(fleet.shift_count, arena, |shift| {
+                fleet.exact[shift].on_board_kg as f32
+            }),
+            per_kg_metre: Table::new(fleet.vehicle_count, arena, |vehicle| {
+                problem
+                    .driving_rates(&fleet.vehicle(problem, vehicle))
+                    .per_kg_metre as f32
+            }),
+            may_lighten: fleet.trucks_out > 0,
+        }
+    }
+
+    #[inline(always)]
+    fn start(&self, shift: ShiftId) -> Haulage {
+        Haulage {
+            change_kg: self.on_board_kg[shift],
+            ..Haulage::zeroed()
+        }
+    }
+
+    #[inline(always)]
+    fn visit(&self, stop: Node) -> Haulage {
+        Haulage {
+            change_kg: self.changes_kg[stop],
+            ..Haulage::zeroed()
+        }
+    }
+
+    #[inline(always)]
+    fn join(first: Haulage, arc: Arc, second: Haulage) -> Haulage {
+        let onward = arc.metres + second.metres;
+        Haulage {
+            change_kg: first.change_kg + second.change_kg,
+            metres: first.metres + onward,
+            kg_metres: first.kg_metres + (second.kg_metres + first.change_kg * onward),
+        }
+    }
+
+    #[inline(always)]
+    fn assess(
+        &self,
+        route: Haulage,
+        totals: &Totals,
+        vehicle: VehicleId,
+        assessment: &mut Assessment,
+    ) {
+        let loaded_kg = totals.demand.delivery.to_f32() * self.kg_per_unit;
+        let cost = self.per_kg_metre[vehicle] * (route.kg_metres + loaded_kg * route.metres);
+        assessment.cost += cost;
+        assessment.avoidable += if self.may_lighten { cost } else { 0.0 };
+    }
+}

@@ -1,0 +1,110 @@
+//! The first plan, built one stop at a time so that a search can be stopped at any moment.
+
+use super::context::Context;
+use crate::arena::Arena;
+use crate::random::Random;
+use crate::route::run::Run;
+use crate::solution::plan::Plan;
+use crate::units::Node;
+
+pub(super) struct Construction<'a> {
+    initial: &'a [Run<'a>],
+    /// The stops that have yet to be tested for a route of their own.
+    untested: usize,
+    queue: &'a mut [Node],
+    queued: usize,
+}
+
+impl<'a> Construction<'a> {
+    pub fn new(plan: &Plan, initial: &'a [Run<'a>], arena: &mut Arena<'a>) -> Self {
+        let (instance, stops) = (&plan.instance, plan.instance.nodes.stops().len());
+        // Where no detour is a short cut, company never helps a stop that cannot be served alone.
+        let tests = instance.problem.travel.is_metric() && instance.fleet.trucks_out == 0;
+        Self {
+            initial,
+            untested: if tests { stops } else { 0 },
+            queue: arena.take(stops),
+            queued: 0,
+        }
+    }
+
+    /// Tests one more stop, and gives it up if no route could serve it. Returns false once none is left.
+    #[inline]
+    pub fn prepare(&mut self, plan: &mut Plan) -> bool {
+        let Some(rank) = self.untested.checked_sub(1) else {
+            return false;
+        };
+        self.untested = rank;
+        let (instance, stop) = (&plan.instance, plan.instance.nodes.stop(rank));
+        let serves = |depot| {
+            plan.depot_has_room(depot, instance.nodes.demand(stop))
+                && plan.can_serve_alone(stop, instance.fleet.shift_at(depot))
+        };
+        if !instance.near.depots(stop).any(serves) {
+            plan.abandon(stop);
+        }
+        true
+    }
+
+    /// Whether there are routes to start from.
+    pub fn has_start(&self, plan: &Plan) -> bool {
+        !self.initial.is_empty() || plan.instance.problem.day.is_some()
+    }
+
+    /// Makes the plan the old day's, or the caller's start, or empty.
+    pub fn load_start(&mut self, plan: &mut Plan) {
+        plan.clear();
+        if plan.instance.problem.day.is_some() {
+            plan.add_old_plan(self.queue);
+        } else {
+            self.initial.iter().for_each(|run| plan.add_run(run));
+        }
+        plan.repair();
+    }
+
+    /// Commits the plan as it stands and queues its unserved stops in random order.
+    pub fn begin(
+        &mut self,
+        Context {
+            plan,
+            random,
+            seeds,
+            ..
+        }: &mut Context,
+    ) {
+        seeds.reset(plan, random);
+        plan.settle();
+        plan.commit();
+        let unserved = plan
+            .instance
+            .nodes
+            .stops()
+            .filter(|&stop| plan.routes.is_unserved(stop));
+        self.queued = self
+            .queue
+            .iter_mut()
+            .zip(unserved)
+            .map(|(entry, stop)| *entry = stop)
+            .count();
+        random.shuffle(&mut self.queue[..self.queued]);
+    }
+
+    /// Offers the next stop in the queue to `serve`. Returns false if the queue is empty.
+    pub fn advance(
+        &mut self,
+        Context { plan, random, .. }: &mut Context,
+        serve: impl FnOnce(&mut Plan, Node, &mut Random),
+    ) -> bool {
+        let Some(last) = self.queued.checked_sub(1) else {
+            return false;
+        };
+        self.queued = last;
+        serve(plan, self.queue[last], random);
+        if plan.settle() {
+            plan.commit();
+        } else {
+            plan.rollback();
+        }
+        true
+    }
+}

@@ -1,0 +1,73 @@
+//! Chooses the stop that each move works around.
+//!
+//! Seeds come from a window that slides over the stops in their spatial order. Successive moves
+//! then touch the same legs and summaries, so a move costs the same in a problem of any size.
+
+use crate::arena::Arena;
+use crate::parameters::ruin::{SEED_WINDOW, SEEDS_PER_STEP, UNSERVED_SEED_CHANCE};
+use crate::random::Random;
+use crate::solution::plan::Plan;
+use crate::units::Node;
+
+pub(crate) struct Seeds<'a> {
+    /// The stops that are in play, followed by spare room.
+    stops: &'a mut [Node],
+    count: usize,
+    /// Where the window begins, and the seeds drawn since it last moved.
+    start: usize,
+    drawn: u32,
+}
+
+impl<'a> Seeds<'a> {
+    pub fn new(plan: &Plan, arena: &mut Arena<'a>) -> Self {
+        Self {
+            stops: arena.take(plan.instance.nodes.stops().len()),
+            count: 0,
+            start: 0,
+            drawn: 0,
+        }
+    }
+
+    /// Lists the stops that are in play in a plan that has just been loaded.
+    pub fn reset(&mut self, plan: &Plan, random: &mut Random) {
+        let in_play = plan
+            .instance
+            .nodes
+            .stops()
+            .filter(|&stop| plan.routes.is_in_play(stop));
+        self.count = self
+            .stops
+            .iter_mut()
+            .zip(in_play)
+            .map(|(entry, stop)| *entry = stop)
+            .count();
+        self.start = random.below(self.count);
+    }
+
+    /// A stop in the window, or now and then one anywhere that is unserved.
+    #[inline]
+    pub fn draw(&mut self, plan: &Plan, random: &mut Random) -> Option<Node> {
+        let stops = &self.stops[..self.count];
+        if plan.routes.totals.unserved > 0 && random.chance(UNSERVED_SEED_CHANCE) {
+            return random
+                .rotation(stops.len())
+                .map(|rank| stops[rank])
+                .find(|&stop| plan.routes.is_unserved(stop));
+        }
+        self.drawn += 1;
+        if self.drawn >= SEEDS_PER_STEP {
+            (self.start, self.drawn) = (
+                if self.start + 1 < stops.len() {
+                    self.start + 1
+                } else {
+                    0
+                },
+                0,
+            );
+        }
+        let rank = self.start + random.below(SEED_WINDOW.min(stops.len()));
+        stops
+            .get(rank.checked_sub(stops.len()).unwrap_or(rank))
+            .copied()
+    }
+}

@@ -1,0 +1,149 @@
+//! Puts routes from elsewhere into the plan: a record, the caller's start, or the old day.
+//!
+//! Routes are added unchecked, and [`Plan::repair`] then drops the stops that break a rule.
+
+use super::plan::Plan;
+use super::record::{Record, StoredRoute};
+use crate::instance::fleet::Vehicles;
+use crate::limits;
+use crate::route::day;
+use crate::route::run::Run;
+use crate::units::{DepotId, Id, Load, Node, ShiftId, Slot, VehicleId};
+
+impl Plan<'_> {
+    /// Skips stops that have a place already, and the whole route if its vehicle is not free.
+    fn add_route(
+        &mut self,
+        slot: Slot,
+        shift: ShiftId,
+        vehicle: VehicleId,
+        stops: impl Iterator<Item = Node>,
+    ) {
+        if !self
+            .routes
+            .vehicles
+            .can_exchange(self.route(slot).vehicle, vehicle)
+        {
+            return;
+        }
+        self.routes.set_shift(&self.instance, slot, shift);
+        self.routes.assign(slot, vehicle);
+        for stop in stops.take(limits::STOPS) {
+            if self.routes.is_unserved(stop) {
+                self.attach(stop, slot, self.route(slot).last);
+            }
+        }
+    }
+
+    /// A slot after all that are in use.
+    fn next_slot(&self) -> Option<Slot> {
+        Some(self.routes.totals.slots_used)
+            .filter(|&slot| slot < self.routes.routes.len())
+            .map(Slot::new)
+    }
+
+    /// Adds a recorded route. It keeps its slot if slots stand for the routes of an old plan.
+    pub fn add_stored(&mut self, route: StoredRoute) {
+        let slot = if self.instance.fleet.old_routes > 0 {
+            Some(route.slot)
+        } else {
+            self.next_slot()
+        };
+        if let Some(slot) = slot {
+            self.add_route(slot, route.shift, route.vehicle, route.stops);
+        }
+    }
+
+    /// Replaces the plan by a recorded one.
+    pub fn load(&mut self, record: Record) {
+        self.clear();
+        record.routes().for_each(|route| self.add_stored(route));
+        self.repair();
+    }
+
+    /// Adds a route of the caller's.
+    pub fn add_run(&mut self, run: &Run) {
+        let (fleet, nodes) = (&self.instance.fleet, self.instance.nodes.of_client);
+        let shift = fleet.shift_at(DepotId::new(run.depot));
+        if let Some((slot, vehicle)) = self
+            .next_slot()
+            .zip(fleet.vehicle_in(shift, run.vehicle_type))
+        {
+            self.add_route(
+                slot,
+                shift,
+                vehicle,
+                run.clients().filter_map(|client| nodes[client].some()),
+            );
+        }
+    }
+
+    /// Adds the open stops of the old plan in their old order. `buffer` holds every stop.
+    pub fn add_old_plan(&mut self, buffer: &mut [Node]) {
+        let (problem, sites) = (self.instance.problem, self.instance.nodes.sites);
+        let old_place = |stop: Node| {
+            let order = problem.day?.orders[sites[stop.index()] as usize - problem.depots.len()];
+            order.trip.zip(order.rank)
+        };
+        let planned = self
+            .instance
+            .nodes
+            .stops()
+            .filter(|&stop| old_place(stop).is_some());
+        let count = buffer
+            .iter_mut()
+            .zip(planned)
+            .map(|(entry, stop)| *entry = stop)
+            .count();
+        buffer[..count].sort_unstable_by_key(|&stop| (old_place(stop), stop));
+        let trip_of = |stop| old_place(stop).map_or(0, |(trip, _)| trip);
+        for stops in buffer[..count].chunk_by(|&a, &b| trip_of(a) == trip_of(b)) {
+            let (fleet, index) = (&self.instance.fleet, trip_of(stops[0]));
+            let trip = day::trips(&problem)[usize::from(index)];
+            let Some(slot) = fleet.slot_of(index) else {
+                continue;
+            };
+            let shift = fleet
+                .fixed_shift(slot)
+                .unwrap_or(fleet.shift_at(DepotId::new(usize::from(trip.depot))));
+            if let Some(vehicle) = fleet.vehicle_in(shift, usize::from(trip.vehicle_type)) {
+                self.add_route(slot, shift, vehicle, stops.iter().copied());
+            }
+        }
+    }
+
+    /// Prices the routes that were added, and drops stops until the plan is acceptable.
+    pub fn repair(&mut self) {
+        for slot in self.routes.slots() {
+            self.reprice_with_own_vehicle(slot);
+            while let Some(stop) = self.stop_to_drop(slot) {
+                self.detach(stop);
+                self.reprice(slot);
+            }
+        }
+    }
+
+    /// Where excess is allowed, another vehicle might be preferred although it is overloaded, and
+    /// a plan that kept every rule would no longer do so.
+    fn reprice_with_own_vehicle(&mut self, slot: Slot) {
+        let (vehicle, allowed) = (self.route(slot).vehicle, self.route(slot).allowed);
+        if self.policy.allows_excess() && vehicle != VehicleId::NONE {
+            self.allow_only(slot, Vehicles::only(vehicle));
+            self.reprice(slot);
+            self.allow_only(slot, allowed);
+            if self.is_sound(slot) {
+                return;
+            }
+        }
+        self.reprice(slot);
+    }
+
+    /// The first stop that breaks a rule, or else the last one of a route that must shrink.
+    fn stop_to_drop(&self, slot: Slot) -> Option<Node> {
+        let route = self.route(slot);
+        let overloads_depot = !self.policy.allows_excess()
+            && self.routes.depots.uses[route.depot].excess() > Load::ZERO;
+        (route.len() > 0 && (overloads_depot || !self.is_sound(slot)))
+            .then(|| self.first_fault(slot).unwrap_or(route.last))
+    }
+}

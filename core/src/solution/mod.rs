@@ -1,0 +1,16 @@
+//! The plan that a search works on: changed in place, priced as it changes, and undone if need be.
+
+mod dispatch;
+mod evaluator;
+mod exact_paths;
+pub(crate) mod insertion;
+mod loading;
+pub(crate) mod outcome;
+pub(crate) mod plan;
+pub(crate) mod policy;
+pub(crate) mod record;
+pub(crate) mod routes;
+mod shortlist;
+mod summaries;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,379 @@
+//! What operators work on. They move stops and ask for prices here, and know no rule themselves.
+//!
+//! A move is any number of changes, then [`Plan::settle`], then a commit or a rollback.
+
+pub(crate) use super::evaluator::Ends;
+
+use super::dispatch::{AnyEvaluator, with_evaluator};
+use super::exact_paths::ExactPaths;
+use super::insertion::{Insertion, Position, Scan};
+use super::policy::Policy;
+use super::record::{Record, Recorder, Score};
+use super::routes::{PlanTotals, Route, Routes};
+use super::summaries::{Validity, View};
+use crate::arena::Arena;
+use crate::instance::Instance;
+use crate::instance::fleet::Vehicles;
+use crate::instance::nodes::Demand;
+use crate::model::problem::Problem;
+use crate::random::Random;
+use crate::rules::depots::DepotSet;
+use crate::rules::rule::{Assessment, Rule};
+use crate::table::Table;
+use crate::units::{DepotId, Load, Node, ShiftId, Slot};
+
+pub(crate) struct Plan<'a> {
+    pub instance: Instance<'a>,
+    pub routes: Routes<'a>,
+    pub policy: Policy,
+    evaluator: AnyEvaluator<'a>,
+    validity: Validity<'a>,
+    exact_paths: Option<ExactPaths<'a>>,
+    /// 1 for a stop that no route could serve.
+    hopeless: Table<'a, Node, u8>,
+    /// The best plan since [`Self::forget`].
+    recorder: Recorder<'a>,
+}
+
+impl<'a> Plan<'a> {
+    /// [`Self::clear`] and [`Self::forget`] must follow, once the arena has been found to suffice.
+    #[inline(always)]
+    pub fn new(problem: &Problem<'a>, compact: bool, arena: &mut Arena<'a>) -> Self {
+        let instance = Instance::new(problem, compact, arena);
+        let evaluator = AnyEvaluator::new(&instance, compact, arena);
+        Self {
+            routes: Routes::new(&instance, arena),
+            policy: Policy::default(),
+            validity: Validity::new(
+                &instance,
+                with_evaluator!(&evaluator, it => it.needs_summaries()),
+                arena,
+            ),
+            exact_paths: ExactPaths::new(&instance, arena),
+            hopeless: Table::zeroed(instance.nodes.len(), arena),
+            recorder: Recorder::new(&instance, arena),
+            evaluator,
+            instance,
+        }
+    }
+
+    #[inline(always)]
+    fn view(&self) -> View<'_, 'a> {
+        View {
+            instance: &self.instance,
+            routes: &self.routes,
+            validity: &self.validity,
+        }
+    }
+
+    #[inline(always)]
+    pub fn route(&self, slot: Slot) -> &Route {
+        &self.routes.routes[slot]
+    }
+
+    /// Takes every stop off its route, for good.
+    pub fn clear(&mut self) {
+        self.routes
+            .clear(&self.instance, |stop| self.hopeless[stop] == 0);
+        self.validity.clear();
+        self.recorder.note_everything(&self.routes);
+        self.instance
+            .fleet
+            .trucks_out()
+            .for_each(|(slot, _)| self.reprice(slot));
+    }
+
+    /// Stops trying to serve an unserved stop that no route could serve.
+    pub fn abandon(&mut self, stop: Node) {
+        self.hopeless[stop] = 1;
+        self.routes.set_aside(stop);
+    }
+
+    /// Puts an unserved stop after `prev`. A run of such changes must end with repricing.
+    #[inline]
+    pub fn attach(&mut self, stop: Node, slot: Slot, prev: Node) {
+        self.validity
+            .withdraw(&self.routes, slot, [prev, self.routes.after(slot, prev)]);
+        self.routes.link(&self.instance, stop, slot, prev);
+    }
+
+    /// Takes a stop off its route. A run of such changes must end with repricing.
+    #[inline]
+    pub fn detach(&mut self, stop: Node) {
+        self.validity
+            .withdraw(&self.routes, self.routes.links[stop].slot, [stop; 2]);
+        self.routes.unlink(&self.instance, stop);
+    }
+
+    /// Prices a route again, and gives it the best vehicle that it may have.
+    pub fn reprice(&mut self, slot: Slot) {
+        self.reprice_near(slot, None);
+    }
+
+    /// As [`Self::reprice`], but quicker if the route has changed just after `near`.
+    pub fn reprice_near(&mut self, slot: Slot, near: Option<Node>) {
+        match with_evaluator!(&self.evaluator, it => it.reprice(self.view(), &self.policy, slot, near))
+        {
+            Some(price) => {
+                self.routes.assign(slot, price.vehicle);
+                self.routes.set_assessment(slot, &price.assessment);
+            }
+            None => self.routes.set_assessment(
+                slot,
+                &Assessment {
+                    broken: true,
+                    ..Assessment::default()
+                },
+            ),
+        }
+    }
+
+    /// Narrows the choice of a route's vehicle until the move is settled.
+    #[inline]
+    pub fn allow_only(&mut self, slot: Slot, vehicles: Vehicles) {
+        self.routes.routes.edit(slot).allowed = vehicles;
+    }
+
+    /// The cheapest place found for an unserved stop. With a `limit` below `f32::MAX`, it looks
+    /// only in the likely places, and for one that costs less.
+    #[inline]
+    pub fn cheapest_insertion(
+        &self,
+        stop: Node,
+        limit: f32,
+        random: &mut Random,
+    ) -> Option<Insertion> {
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).cheapest(limit, random))
+    }
+
+    /// Whether a new route could serve a stop alone, if its depot has room.
+    pub fn can_serve_alone(&self, stop: Node, shift: ShiftId) -> bool {
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).alone(shift)).is_finite()
+    }
+
+    /// Puts a stop there. Returns the slot, or `None` if there is none for a new route.
+    #[inline]
+    pub fn insert(&mut self, stop: Node, position: Position) -> Option<Slot> {
+        let (slot, prev) = match position {
+            Position::After(slot, prev) => (slot, prev),
+            Position::NewRoute(shift) => {
+                let slot = self.routes.vacancy()?;
+                self.routes.set_shift(&self.instance, slot, shift);
+                (slot, self.route(slot).last)
+            }
+        };
+        self.attach(stop, slot, prev);
+        self.reprice_near(slot, Some(stop));
+        Some(slot)
+    }
+
+    /// Puts a stop in the cheapest place found. Returns whether there was one.
+    pub fn serve(&mut self, stop: Node, random: &mut Random) -> bool {
+        let insertion = self.cheapest_insertion(stop, f32::MAX, random);
+        insertion
+            .and_then(|insertion| self.insert(stop, insertion.position))
+            .is_some()
+    }
+
+    /// Takes every stop off a route, and frees its vehicle.
+    pub fn vacate(&mut self, slot: Slot) {
+        self.detach_all(slot);
+        self.reprice(slot);
+    }
+
+    /// Gives a route this shift and these stops, which must be its own or unserved.
+    pub fn replace(&mut self, slot: Slot, shift: ShiftId, stops: impl IntoIterator<Item = Node>) {
+        self.detach_all(slot);
+        self.routes.set_shift(&self.instance, slot, shift);
+        for stop in stops {
+            self.attach(stop, slot, self.route(slot).last);
+        }
+        self.reprice(slot);
+    }
+
+    fn detach_all(&mut self, slot: Slot) {
+        for _ in 0..self.route(slot).len() {
+            self.detach(self.route(slot).first);
+        }
+    }
+
+    /// Copies a route's stops to the front of `buffer`, and returns that part of it.
+    pub fn copy_stops<'b>(&self, slot: Slot, buffer: &'b mut [Node]) -> &'b mut [Node] {
+        let stops = &mut buffer[..self.route(slot).len()];
+        stops
+            .iter_mut()
+            .zip(self.routes.stops(slot))
+            .for_each(|(entry, stop)| *entry = stop);
+        stops
+    }
+
+    /// The shift that a route would have at a depot, or `None` if its shift cannot change.
+    pub fn shift_for(&self, slot: Slot, depot: DepotId) -> Option<ShiftId> {
+        let fleet = &self.instance.fleet;
+        fleet
+            .fixed_shift(slot)
+            .is_none()
+            .then(|| fleet.shift_at(depot))
+    }
+
+    /// What a route would add to the plan's cost with another shift and other stops, or `None` if
+    /// that would break a rule. Its depot is left out of account.
+    pub fn increase_with(
+        &self,
+        slot: Slot,
+        shift: ShiftId,
+        stops: &[Node],
+        ends: Ends,
+    ) -> Option<f32> {
+        let allowed = self.instance.fleet.shifts[shift].vehicles;
+        let mut route = *self.route(slot);
+        (route.shift, route.allowed) = (shift, allowed);
+        with_evaluator!(&self.evaluator, it => it.increase_with(self.view(), &self.policy, &route, stops, ends))
+    }
+
+    /// False if one stop can on no route come just before another.
+    pub fn may_precede(&self, first: Node, second: Node) -> bool {
+        with_evaluator!(&self.evaluator, it => it.may_precede(self.view(), first, second))
+    }
+
+    /// False if a route up to one node cannot go on with another route from a second.
+    pub fn may_splice(&self, from: Node, to: Node) -> bool {
+        with_evaluator!(&self.evaluator, it => it.may_splice(self.view(), from, to))
+    }
+
+    /// Whether some truck could carry a route with so much, give or take a share of it.
+    pub fn could_carry(&self, demand: Demand, share: f32) -> bool {
+        let excess = with_evaluator!(&self.evaluator, it => it.rules().least_excess(demand));
+        excess.to_f32() <= share * demand.delivery.max(demand.pickup).to_f32()
+    }
+
+    /// The first stop of a route that it cannot reach without breaking a rule.
+    pub fn first_fault(&self, slot: Slot) -> Option<Node> {
+        with_evaluator!(&self.evaluator, it => it.first_fault(self.view(), slot))
+    }
+
+    /// Whether a depot can take so much more.
+    #[inline]
+    pub fn depot_has_room(&self, depot: DepotId, demand: Demand) -> bool {
+        self.routes.depots.uses[depot].added_excess(demand) == Load::ZERO
+    }
+
+    /// Whether a new route from the depot may be started as a matter of course.
+    #[inline]
+    pub fn is_open(&self, depot: DepotId) -> bool {
+        self.policy.is_open(self.view(), depot)
+    }
+
+    /// Whether a depot costs so little to open that it is in every set.
+    #[inline]
+    pub fn is_cheap(&self, depot: DepotId) -> bool {
+        self.policy.is_cheap(self.view(), depot)
+    }
+
+    #[inline]
+    pub fn is_used(&self, depot: DepotId) -> bool {
+        self.routes.depots.uses[depot].is_used()
+    }
+
+    /// Whether a route keeps every rule that the policy insists on.
+    pub fn is_sound(&self, slot: Slot) -> bool {
+        let route = self.route(slot);
+        !route.is_broken() && (self.policy.allows_excess() || route.excess_load == Load::ZERO)
+    }
+
+    /// Whether the whole plan does.
+    #[inline]
+    pub fn is_acceptable(&self) -> bool {
+        let totals = &self.routes.totals;
+        totals.broken == 0 && (self.policy.allows_excess() || totals.excess.is_none())
+    }
+
+    /// Whether settling adds costs that a half-made move does not show.
+    pub fn has_surcharges(&self) -> bool {
+        self.exact_paths.is_some()
+            || with_evaluator!(&self.evaluator, it => it.rules().has_surcharge())
+    }
+
+    /// Completes a move. Returns whether the plan is acceptable.
+    #[inline]
+    pub fn settle(&mut self) -> bool {
+        let has_surcharges = self.has_surcharges();
+        for index in 0..self.routes.routes.changed().len() {
+            let slot = self.routes.routes.changed()[index];
+            let vehicles = self.instance.fleet.shifts[self.route(slot).shift].vehicles;
+            if self.route(slot).allowed != vehicles {
+                self.allow_only(slot, vehicles);
+                self.reprice(slot);
+            }
+            if has_surcharges {
+                self.add_surcharge(slot);
+            }
+        }
+        self.is_acceptable()
+    }
+
+    fn add_surcharge(&mut self, slot: Slot) {
+        let (mut surcharge, route) = (0.0, self.route(slot));
+        if route.len() > 0 && self.is_sound(slot) {
+            surcharge = with_evaluator!(&self.evaluator, it => it.rules().surcharge(slot, route.shift, self.routes.stops(slot)));
+            if let Some(exact) = &mut self.exact_paths {
+                surcharge += exact.correct(&self.instance, &mut self.routes, slot);
+            }
+        }
+        self.routes.set_surcharge(slot, surcharge);
+    }
+
+    /// Keeps the changes since the last commit, and records the plan if it is the best so far.
+    #[inline]
+    pub fn commit(&mut self) {
+        self.recorder.note_changes(&self.routes);
+        self.routes.commit();
+        if self.routes.totals.excess.is_none() && self.score().beats(&self.record().score()) {
+            self.record_current();
+        }
+    }
+
+    /// Undoes the changes since the last commit.
+    #[inline]
+    pub fn rollback(&mut self) {
+        self.validity.withdraw_changes(&self.routes);
+        self.routes.rollback();
+    }
+
+    /// Records the committed plan, whatever it is worth.
+    pub fn record_current(&mut self) {
+        let in_set = |&depot: &DepotId| self.is_used(depot) || self.is_cheap(depot);
+        let depots: DepotSet = self.instance.depots().filter(in_set).collect();
+        let score = self.score();
+        self.recorder
+            .update(&self.routes, self.instance.nodes.places(), score, depots);
+    }
+
+    #[inline]
+    pub fn record(&self) -> Record<'_> {
+        Record(self.recorder.words)
+    }
+
+    /// Starts a new record.
+    pub fn forget(&mut self) {
+        Record::erase(self.recorder.words);
+    }
+
+    #[inline]
+    pub fn score(&self) -> Score {
+        Score {
+            unserved: self.routes.totals.unserved as u64,
+            cost: self.routes.totals.cost,
+        }
+    }
+
+    /// The cost, with the price of any excess.
+    #[inline]
+    pub fn penalised(&self, totals: &PlanTotals) -> f64 {
+        if totals.excess.is_none() {
+            totals.cost
+        } else {
+            totals.cost + f64::from(self.policy.price_of(totals.excess))
+        }
+    }
+}

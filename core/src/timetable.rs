@@ -1,0 +1,132 @@
+//! The exact schedule, figures and broken rules of any route, and the exact cost of a plan.
+
+use crate::arena::Arena;
+use crate::error::{Error, Subject};
+use crate::limits;
+use crate::model::day::TripStatus;
+use crate::model::problem::Problem;
+use crate::route::day;
+use crate::route::run::Run;
+use crate::route::walk::{Passage, Walk, Walker};
+use crate::rules::depots::{DepotSet, opening_cost};
+use crate::rules::rule::Figures;
+use crate::solution::outcome::Outcome;
+use crate::travel::leg::{Leg, Point};
+use crate::units::{DepotId, Id};
+
+/// Works out routes exactly. With zones, each leg gets the cheapest path for its vehicle and load
+/// that keeps the route feasible.
+pub struct Timetable<'a> {
+    walker: Walker<'a>,
+}
+
+impl<'a> Timetable<'a> {
+    /// The storage that [`Self::new`] needs.
+    ///
+    /// # Errors
+    /// If the problem is not valid.
+    pub fn words(problem: &Problem) -> Result<usize, Error> {
+        problem.validate()?;
+        let mut arena = Arena::new(&mut []);
+        Walker::new(problem, limits::STOPS, &mut arena);
+        Ok(arena.asked())
+    }
+
+    /// A timetable for any route of `problem`.
+    ///
+    /// # Errors
+    /// If the problem is not valid or the storage is too small.
+    pub fn new(problem: &Problem<'a>, storage: &'a mut [u64]) -> Result<Self, Error> {
+        problem.validate()?;
+        let mut arena = Arena::new(storage);
+        let walker = Walker::new(problem, limits::STOPS, &mut arena);
+        arena.check().map(|()| Self { walker })
+    }
+
+    /// The fastest direct leg between two sites, or `None` if there is no road or no such site.
+    pub fn fastest(&mut self, from: usize, to: usize) -> Option<Leg> {
+        self.fastest_path(from, to, |_, _| {})
+    }
+
+    /// As [`Self::fastest`], and with zones reports each stretch as [`Self::path`] does.
+    pub fn fastest_path(
+        &mut self,
+        from: usize,
+        to: usize,
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Leg> {
+        (from.max(to) < self.walker.problem.sites())
+            .then(|| self.walker.fastest([from, to], stretch))?
+    }
+
+    /// Walks a route, whatever rules it breaks. One that cannot keep its limits is timed to be as
+    /// little late as it can, and a leg without a road has no length.
+    ///
+    /// # Errors
+    /// If an index is out of range, or it has more stops than the limit or than there are clients.
+    pub fn walk(&mut self, run: &Run) -> Result<Walk<'_>, Error> {
+        run.validate(&self.walker.problem)?;
+        self.walker.walk(run, run.clients())
+    }
+
+    /// The passages of [`Self::walk`]: one more than stops.
+    ///
+    /// # Errors
+    /// As there, and if a leg has no road.
+    pub fn time(&mut self, run: &Run) -> Result<&[Passage], Error> {
+        let walk = self.walk(run)?;
+        if let Some([from, to]) = walk.missing_road {
+            Subject::Road(from, to).require(false, "there is no road")?;
+        }
+        Ok(walk.passages())
+    }
+
+    /// A whole route whose passages are known, such as one that has partly been driven, so that
+    /// its figures come from the same rules as any other's.
+    ///
+    /// # Errors
+    /// As for [`Self::walk`], and unless there is one passage more than stops.
+    pub fn replay(&mut self, run: &Run, passages: &[Passage]) -> Result<Walk<'_>, Error> {
+        run.validate(&self.walker.problem)?;
+        self.walker.replay(run, run.clients(), passages)
+    }
+
+    /// With zones, reports the end and the speed (km/h) of each stretch of a leg of the route
+    /// that was walked last, and returns where the leg starts.
+    pub fn path(&mut self, leg: usize, stretch: impl FnMut(Point, f64)) -> Option<Point> {
+        self.walker.path(leg, stretch)
+    }
+
+    /// The exact cost and totals of a plan for this problem. When replanning they cover the rest
+    /// of the day, with the drive home of trucks that have no stops left.
+    ///
+    /// # Errors
+    /// If the plan names something that this problem lacks.
+    pub fn figures(&mut self, plan: &Outcome) -> Result<Figures, Error> {
+        let problem = self.walker.problem;
+        let (mut figures, mut open) = (Figures::default(), DepotSet::default());
+        for tour in plan.routes() {
+            let run = Run {
+                trip: Some(tour.slot),
+                ..Run::new(tour.depot, tour.vehicle_type, &[])
+            };
+            let clients = tour.stops.map(usize::from);
+            run.validate_with(&problem, clients.clone())?;
+            self.walker.walk(&run, clients)?.add_to(&mut figures);
+            open.insert(DepotId::new(tour.depot));
+        }
+        for (index, trip) in day::trips(&problem).iter().enumerate() {
+            if trip.status == TripStatus::UnderWay && plan.routes().all(|tour| tour.slot != index) {
+                let run = Run::new(usize::from(trip.depot), usize::from(trip.vehicle_type), &[]);
+                self.walk(&Run {
+                    trip: Some(index),
+                    ..run
+                })?
+                .add_to(&mut figures);
+            }
+        }
+        let open = (0..problem.depots.len()).filter(|&depot| open.contains(DepotId::new(depot)));
+        figures.cost.depots = open.fold(0.0, |sum, depot| sum + opening_cost(&problem, depot));
+        Ok(figures)
+    }
+}

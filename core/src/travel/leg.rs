@@ -1,0 +1,49 @@
+//! A drive from one site to the next, and what it burns or costs.
+
+use bytemuck::{Pod, Zeroable};
+
+/// `[x, y]` in km, or `[longitude, latitude]` in degrees for geographic travel.
+pub type Point = [f64; 2];
+
+/// All that fuel depends on in a drive from one site to the next, whatever the vehicle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Leg {
+    /// Σd.
+    pub metres: f64,
+    /// Σt.
+    pub seconds: f64,
+    /// Σd·v², in m³/s².
+    pub drag: f64,
+}
+
+impl Leg {
+    /// A leg at one speed. One of no duration has no drag.
+    #[inline]
+    pub fn steady(metres: f64, seconds: f64) -> Self {
+        let speed = if seconds > 0.0 { metres / seconds } else { 0.0 };
+        Self {
+            metres,
+            seconds,
+            drag: metres * speed * speed,
+        }
+    }
+}
+
+/// Litres, or money, as a linear function of a leg and its load.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Rates {
+    pub per_second: f64,
+    pub per_metre: f64,
+    pub per_drag: f64,
+    pub per_kg_metre: f64,
+}
+
+impl Rates {
+    pub fn of(&self, leg: &Leg, load_kg: f64) -> f64 {
+        self.per_second * leg.seconds
+            + self.per_drag * leg.drag
+            + (self.per_metre + self.per_kg_metre * load_kg) * leg.metres
+    }
+}
