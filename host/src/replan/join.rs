@@ -81,7 +81,7 @@ pub(super) fn whole_day(
     // judged from the times that the search was given, which are in `day.snapshot`.
     let model = day.snapshot.model(problem);
     with_timetable(problem, &model, |timetable| {
-        Ok(plan_of(problem, &model, timetable, routes, stopped_early))
+        plan_of(problem, &model, timetable, routes, stopped_early)
     })
 }
 

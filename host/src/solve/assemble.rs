@@ -58,13 +58,7 @@ pub(crate) fn fresh_plan(
                 id: format!("R{number}"),
                 ..route
             });
-        Ok(plan_of(
-            problem,
-            &model,
-            timetable,
-            routes.collect(),
-            stopped_early,
-        ))
+        plan_of(problem, &model, timetable, routes.collect(), stopped_early)
     })
 }
 
@@ -81,17 +75,11 @@ pub(crate) fn time_route(
         .time(&run)
         .map_err(|error| problem.explain(&error))?
         .to_vec();
-    let (model, engine) = (
-        problem.core(),
-        problem.vehicle_types[assignment.vehicle_type].engine,
-    );
     let legs = passages.iter().enumerate().map(|(index, passage)| {
         let mut leg = Leg {
             distance_km: passage.leg.metres / 1000.0,
             duration_s: passage.leg.seconds,
-            fuel_l: engine.map_or(0.0, |engine| {
-                engine.litres(&model.fuel, &passage.leg, passage.load_kg)
-            }),
+            fuel_l: passage.fuel_l,
             path: None,
             speeds_kmh: None,
         };
@@ -141,6 +129,47 @@ pub(crate) fn time_route(
     })
 }
 
+/// Adds a route's figures, as the core's rules measure them. Its passages are taken from the route
+/// itself, as in mid-day some of them have been driven and must not change.
+fn add_figures(
+    problem: &Problem,
+    timetable: &mut Timetable,
+    route: &Route,
+    figures: &mut core::Figures,
+) -> Result<()> {
+    let mut passages = vec![core::Passage::default(); route.legs.len()];
+    for (index, (passage, leg)) in passages.iter_mut().zip(&route.legs).enumerate() {
+        let (from, to) = (
+            route.stops.get(index.wrapping_sub(1)),
+            route.stops.get(index),
+        );
+        (passage.leg.metres, passage.leg.seconds, passage.fuel_l) =
+            (leg.distance_km * 1000.0, leg.duration_s, leg.fuel_l);
+        (passage.depart_s, passage.load_kg) = from.map_or_else(
+            || (route.depart_s, problem.first_load(route)),
+            |stop| (stop.leave_s, stop.load_kg),
+        );
+        (passage.arrive_s, passage.start_s) = to.map_or((route.return_s, route.return_s), |stop| {
+            (stop.arrive_s, stop.start_s)
+        });
+    }
+    let stops: Vec<u16> = route
+        .stops
+        .iter()
+        .map(|stop| problem.client_index[&stop.client] as u16)
+        .collect();
+    let run = core::Run::new(
+        problem.depot_index[&route.depot],
+        problem.vehicle_index[&route.vehicle_type],
+        &stops,
+    );
+    timetable
+        .replay(&run, &passages)
+        .map_err(|error| problem.explain(&error))?
+        .add_to(figures);
+    Ok(())
+}
+
 /// Adds up the routes, and explains whom they leave out.
 pub(crate) fn plan_of(
     problem: &Problem,
@@ -148,55 +177,45 @@ pub(crate) fn plan_of(
     timetable: &mut Timetable,
     mut routes: Vec<Route>,
     stopped_early: bool,
-) -> Plan {
-    let (mut totals, mut fixed, mut peak, mut capacity) = (Totals::default(), 0.0, 0.0, 0.0);
+) -> Result<Plan> {
+    let (mut figures, mut capacity_kg) = (core::Figures::default(), 0.0);
     for route in &mut routes {
-        let vehicle = &problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]];
-        totals.distance_km += route.distance_km();
-        totals.fuel_l += route.fuel_l();
-        totals.wait_s += route
-            .stops
-            .iter()
-            .map(|stop| stop.start_s - stop.arrive_s)
-            .sum::<f64>();
-        totals.duration_s += route.return_s - route.depart_s;
-        fixed += vehicle.fixed_cost;
-        peak += route
-            .stops
-            .iter()
-            .map(|stop| stop.load_kg)
-            .fold(problem.first_load(route), f64::max);
-        capacity += vehicle.capacity_kg;
+        add_figures(problem, timetable, route, &mut figures)?;
+        capacity_kg +=
+            problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]].capacity_kg;
         emissions::share_out(problem, route);
         tidy_route(route);
     }
-    totals.co2_kg = totals.fuel_l * model.fuel.co2_kg_per_l;
-    totals.utilisation = if capacity > 0.0 { peak / capacity } else { 0.0 };
     let open: BTreeSet<usize> = routes
         .iter()
         .map(|route| problem.depot_index[&route.depot])
         .collect();
-    let prices = model.prices;
+    let opening = open
+        .iter()
+        .map(|&depot| problem.depots[depot].opening_cost)
+        .sum();
+    let money = figures.cost;
     let cost = Cost::from_parts([
-        open.iter()
-            .map(|&depot| problem.depots[depot].opening_cost)
-            .sum(),
-        fixed,
-        totals.fuel_l * prices.fuel_per_l,
-        totals.co2_kg * prices.co2_per_kg,
-        totals.wait_s / 60.0 * prices.wait_per_min,
-        totals.distance_km * prices.distance_per_km,
-        totals.duration_s / 60.0 * prices.duration_per_min,
+        opening,
+        money.vehicles,
+        money.fuel,
+        money.co2,
+        money.waiting,
+        money.distance,
+        money.duration,
     ]);
-    let Totals {
-        distance_km,
-        duration_s,
-        wait_s,
-        fuel_l,
-        co2_kg,
-        utilisation,
-    } = &mut totals;
-    tidy_all([distance_km, duration_s, wait_s, fuel_l, co2_kg, utilisation]);
+    let totals = Totals {
+        distance_km: tidy(figures.distance_km),
+        duration_s: tidy(figures.duration_s),
+        wait_s: tidy(figures.wait_s),
+        fuel_l: tidy(figures.fuel_l),
+        co2_kg: tidy(figures.co2_kg),
+        utilisation: if capacity_kg > 0.0 {
+            tidy(figures.peak_kg / capacity_kg)
+        } else {
+            0.0
+        },
+    };
     let served: HashSet<&str> = routes
         .iter()
         .flat_map(|route| &route.stops)
@@ -210,7 +229,7 @@ pub(crate) fn plan_of(
     let left_out = (0..problem.clients.len())
         .filter(wanted)
         .filter(|&client| !served.contains(problem.client_id(client)));
-    Plan {
+    Ok(Plan {
         version: VERSION,
         meta: problem.file.meta.clone(),
         cost,
@@ -231,7 +250,7 @@ pub(crate) fn plan_of(
         routes,
         day: None,
         search: SearchRecord::default(),
-    }
+    })
 }
 
 fn tidy_all<const N: usize>(figures: [&mut f64; N]) {

@@ -4,17 +4,20 @@ use std::cell::OnceCell;
 
 use greenhaul_core::{self as core, OrderStatus, Timetable, TripStatus};
 
+use super::miss::{Limit, Miss};
 use crate::domain::plan::{Route, Unserved};
 use crate::problem::Problem;
-use crate::words::{count, kg, moment, number, quoted};
+use crate::words::{count, kg, quoted};
 
 pub(crate) const PROVED: &str = "proved impossible";
 const NOT_FOUND: &str = "no place found";
 /// A client is called impossible only if it misses a limit by more than the checker forgives.
-const MARGIN_S: f64 = 0.001;
 const MARGIN_KG: f64 = 1e-6;
 /// Past this many sites, shortest paths through a matrix take too long for a message.
 const MOST_SITES: usize = 3_000;
+
+/// Nor are more routes than this walked in search of proofs.
+const MOST_WALKS: usize = 200_000;
 
 /// A site, and when a truck can leave it.
 type Start = (usize, f64);
@@ -27,6 +30,7 @@ struct Explainer<'e, 'a> {
     /// Where a detour may be quicker: the earliest arrival from any start, the least time from any
     /// depot, and the least time to one, for each site.
     shortest: OnceCell<[Vec<f64>; 3]>,
+    walks_left: usize,
 }
 
 pub(super) fn explain(
@@ -43,6 +47,7 @@ pub(super) fn explain(
         timetable,
         routes,
         shortest: OnceCell::new(),
+        walks_left: MOST_WALKS,
     };
     let context = if clients.is_empty() {
         String::new()
@@ -187,10 +192,7 @@ impl<'e> Explainer<'e, '_> {
     }
 
     fn out_of_reach(&mut self, index: usize) -> Option<String> {
-        let (client, site) = (
-            self.problem.clients[index],
-            self.problem.depots.len() + index,
-        );
+        let client = self.problem.clients[index];
         let carrier = self.carrier(index);
         if let Some((_, route)) = carrier.filter(|(_, route)| route.broken_down) {
             return Some(format!(
@@ -199,126 +201,130 @@ impl<'e> Explainer<'e, '_> {
                 route.id
             ));
         }
-        let [arrival, back, round_trip] = self.bounds(site, carrier.map(|(trip, _)| trip))?;
         let whose = carrier.map_or(String::new(), |(_, route)| {
             format!("; its goods ride home on {}", route.id)
         });
-        let longest = self.fleet().filter(|vehicle| {
-            vehicle.capacity_kg + MARGIN_KG >= client.delivery_kg.max(client.pickup_kg)
-        });
-        let longest = longest
-            .map(|vehicle| vehicle.max_duration_s)
-            .fold(0.0, f64::max);
-        if arrival.is_infinite() {
-            Some(format!("no road leads there from any depot{whose}"))
-        } else if round_trip.is_infinite() {
-            Some(format!("no road leads from there to any depot{whose}"))
-        } else if arrival > client.window[1] + MARGIN_S {
-            Some(format!(
-                "closes at {}; the earliest arrival is {}{whose}",
-                moment(client.window[1]),
-                moment(arrival)
-            ))
-        } else if back > MARGIN_S {
-            Some(format!(
-                "a truck that serves it is back at least {} s after its depot closes{whose}",
-                number(back, 3)
-            ))
-        } else if self.model.day.is_none() && round_trip > longest + MARGIN_S {
-            Some(format!(
-                "a route to it takes at least {} s; the longest allowed is {} s",
-                number(round_trip, 3),
-                number(longest, 3)
-            ))
+        let missed = if self.model.travel.is_metric() {
+            self.missed_alone(index, carrier.map(|(trip, _)| trip))
         } else {
-            None
-        }
+            self.missed_by_any_road(index)
+        };
+        Some(missed? + &whose)
     }
 
-    /// Lower bounds on the arrival, on the lateness back at a depot, and on the route's duration.
-    fn bounds(&mut self, site: usize, carrier: Option<usize>) -> Option<[f64; 3]> {
+    /// Where no detour is a short cut, company never helps. It is proof, then, if the client is
+    /// late even alone, from every start and in every truck.
+    fn missed_alone(&mut self, index: usize, carrier: Option<usize>) -> Option<String> {
+        let (problem, stops) = (self.problem, [index as u16]);
+        let client = &problem.clients[index];
+        let mut runs = Vec::new();
+        if carrier.is_none() {
+            let vehicle_type = self.most_patient_type(client)?;
+            runs.extend(
+                (0..problem.depots.len())
+                    .map(|depot| (depot, core::Run::new(depot, vehicle_type, &stops))),
+            );
+        }
+        for (trip, (site, _)) in self.trucks() {
+            let truck = self.model.day?.trips[trip];
+            let mut run = core::Run::new(
+                usize::from(truck.depot),
+                usize::from(truck.vehicle_type),
+                &stops,
+            );
+            run.trip = Some(trip);
+            runs.extend(
+                (carrier == Some(trip) || client.delivery_kg == 0.0).then_some((site, run)),
+            );
+        }
+        // Nearest first: once one run is on time, there is nothing to prove.
+        let km = |site: usize| {
+            problem
+                .direct_km(problem.position(site), client.position)
+                .unwrap_or(0.0)
+        };
+        runs.sort_by(|a, b| km(a.0).total_cmp(&km(b.0)));
+        let mut closest: Option<Miss> = None;
+        for (_, run) in runs {
+            self.walks_left = self.walks_left.checked_sub(1)?;
+            let mut first = None;
+            self.timetable
+                .walk(&run)
+                .ok()?
+                .broken_rules(|violation| first = first.or(Miss::of(&violation)));
+            let miss = first?;
+            closest = Some(
+                closest
+                    .filter(|other| other.is_closer_than(&miss))
+                    .unwrap_or(miss),
+            );
+        }
+        closest.map(|miss| miss.to_string())
+    }
+
+    /// Of the types that can carry the client's goods, the one that may be out the longest.
+    fn most_patient_type(&self, client: &core::Client) -> Option<usize> {
+        let types = self.problem.vehicle_types.iter().enumerate();
+        let able = types.filter(|(_, vehicle)| {
+            vehicle.count != Some(0)
+                && vehicle.capacity_kg + MARGIN_KG >= client.delivery_kg.max(client.pickup_kg)
+        });
+        able.max_by(|a, b| a.1.max_duration_s.total_cmp(&b.1.max_duration_s))
+            .map(|(index, _)| index)
+    }
+
+    /// Where a detour may be quicker, only the quickest way through any other sites is proof.
+    fn missed_by_any_road(&mut self, index: usize) -> Option<String> {
         let problem = self.problem;
-        let client = problem.clients[site - problem.depots.len()];
-        let finish = |arrival: f64| arrival.max(client.window[0]) + client.service_s;
+        let (client, site) = (problem.clients[index], problem.depots.len() + index);
+        if self.shortest.get().is_none() && problem.sites() <= MOST_SITES {
+            let depots: Vec<Start> = (0..problem.depots.len())
+                .map(|depot| (depot, 0.0))
+                .collect();
+            let starts: Vec<Start> = self
+                .depot_starts()
+                .chain(self.trucks().into_iter().map(|(_, start)| start))
+                .collect();
+            let tables = [
+                self.spread(&starts, true),
+                self.spread(&depots, true),
+                self.spread(&depots, false),
+            ];
+            self.shortest.get_or_init(|| tables);
+        }
+        let [arrival, out, home] = self.shortest.get()?.each_ref().map(|table| table[site]);
+        if arrival.is_infinite() {
+            return Some("no road leads there from any depot".into());
+        } else if home.is_infinite() {
+            return Some("no road leads from there to any depot".into());
+        }
         let closing = problem
             .depots
             .iter()
             .map(|depot| depot.window[1])
             .fold(0.0, f64::max);
-        if !self.model.travel.is_metric() {
-            if self.shortest.get().is_none() && problem.sites() <= MOST_SITES {
-                let depots: Vec<Start> = (0..problem.depots.len())
-                    .map(|depot| (depot, 0.0))
-                    .collect();
-                let starts: Vec<Start> = self
-                    .depot_starts()
-                    .chain(self.trucks().into_iter().map(|(_, start)| start))
-                    .collect();
-                let tables = [
-                    self.spread(&starts, true),
-                    self.spread(&depots, true),
-                    self.spread(&depots, false),
-                ];
-                self.shortest.get_or_init(|| tables);
-            }
-            let [arrival, out, home] = self.shortest.get()?.each_ref().map(|table| table[site]);
-            let out = if self.model.day.is_some() { 0.0 } else { out };
-            return Some([
-                arrival,
-                finish(arrival) + home - closing,
-                out + client.service_s + home,
-            ]);
-        }
-        let mut starts: Vec<(Start, usize)> = Vec::new();
-        if carrier.is_none() {
-            starts.extend(self.depot_starts().map(|start| (start, start.0)));
-        }
-        if let Some(day) = self.model.day {
-            let able = self
-                .trucks()
-                .into_iter()
-                .filter(|&(trip, _)| carrier == Some(trip) || client.delivery_kg == 0.0);
-            starts.extend(able.map(|(trip, start)| (start, usize::from(day.trips[trip].depot))));
-        }
-        // Nearest first, since one start from which the client may be reachable ends the search for a proof.
-        let km = |&((from, _), _): &(Start, usize)| {
-            problem
-                .direct_km(problem.position(from), client.position)
-                .unwrap_or(0.0)
-        };
-        starts.sort_by(|a, b| km(a).total_cmp(&km(b)));
-        let shortest_shift = self
-            .fleet()
-            .map(|vehicle| vehicle.max_duration_s)
-            .fold(f64::INFINITY, f64::min);
-        let mut least = [f64::INFINITY; 3];
-        for ((from, ready), depot) in starts {
-            let out = self.timetable.fastest(from, site)?.seconds;
-            let home = if from == depot {
-                out
-            } else {
-                self.timetable.fastest(site, depot)?.seconds
-            };
-            let (arrival, late) = (
-                ready + out,
-                finish(ready + out) + home - problem.depots[depot].window[1],
-            );
-            let from_opening = self.model.departure == core::Departure::Fixed;
-            let duration = if from_opening {
-                finish(arrival) + home - ready
-            } else {
-                out + client.service_s + home
-            };
-            least = [
-                least[0].min(arrival),
-                least[1].min(late),
-                least[2].min(duration),
-            ];
-            if least[0] <= client.window[1] && least[1] <= 0.0 && least[2] <= shortest_shift {
-                break;
-            }
-        }
-        Some(least)
+        let longest = problem.vehicle_types[self.most_patient_type(&client)?].max_duration_s;
+        let bounds = [
+            (Limit::Window, arrival, client.window[1]),
+            (
+                Limit::Return,
+                arrival.max(client.window[0]) + client.service_s + home,
+                closing,
+            ),
+            (
+                Limit::Duration,
+                if self.model.day.is_some() {
+                    0.0
+                } else {
+                    out + client.service_s + home
+                },
+                longest,
+            ),
+        ];
+        bounds
+            .into_iter()
+            .find_map(|(limit, found, allowed)| Miss::new(limit, found, allowed))
+            .map(|miss| miss.to_string())
     }
 
     /// Dijkstra's algorithm on driving times, from the starts or towards them.
