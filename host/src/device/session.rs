@@ -151,6 +151,12 @@ impl Session {
         model: &greenhaul_core::Problem,
         settings: &Settings,
     ) -> Result<Vec<Assignment>> {
+        if let Some(rule) = model
+            .rules()
+            .find(|rule| !greenhaul_core::protocol::RULES.contains(rule))
+        {
+            refuse!("the device does not have the rule {rule}; solve it on the host");
+        }
         if let Some(excess) = upload::excess(model, &self.limits) {
             refuse!("{excess}; solve it on the host, or split it");
         }
