@@ -80,7 +80,14 @@ struct PlanFile {
 }
 
 impl From<PlanFile> for Plan {
-    fn from(file: PlanFile) -> Self {
+    fn from(mut file: PlanFile) -> Self {
+        // Version 0.1.0 saved a plan of decisions alone with no cost, but with zeros for the rest.
+        if file.cost.total.is_nan()
+            && file.totals == Totals::default()
+            && file.open_depots == Some(Vec::new())
+        {
+            (file.totals, file.open_depots) = (Totals::unstated(), None);
+        }
         Self {
             version: file.version,
             meta: file.meta,
@@ -240,7 +247,7 @@ pub(crate) fn tidy(figure: f64) -> f64 {
 }
 
 /// Sums over all routes. Fuel and CO2 are modelled, not measured.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Totals {

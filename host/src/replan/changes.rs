@@ -19,7 +19,7 @@ fn owners(plan: &Plan) -> HashMap<&str, &str> {
 }
 
 pub(super) fn describe(day: &Replanning, new: &Plan) -> Vec<String> {
-    let old = &*day.old;
+    let old = &day.old;
     let (was_on, now_on) = (owners(old), owners(new));
     let before = old.day.clone().unwrap_or_default();
     let mut changes = Vec::new();

@@ -22,7 +22,7 @@ const CHANGE_COST_SHARE: f64 = 0.1;
 pub(crate) struct Replanning<'r> {
     /// With the day's new clients and travel.
     pub problem: Cow<'r, Problem>,
-    pub old: Cow<'r, Plan>,
+    pub old: Plan,
     pub snapshot: Snapshot,
     pub(super) record: DayRecord,
 }
@@ -95,7 +95,7 @@ impl<'r> Replanning<'r> {
 }
 
 /// The old plan with every figure, which one written by hand may lack.
-fn completed<'r>(problem: &Problem, plan: &'r Plan) -> Result<Cow<'r, Plan>> {
+fn completed(problem: &Problem, plan: &Plan) -> Result<Plan> {
     let whole = |route: &Route| {
         let times = route
             .stops
@@ -107,7 +107,13 @@ fn completed<'r>(problem: &Problem, plan: &'r Plan) -> Result<Cow<'r, Plan>> {
             && route.legs.len() == route.stops.len() + 1
             && times.into_iter().all(f64::is_finite)
     };
-    let mut plan = Cow::Borrowed(plan);
+    // The sums are worked out afresh, so it does no harm if an edit has left them behind.
+    let mut plan = Plan {
+        totals: Totals::unstated(),
+        open_depots: Vec::new(),
+        omits_open_depots: true,
+        ..plan.clone()
+    };
     if !plan.routes.iter().all(whole) {
         if plan.day.is_some() {
             refuse!(
@@ -132,11 +138,7 @@ fn completed<'r>(problem: &Problem, plan: &'r Plan) -> Result<Cow<'r, Plan>> {
                     .map(|route| Route { id, ..route }),
             );
         }
-        // The routes have been timed afresh, so any sums that the plan stated no longer apply.
-        let plan = plan.to_mut();
-        (plan.cost, plan.totals) = (Cost::default(), Totals::unstated());
-        (plan.open_depots, plan.omits_open_depots) = (Vec::new(), true);
-        plan.routes = routes;
+        (plan.routes, plan.cost) = (routes, Cost::default());
     }
     let verdict = check(problem, &plan)?;
     if let Some(rule) = verdict.broken.first() {
@@ -145,8 +147,6 @@ fn completed<'r>(problem: &Problem, plan: &'r Plan) -> Result<Cow<'r, Plan>> {
             problem.name
         );
     }
-    if verdict.cost.parts() != plan.cost.parts() {
-        plan.to_mut().cost = verdict.cost;
-    }
+    (plan.cost, plan.totals) = (verdict.cost, verdict.totals);
     Ok(plan)
 }
