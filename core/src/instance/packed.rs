@@ -48,8 +48,9 @@ impl<'a> PackedLegs<'a> {
         arena: &mut Arena<'a>,
     ) -> Option<Self> {
         let count = Some(nodes.len()).filter(|&count| count <= MOST_NODES)?;
-        let (triangle, metres_per_second) =
-            (count * (count + 1) / 2, |kmh: f64| (kmh / 3.6) as f32);
+        let (triangle, metres_per_second) = (count * count.saturating_sub(1) / 2, |kmh: f64| {
+            (kmh / 3.6) as f32
+        });
         let (pairs, lengths) = match problem.travel {
             Travel::Straight(line) => {
                 (triangle, Lengths::Steady(metres_per_second(line.speed_kmh)))
@@ -78,9 +79,12 @@ impl<'a> PackedLegs<'a> {
     #[inline]
     pub fn get(&self, ends: [Node; 2], find: impl FnOnce() -> Arc) -> Arc {
         let [from, to] = ends.map(Node::index);
+        if from == to {
+            return Arc::default();
+        }
         let pair = match self.lengths {
             Lengths::Matrix { sites, .. } => from * sites.len() + to,
-            _ => to * (to + 1) / 2 + from,
+            _ => to * (to - 1) / 2 + from,
         };
         if self.ticks[pair].get() == 0 {
             self.store(pair, find());
@@ -89,7 +93,7 @@ impl<'a> PackedLegs<'a> {
         let seconds = ticks as f32 * self.seconds_per_tick;
         let (metres, square) = match self.lengths {
             _ if ticks == Arc::NO_ROAD.ticks => return Arc::NO_ROAD,
-            _ if from == to => return Arc::default(),
+
             Lengths::Steady(speed) => (speed * seconds, speed * speed),
             Lengths::Matrix {
                 distances_m,
