@@ -1,7 +1,18 @@
 //! The largest problem that the core takes.
 
-/// Clients in a problem.
-pub const CLIENTS: usize = 20_000;
+/// Clients in a problem; fewer without the `extras` feature. A search takes more than 65,536 only
+/// with [`Options::wide`](crate::Options::wide).
+pub const CLIENTS: usize = if cfg!(feature = "extras") {
+    100_000
+} else {
+    20_000
+};
+/// Routes of the old plan, when replanning.
+pub const TRIPS: usize = if cfg!(feature = "extras") {
+    65_000
+} else {
+    20_000
+};
 /// Candidate depots.
 pub const DEPOTS: usize = 256;
 /// Vehicle types.
@@ -9,6 +20,6 @@ pub const VEHICLE_TYPES: usize = 32;
 /// Speed zones.
 pub const ZONES: usize = 32;
 /// Stops on one route. Further clients go on other routes.
-pub const STOPS: usize = 2_000;
+pub const STOPS: usize = 5_000;
 /// Any time or duration: a little over three years.
 pub const SECONDS: f64 = 1e8;

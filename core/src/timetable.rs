@@ -110,7 +110,7 @@ impl<'a> Timetable<'a> {
                 trip: Some(tour.slot),
                 ..Run::new(tour.depot, tour.vehicle_type, &[])
             };
-            let clients = tour.stops.map(usize::from);
+            let clients = tour.stops.wide().map(|client| client as usize);
             run.validate_with(&problem, clients.clone())?;
             self.walker.walk(&run, clients)?.add_to(&mut figures);
             open.insert(DepotId::new(tour.depot));

@@ -97,7 +97,7 @@ pub(crate) fn validate(problem: &Problem) -> Result<(), Error> {
     let Some(day) = problem.day else {
         return Ok(());
     };
-    at_most("routes", day.trips.len(), limits::CLIENTS)?;
+    at_most("routes", day.trips.len(), limits::TRIPS)?;
     Subject::Day.range("now", day.now_s, TIME)?;
     Subject::Day.require(
         day.orders.len() == problem.clients.len(),

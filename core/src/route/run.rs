@@ -15,6 +15,8 @@ pub struct Run<'a> {
     pub stops: &'a [u16],
     /// When replanning, the trip of the day that it continues (none).
     pub trip: Option<usize>,
+    /// Further clients, after `stops`.
+    pub(crate) wide_stops: &'a [u32],
 }
 
 impl<'a> Run<'a> {
@@ -25,11 +27,21 @@ impl<'a> Run<'a> {
             vehicle_type,
             stops,
             trip: None,
+            wide_stops: &[],
+        }
+    }
+
+    /// As [`Self::new`], for clients whose indexes may not fit a `u16`. Its `stops` are empty.
+    pub fn wide(depot: usize, vehicle_type: usize, stops: &'a [u32]) -> Self {
+        Self {
+            wide_stops: stops,
+            ..Self::new(depot, vehicle_type, &[])
         }
     }
 
     pub(crate) fn clients(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
-        self.stops.iter().map(|&stop| usize::from(stop))
+        let narrow = self.stops.iter().map(|&stop| usize::from(stop));
+        narrow.chain(self.wide_stops.iter().map(|&stop| stop as usize))
     }
 
     pub(crate) fn validate(&self, problem: &Problem) -> Result<(), Error> {

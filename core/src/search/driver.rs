@@ -6,7 +6,7 @@ use super::context::Context;
 use super::hyper::heuristic::{self, Hyper};
 use super::options::{Algorithm, OperatorUse, Options, Status};
 use crate::arena::Arena;
-use crate::error::{Error, Subject};
+use crate::error::{Error, Subject, at_most};
 use crate::extras::EXTRAS;
 use crate::model::problem::Problem;
 use crate::random::Random;
@@ -159,6 +159,13 @@ impl<'a> Search<'a> {
 
 fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
     problem.validate()?;
+    if !options.wide {
+        at_most(
+            "clients without the wide option",
+            problem.clients.len(),
+            1 << u16::BITS,
+        )?;
+    }
     Subject::Options.require(
         options.thread <= options.other_threads,
         "there is no such thread",

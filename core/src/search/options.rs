@@ -30,6 +30,9 @@ pub struct Options<'a> {
     pub initial: &'a [Run<'a>],
     /// Trade speed for the least storage, as a microcontroller must (false).
     pub compact: bool,
+    /// Allow more clients than a `u16` can index. Read the routes with
+    /// [`Stops::wide`](crate::Stops::wide) then, as `Stops` itself would cut their indexes short (false).
+    pub wide: bool,
     /// This search's number among threads that work together, and how many others there are.
     #[doc(hidden)]
     pub thread: u16,

@@ -113,10 +113,21 @@ pub struct Stops<'a> {
     depots: usize,
 }
 
+impl<'a> Stops<'a> {
+    /// The same clients, with indexes that fit however many there are.
+    pub fn wide(mut self) -> impl Iterator<Item = u32> + Clone + use<'a> {
+        core::iter::from_fn(move || self.next_wide())
+    }
+
+    fn next_wide(&mut self) -> Option<u32> {
+        Some(self.sites[self.nodes.next()?.index()] - self.depots as u32)
+    }
+}
+
 impl Iterator for Stops<'_> {
     type Item = u16;
 
     fn next(&mut self) -> Option<u16> {
-        Some((self.sites[self.nodes.next()?.index()] as usize - self.depots) as u16)
+        self.next_wide().map(|client| client as u16)
     }
 }
