@@ -8,12 +8,16 @@ use bytemuck::{Pod, Zeroable};
 use super::nodes::Nodes;
 use super::scale::Scale;
 use crate::arena::Arena;
-use crate::model::problem::{Departure, Problem};
+use crate::model::problem::{Departure, Problem, Window};
 use crate::route::network::Network;
+use crate::travel::kind::Travel;
 use crate::travel::leg::Leg;
 use crate::travel::streets::Objective;
 use crate::units::{Id, Node, Ticks};
 
+/// With up to so many zones, or so many nodes, every path is exact.
+const EXACT_ZONES: usize = 6;
+const EXACT_NODES: usize = 150;
 /// Keeps sums of drag finite, whatever speeds a matrix implies.
 const MOST_DRAG: f32 = 1e20;
 
@@ -64,6 +68,8 @@ pub(super) struct ArcFinder<'a> {
     /// There is a choice of paths, and a slow one could break a rule.
     may_hurry: bool,
     has_max_duration: bool,
+    /// There are so many zones and nodes that exact paths would take most of the time.
+    is_rough: bool,
 }
 
 impl<'a> ArcFinder<'a> {
@@ -74,13 +80,20 @@ impl<'a> ArcFinder<'a> {
         arena: &mut Arena<'a>,
     ) -> Self {
         let (rates, load_kg) = problem.typical_truck();
+        let cheapest = Objective::cheapest(&rates, load_kg, 0.0);
+        let is_rough = matches!(problem.travel, Travel::Zones { zones, .. } if zones.len() > EXACT_ZONES && nodes.len() > EXACT_NODES);
         Self {
             problem: *problem,
             network: Network::new(problem, arena),
             sites: nodes.sites,
             places: nodes.places(),
             time,
-            cheapest: Objective::cheapest(&rates, load_kg, 0.0),
+            cheapest: if is_rough {
+                cheapest.roughly()
+            } else {
+                cheapest
+            },
+            is_rough,
             may_hurry: problem.travel.zone_speeds().is_some() && problem.has_time_limits(),
             has_max_duration: problem
                 .vehicle_types
@@ -98,7 +111,7 @@ impl<'a> ArcFinder<'a> {
         };
         let leg = match cheapest {
             Some(leg) if self.can_take(ends, leg.seconds) => Some(leg),
-            _ => self.network.leg(&self.problem, sites, Objective::FASTEST),
+            _ => self.fastest(ends, sites),
         };
         let scaled = |Leg {
                           metres,
@@ -111,6 +124,35 @@ impl<'a> ArcFinder<'a> {
         leg.and_then(scaled).unwrap_or(Arc::NO_ROAD)
     }
 
+    /// A rough path will do unless it is too slow for the two nodes to follow each other at all.
+    fn fastest(&mut self, [a, b]: [Node; 2], sites: [usize; 2]) -> Option<Leg> {
+        let rough = self
+            .is_rough
+            .then(|| {
+                self.network
+                    .leg(&self.problem, sites, Objective::FASTEST.roughly())
+            })
+            .flatten();
+        let misses = |from, to, seconds: f64| {
+            let (([opens, _], service_s), ([_, closes], _)) = (self.hours(from), self.hours(to));
+            (0.5 * seconds..seconds).contains(&(closes - opens - service_s))
+        };
+        let rough = rough.filter(|leg| !misses(a, b, leg.seconds) && !misses(b, a, leg.seconds));
+        rough.or_else(|| self.network.leg(&self.problem, sites, Objective::FASTEST))
+    }
+
+    /// A node's window, and its time of service.
+    fn hours(&self, node: Node) -> (Window, f64) {
+        let (problem, site) = (&self.problem, self.sites[node.index()] as usize);
+        match site
+            .checked_sub(problem.depots.len())
+            .map(|client| &problem.clients[client])
+        {
+            Some(client) => (client.window, client.service_s),
+            None => (problem.depots[site].window, 0.0),
+        }
+    }
+
     /// Whether a path that takes so long, either way, rules out no route that a faster one allows.
     #[inline]
     fn can_take(&self, [a, b]: [Node; 2], seconds: f64) -> bool {
@@ -119,18 +161,8 @@ impl<'a> ArcFinder<'a> {
 
     fn is_harmless(&self, from: Node, to: Node, seconds: f64) -> bool {
         let problem = &self.problem;
-        let hours = |node: Node| {
-            let site = self.sites[node.index()] as usize;
-            match site
-                .checked_sub(problem.depots.len())
-                .map(|client| &problem.clients[client])
-            {
-                Some(client) => (client.window, client.service_s),
-                None => (problem.depots[site].window, 0.0),
-            }
-        };
         let (([opens, closes], service_s), ([next_opens, next_closes], _)) =
-            (hours(from), hours(to));
+            (self.hours(from), self.hours(to));
         if from.index() < self.places {
             // In mid-day, trucks set off later than the depot's hours say.
             let free_to_wait = problem.departure == Departure::Fixed || !self.has_max_duration;

@@ -18,7 +18,6 @@ struct Path {
     leg: Leg,
     cost: f64,
     objective: Objective,
-    padding: u32,
 }
 
 /// The paths that one leg may take.
@@ -37,7 +36,6 @@ impl Paths {
             leg,
             cost: rates.of(&leg, load_kg),
             objective: Objective::cheapest(rates, load_kg, 0.0),
-            padding: 0,
         };
         Self {
             paths: [path; PATHS],
@@ -65,7 +63,6 @@ impl Paths {
                 leg,
                 cost: rates.of(&leg, load_kg),
                 objective,
-                padding: 0,
             }
         };
         let faster = |a: &Path, b: &Path| a.leg.seconds < b.leg.seconds - 1e-5;

@@ -3,7 +3,7 @@
 use super::leg::{Leg, Point};
 use crate::error::{Error, SPEED, Subject};
 
-const EARTH_RADIUS_KM: f64 = 6371.0088;
+pub(crate) const EARTH_RADIUS_KM: f64 = 6371.0088;
 
 /// Straight-line travel.
 #[derive(Clone, Copy, Debug, PartialEq)]

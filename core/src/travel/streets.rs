@@ -5,9 +5,13 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::frontier::Frontier;
 use super::leg::{Leg, Point, Rates};
 use super::zone::Zone;
 use crate::arena::Arena;
+
+/// The `greed` of a rough path.
+const GREED: f32 = 1.8;
 
 /// What a path should minimise: money per metre as a function of speed.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -16,6 +20,9 @@ pub(crate) struct Objective {
     per_metre: f32,
     per_second: f32,
     per_drag: f32,
+    /// Above 1, the search overrates the way that is left by this factor. It then looks at far fewer
+    /// streets, and the path may cost more by as much, though it seldom does (Pohl 1970).
+    greed: f32,
 }
 
 impl Objective {
@@ -24,7 +31,16 @@ impl Objective {
         per_metre: 1e-6,
         per_second: 1.0,
         per_drag: 0.0,
+        greed: 1.0,
     };
+
+    /// The same, found quickly but not exactly.
+    pub fn roughly(self) -> Self {
+        Self {
+            greed: GREED,
+            ..self
+        }
+    }
 
     /// Driving costs, with `time_price` as a further price per second.
     pub fn cheapest(rates: &Rates, load_kg: f64, time_price: f64) -> Self {
@@ -38,6 +54,7 @@ impl Objective {
             // Of two paths that cost the same, take the faster.
             per_second: ((rates.per_second + time_price) / total) as f32 + 1e-5,
             per_drag: (rates.per_drag / total) as f32,
+            greed: 1.0,
         }
     }
 }
@@ -56,8 +73,6 @@ struct Line {
 #[repr(C)]
 struct Crossing {
     cost: f32,
-    /// The bits of the cost plus a bound on the rest of the way. Non-negative floats order as their bits.
-    estimate: u32,
     /// The next crossing on the way to the path's end, and the zone whose speed leads there.
     onward: u16,
     zone: u8,
@@ -81,7 +96,7 @@ pub(crate) struct Streets<'a> {
     speeds: &'a mut [Speed],
     lines: [&'a mut [Line]; 2],
     crossings: &'a mut [Crossing],
-    frontier: &'a mut [u16],
+    frontier: Frontier<'a>,
 }
 
 impl<'a> Streets<'a> {
@@ -106,7 +121,7 @@ impl<'a> Streets<'a> {
             speeds,
             lines: [arena.take(side), arena.take(side)],
             crossings: arena.take(side * side),
-            frontier: arena.take(side * side),
+            frontier: Frontier::new(side * side, arena),
         }
     }
 
@@ -118,7 +133,7 @@ impl<'a> Streets<'a> {
         objective: Objective,
         mut stretch: impl FnMut(Point, f64),
     ) -> Leg {
-        let least = self.weigh(objective);
+        let least = self.weigh(objective) * objective.greed;
         let reach = self.longest_useful_detour(from, to, least);
         let [(columns, [x_from, x_to]), (rows, [y_from, y_to])] =
             [0, 1].map(|axis| self.lay_lines(axis, from[axis], to[axis], reach));
@@ -226,67 +241,66 @@ impl<'a> Streets<'a> {
 
     /// Searches backwards from `end`, so that following `onward` from `start` gives the path.
     fn explore(&mut self, size: [usize; 2], end: usize, start: usize, least: f32) {
-        let unseen = Crossing {
+        let Self {
+            borders,
+            cells,
+            speeds,
+            lines,
+            crossings,
+            frontier,
+        } = self;
+        let (crossings, [columns, rows]) = (&mut crossings[..size[0] * size[1]], size);
+        let (across, up) = (&lines[0][..columns], &lines[1][..rows]);
+        crossings.fill(Crossing {
             cost: f32::INFINITY,
-            estimate: 0,
-            onward: 0,
-            zone: 0,
-            settled: 0,
+            ..Crossing::zeroed()
+        });
+        crossings[end].cost = 0.0;
+        frontier.clear();
+        frontier.push(end, 0.0);
+        let zone_at = |column: u16, row: u16| {
+            cells[usize::from(row) * (borders[0].len() + 1) + usize::from(column)]
         };
-        self.crossings[..size[0] * size[1]].fill(unseen);
-        self.crossings[end].cost = 0.0;
-        self.frontier[0] = end as u16;
-        let mut open = 1;
-        // The frontier is a thin ring, so a scan beats a heap.
-        while let Some(best) = (0..open)
-            .rev()
-            .min_by_key(|&entry| self.crossings[usize::from(self.frontier[entry])].estimate)
-        {
-            let here = usize::from(self.frontier[best]);
-            open -= 1;
-            self.frontier[best] = self.frontier[open];
-            if here == start {
-                return;
-            }
-            self.crossings[here].settled = 1;
-            let at = [here % size[0], here / size[0]];
-            for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                let mut next = at;
-                next[axis] = (at[axis] + 2 * side).wrapping_sub(1);
-                if next[axis] >= size[axis] {
+        while let Some(here) = frontier.pop().filter(|&here| here != start) {
+            crossings[here].settled = 1;
+            let (column, row, cost) = (here % columns, here / columns, crossings[here].cost);
+            let ([west, east], [south, north]) = (across[column].strips, up[row].strips);
+            let (north_west, north_east) = (zone_at(west, north), zone_at(east, north));
+            let (south_west, south_east) = (zone_at(west, south), zone_at(east, south));
+            // A street may be driven at the speed of either side.
+            for (next_column, next_row, one, other) in [
+                (column.wrapping_sub(1), row, south_west, north_west),
+                (column + 1, row, south_east, north_east),
+                (column, row.wrapping_sub(1), south_west, south_east),
+                (column, row + 1, north_west, north_east),
+            ] {
+                let (Some(x), Some(y)) = (across.get(next_column), up.get(next_row)) else {
                     continue;
-                }
-                let there = next[1] * size[0] + next[0];
-                let (line, across) = (
-                    self.lines[axis][at[axis]],
-                    self.lines[1 - axis][at[1 - axis]],
-                );
-                let [left, right] = across.strips.map(|strip| {
-                    let mut cell = [usize::from(strip); 2];
-                    cell[axis] = usize::from(line.strips[side]);
-                    self.zone_of(cell)
-                });
-                let zone = if self.speeds[right].weight < self.speeds[left].weight {
-                    right
-                } else {
-                    left
                 };
-                let length = (self.lines[axis][next[axis]].offset - line.offset).abs();
-                let cost = self.crossings[here].cost + length * self.speeds[zone].weight;
-                let crossing = &mut self.crossings[there];
+                let weight = |zone: u8| speeds[usize::from(zone)].weight;
+                let zone = if weight(other) < weight(one) {
+                    other
+                } else {
+                    one
+                };
+                let length =
+                    (x.offset - across[column].offset).abs() + (y.offset - up[row].offset).abs();
+                let (there, cost) = (
+                    next_row * columns + next_column,
+                    cost + length * weight(zone),
+                );
+                let crossing = &mut crossings[there];
                 if crossing.settled == 0 && cost < crossing.cost {
+                    let estimate = cost + (x.offset.abs() + y.offset.abs()) * least;
                     if crossing.cost.is_infinite() {
-                        self.frontier[open] = there as u16;
-                        open += 1;
+                        frontier.push(there, estimate)
+                    } else {
+                        frontier.lower(there, estimate)
                     }
-                    let left_to_go =
-                        self.lines[0][next[0]].offset.abs() + self.lines[1][next[1]].offset.abs();
-                    let estimate = (cost + left_to_go * least).to_bits();
                     *crossing = Crossing {
                         cost,
-                        estimate,
                         onward: here as u16,
-                        zone: zone as u8,
+                        zone,
                         settled: 0,
                     };
                 }
