@@ -63,7 +63,7 @@ impl<'a> Timetable<'a> {
     /// little late as it can, and a leg without a road has no length.
     ///
     /// # Errors
-    /// If an index is out of range, or it has more stops than the limit or than there are clients.
+    /// If it names a depot, vehicle type or client that does not exist, or has more stops than the limit or than there are clients.
     pub fn walk(&mut self, run: &Run) -> Result<Walk<'_>, Error> {
         run.validate(&self.walker.problem)?;
         self.walker.walk(run, run.clients())

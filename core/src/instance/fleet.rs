@@ -178,6 +178,13 @@ impl<'a> Fleet<'a> {
             .then(|| ShiftId::new(self.shift_count - self.trucks_out + slot.index()))
     }
 
+    /// The shift of an old plan's route in the new one.
+    pub fn old_shift(&self, problem: &Problem, slot: Slot) -> ShiftId {
+        let depot = day::trips(problem)[usize::from(self.trips[slot])].depot;
+        self.fixed_shift(slot)
+            .unwrap_or(self.shift_at(DepotId::new(usize::from(depot))))
+    }
+
     /// The slot that continues a trip, unless its truck has broken down.
     pub fn slot_of(&self, trip: u16) -> Option<Slot> {
         let (out, waiting) = self.trips.split_at(self.trucks_out);

@@ -1,5 +1,4 @@
-//! Lowers a day under way to shifts and visits, so that nothing above this file needs a case for
-//! replanning.
+//! Lowers a day under way to shifts and visits, which are priced like any others.
 //!
 //! A truck that is out becomes a shift that starts where it stands, with its goods on board and a
 //! vehicle that is paid for. A truck at a depot gets a shift that starts no earlier than now.
@@ -27,8 +26,7 @@ pub(crate) fn depot_shift(problem: &Problem, depot: usize) -> Shift {
         departure: [earliest, latest],
         end_by_s: closes,
         on_board_kg: 0.0,
-        drawn_kg: 0.0,
-        collected_kg: 0.0,
+        elapsed_s: 0.0,
         start: depot as u32,
         depot: depot as u16,
         trip: NO_TRIP,
@@ -42,30 +40,60 @@ pub(crate) fn trip_shift(problem: &Problem, index: usize) -> Option<Shift> {
         .trips
         .get(index)
         .filter(|trip| trip.status != TripStatus::AtDepot)?;
-    let longest = problem.vehicle_types[usize::from(trip.vehicle_type)].max_duration_s;
     let mut shift = depot_shift(problem, usize::from(trip.depot));
     shift.trip = index as u16;
     shift.departure = [trip.ready_s; 2];
-    shift.end_by_s = shift.end_by_s.min(trip.departed_s + longest);
-    (shift.on_board_kg, shift.drawn_kg) = (trip.extra_kg, trip.extra_kg);
+    (shift.elapsed_s, shift.on_board_kg) = (trip.ready_s - trip.departed_s, trip.extra_kg);
     let mut furthest = None;
     let orders = day.orders.iter().zip(problem.clients);
     for (site, (order, client)) in (problem.depots.len()..).zip(orders) {
         if order.trip != Some(shift.trip) {
             continue;
         }
-        shift.drawn_kg += client.delivery_kg;
+
         if order.status != OrderStatus::Served {
             shift.on_board_kg += client.delivery_kg;
             continue;
         }
         shift.on_board_kg += client.pickup_kg;
-        shift.collected_kg += client.pickup_kg;
+
         if order.rank >= furthest {
             (furthest, shift.start) = (order.rank, site as u32);
         }
     }
     Some(shift)
+}
+
+/// The kg that the trucks which have left a depot took from it, and have collected for it.
+pub(crate) fn used_of(problem: &Problem, depot: usize) -> [f64; 2] {
+    let has_left =
+        |trip: &&Trip| trip.status != TripStatus::AtDepot && usize::from(trip.depot) == depot;
+    let mut kg = [
+        trips(problem)
+            .iter()
+            .filter(has_left)
+            .fold(0.0, |kg, trip| kg + trip.extra_kg),
+        0.0,
+    ];
+    for (order, client) in problem
+        .day
+        .iter()
+        .flat_map(|day| day.orders)
+        .zip(problem.clients)
+    {
+        if order
+            .trip
+            .is_some_and(|trip| has_left(&&trips(problem)[usize::from(trip)]))
+        {
+            kg[0] += client.delivery_kg;
+            kg[1] += if order.status == OrderStatus::Served {
+                client.pickup_kg
+            } else {
+                0.0
+            };
+        }
+    }
+    kg
 }
 
 /// Where a client's delivery is.

@@ -13,7 +13,9 @@ pub struct Run<'a> {
     pub vehicle_type: usize,
     /// The clients still to visit, in order.
     pub stops: &'a [u16],
-    /// When replanning, the trip of the day that it continues (none).
+    /// When replanning, the trip of the day that it continues (none). If that trip has left, the route
+    /// starts where its truck stands and ends at its depot. Any other number counts as none, so a
+    /// [`Tour`](crate::Tour)'s slot can be given as it is.
     pub trip: Option<usize>,
     /// Further clients, after `stops`.
     pub(crate) wide_stops: &'a [u32],

@@ -15,9 +15,8 @@ pub(crate) struct Shift {
     pub departure: Window,
     pub end_by_s: f64,
     pub on_board_kg: f64,
-    /// What it has already taken from its depot, and collected for it.
-    pub drawn_kg: f64,
-    pub collected_kg: f64,
+    /// How long the truck has been out when it sets off.
+    pub elapsed_s: f64,
     /// The site where it starts.
     pub start: u32,
     /// The depot where it ends.
@@ -52,16 +51,26 @@ impl Shift {
     }
 
     /// A vehicle type as this shift has it. A truck that is out is a single one that has been paid
-    /// for, and its longest duration is part of `end_by_s`.
+    /// for, and has what is left of each allowance.
     pub fn vehicle(&self, vehicle: &VehicleType) -> VehicleType {
-        if !self.has_begun() {
-            return *vehicle;
-        }
+        let VehicleType {
+            capacity_kg,
+            fixed_cost,
+            count,
+            max_duration_s,
+            engine,
+        } = *vehicle;
+        let (fixed_cost, count) = if self.has_begun() {
+            (0.0, Some(1))
+        } else {
+            (fixed_cost, count)
+        };
         VehicleType {
-            fixed_cost: 0.0,
-            count: Some(1),
-            max_duration_s: f64::INFINITY,
-            ..*vehicle
+            capacity_kg,
+            fixed_cost,
+            count,
+            max_duration_s: max_duration_s - self.elapsed_s,
+            engine,
         }
     }
 }

@@ -38,7 +38,7 @@ fn validate(problem: &Problem) -> Result<(), Error> {
 
 /// One route alone may be too much for its depot.
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    let (mut sent_kg, mut received_kg) = (walk.shift.drawn_kg, walk.shift.collected_kg);
+    let [mut sent_kg, mut received_kg] = day::used_of(walk.problem, usize::from(walk.shift.depot));
     for (_, client, _) in walk.visits() {
         sent_kg += if walk.shift.has_begun() {
             0.0
@@ -160,23 +160,12 @@ pub(crate) struct DepotLedger<'a> {
 impl<'a> DepotLedger<'a> {
     pub fn new(instance: &Instance, arena: &mut Arena<'a>) -> Self {
         let (problem, load, depots) = (&instance.problem, &instance.load, instance.depots().len());
-        let mut rooms = Table::new(depots, arena, |depot: DepotId| {
+        let rooms = Table::new(depots, arena, |depot: DepotId| {
             let capacity = load.limit(problem.depots[depot.index()].capacity_kg);
-            Demand {
-                delivery: capacity,
-                pickup: capacity,
-            }
+            let [delivery, pickup] =
+                day::used_of(problem, depot.index()).map(|kg| capacity.above(load.amount(kg)));
+            Demand { delivery, pickup }
         });
-        let trips = if rooms.is_empty() {
-            0
-        } else {
-            day::trips(problem).len()
-        };
-        for shift in (0..trips).filter_map(|trip| day::trip_shift(problem, trip)) {
-            let room = &mut rooms[DepotId::new(usize::from(shift.depot))];
-            room.delivery = room.delivery.above(load.amount(shift.drawn_kg));
-            room.pickup = room.pickup.above(load.amount(shift.collected_kg));
-        }
         Self {
             uses: Journal::new(depots, arena),
             opening_costs: Table::new(depots, arena, |depot: DepotId| {

@@ -15,7 +15,7 @@ pub(crate) mod vehicles;
 
 use crate::error::{Error, Subject, at_most};
 use crate::limits;
-use crate::model::day::Day;
+use crate::model::day::{Day, Order, Trip};
 use crate::model::problem::{Client, Depot, Prices, Problem, VehicleType};
 use crate::route::walk::Walk;
 use capacity::{Capacity, PeakLoad};
@@ -70,6 +70,8 @@ fn every_field_has_a_rule(
     client: Client,
     vehicle: VehicleType,
     day: Day,
+    trip: Trip,
+    order: Order,
 ) {
     let Problem {
         depots: _depots,
@@ -114,6 +116,19 @@ fn every_field_has_a_rule(
         orders: _cargo_too,
         change_cost: _stability,
     } = day;
+    let Trip {
+        depot: _depots,
+        vehicle_type: _vehicles,
+        status: _cargo,
+        departed_s: _time,
+        ready_s: _time_too,
+        extra_kg: _pickups,
+    } = trip;
+    let Order {
+        status: _cargo,
+        trip: _cargo_too,
+        rank: _stability,
+    } = order;
 }
 
 impl Problem<'_> {

@@ -130,7 +130,7 @@ pub(crate) struct ArcRates {
 /// a few old stretches is therefore assessed without walking it (Vidal et al. 2014). A rule that
 /// needs only the route's [`Totals`] has the summary `()`.
 ///
-/// The methods after `assess` are hints. They let the search skip work, and have safe defaults.
+/// The methods after `assess` have safe defaults. All but `surcharge` only let the search skip work.
 pub(crate) trait Rule<'a>: Sized {
     type Summary: Pod;
 

@@ -14,7 +14,7 @@ use crate::arena::Arena;
 use crate::error::{AMOUNT, Subject};
 use crate::instance::Instance;
 use crate::model::problem::Problem;
-use crate::route::day;
+
 use crate::table::Table;
 use crate::units::{Count, Id, Node, ShiftId, Slot, VehicleId};
 
@@ -70,12 +70,6 @@ impl<'a> Rule<'a> for Stability<'a> {
                 rank: Count::from(order.rank?),
             })
         };
-        let old_shift = |slot| {
-            let depot = day::trips(problem)[usize::from(fleet.trips[slot])].depot;
-            fleet
-                .fixed_shift(slot)
-                .unwrap_or(fleet.shift_at(Id::new(usize::from(depot))))
-        };
         Self {
             price,
             places: Table::new(needed(nodes.len()), arena, |node| {
@@ -84,7 +78,9 @@ impl<'a> Rule<'a> for Stability<'a> {
                     rank: 0,
                 })
             }),
-            old_shifts: Table::new(needed(fleet.old_routes), arena, old_shift),
+            old_shifts: Table::new(needed(fleet.old_routes), arena, |slot| {
+                fleet.old_shift(problem, slot)
+            }),
             ends: arena.take_cells(needed(nodes.stops().len())),
         }
     }

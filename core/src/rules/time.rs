@@ -67,8 +67,8 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
     keep(
         "duration",
         None,
-        walk.duration_s(),
-        walk.vehicle.max_duration_s,
+        walk.shift.elapsed_s + walk.duration_s(),
+        walk.shift.elapsed_s + walk.vehicle.max_duration_s,
         |f, found, limit| write!(f, "takes {found} s, but may take {limit} s"),
     );
 }

@@ -103,9 +103,7 @@ impl Plan<'_> {
             let Some(slot) = fleet.slot_of(index) else {
                 continue;
             };
-            let shift = fleet
-                .fixed_shift(slot)
-                .unwrap_or(fleet.shift_at(DepotId::new(usize::from(trip.depot))));
+            let shift = fleet.old_shift(&problem, slot);
             if let Some(vehicle) = fleet.vehicle_in(shift, usize::from(trip.vehicle_type)) {
                 self.add_route(slot, shift, vehicle, stops.iter().copied());
             }
@@ -127,7 +125,7 @@ impl Plan<'_> {
     /// a plan that kept every rule would no longer do so.
     fn reprice_with_own_vehicle(&mut self, slot: Slot) {
         let (vehicle, allowed) = (self.route(slot).vehicle, self.route(slot).allowed);
-        if self.policy.allows_excess() && vehicle != VehicleId::NONE {
+        if self.policy.vehicle_price.is_some() && vehicle != VehicleId::NONE {
             self.allow_only(slot, Vehicles::only(vehicle));
             self.reprice(slot);
             self.allow_only(slot, allowed);
