@@ -1,4 +1,4 @@
-//! Every tuned value of the default search, in one table. One set serves all problems.
+//! The tuned values of the default search, in one table. One set serves all problems.
 //!
 //! Costs and temperatures are in *short legs*: the cost of a typical leg between near neighbours in
 //! the problem at hand. *Effort* is iterations for each client. *Progress* runs from 0 to 1 over
@@ -31,19 +31,43 @@ pub(crate) mod neighbours {
     pub const KEPT_COMPACT: usize = 14;
 }
 
+/// The first plan with time limits.
+pub(crate) mod sequential {
+    /// The unserved neighbours that each stop of a route brings into its queue.
+    pub const NEIGHBOURS: usize = 16;
+    /// A route is full once it has refused so many stops in a row.
+    pub const MOST_FAILURES: usize = 30;
+}
+
+/// The first plan without time limits.
+pub(crate) mod savings {
+    /// The stops that each is paired with at first, and the most in later rounds.
+    pub const NEIGHBOURS: usize = 32;
+    pub const LATER_NEIGHBOURS: usize = 96;
+    /// The weight of the leg between a pair against the legs to their depots (Yellow 1970).
+    pub const SHAPE: f32 = 1.3;
+}
+
 /// Which gaps are priced for a stop.
 pub(crate) mod insertion {
     use super::ByTiming;
 
-    /// With more routes than this, only those near the stop are looked at. At most 255.
-    pub const MOST_ROUTES: usize = 192;
-    /// The same with time limits, as capacity then rules out few routes.
+    /// In a plan of few routes, those with room are counted first, and their end gaps are always priced.
     pub const FEW_ROUTES: usize = 16;
+    /// Without time limits, capacity rules out most short routes. Up to so many routes (at most 255)
+    /// of up to so many stops on average are then counted too.
+    pub const MOST_ROUTES: usize = 192;
+    pub const COUNTED_ROUTE: usize = 16;
     /// If the routes with room have no more stops than this, every gap is priced.
     pub const FEW_STOPS: usize = 100;
-    /// Otherwise: every gap of the changed routes up to this long, and those beside so many neighbours.
+    /// Otherwise: every gap of the changed routes up to this long, and those beside up to so many
+    /// neighbours.
     pub const SHORT_ROUTE: usize = 30;
-    pub const NEIGHBOURS: usize = 18;
+    pub const NEIGHBOURS: usize = 48;
+    /// Neighbours are looked at so many at a time. A batch is left out if this share of the leg to its
+    /// nearest costs more than the best place so far.
+    pub const BATCH: usize = 8;
+    pub const REACH: f32 = 0.5;
     /// The open depots with room from which a new route is priced.
     pub const NEW_ROUTE_DEPOTS: ByTiming<u32> = ByTiming {
         untimed: 1,
@@ -58,25 +82,33 @@ pub(crate) mod insertion {
 pub(crate) mod ruin {
     use super::ByTiming;
 
+    /// Each pair of values below goes from the first to the second over these mean lengths of routes.
+    pub const ROUTE_LENGTHS: [f32; 2] = [8.0, 14.0];
     /// Stops removed in a move, on average and at most.
-    pub const MEAN_REMOVED: f32 = 7.5;
+    pub const MEAN_REMOVED: ByTiming<[f32; 2]> = ByTiming {
+        untimed: [7.5, 8.5],
+        timed: [7.5, 10.0],
+    };
     pub const MOST_REMOVED: usize = 64;
     /// The most from one route as a rule, and how often and how far a string may exceed that.
-    pub const LONGEST_STRING: ByTiming<f32> = ByTiming {
-        untimed: 6.0,
-        timed: 3.0,
+    pub const LONGEST_STRING: ByTiming<[f32; 2]> = ByTiming {
+        untimed: [6.0, 5.0],
+        timed: [3.5, 6.0],
     };
     pub const LONG_STRING_CHANCE: f32 = 0.2;
     pub const LONG_STRING: f32 = 20.0;
     /// The chance that a string spares stops in its middle, and that it spares no further one.
     pub const SPLIT_CHANCE: ByTiming<f32> = ByTiming {
         untimed: 0.6,
-        timed: 0.15,
+        timed: 0.25,
     };
     pub const SPLIT_END_CHANCE: f32 = 0.05;
     /// The stops among which a seed is drawn, and the seeds after which that window moves on by one.
     pub const SEED_WINDOW: usize = 16;
-    pub const SEEDS_PER_STEP: u32 = 2;
+    pub const SEEDS_PER_STEP: usize = 4;
+    /// While a truck is overloaded, the chance of working around one of its stops. Excess is then
+    /// mended where it arises, however large the plan is.
+    pub const OVERLOADED_SEED_CHANCE: f32 = 0.3;
     /// The chance of working around an unserved stop, and the most that one move tries again.
     pub const UNSERVED_SEED_CHANCE: f32 = 0.25;
     pub const UNSERVED_RETRIES: usize = 4;
@@ -104,14 +136,22 @@ pub(crate) mod recreate {
 
 /// How often each operator is drawn, relative to plain string removal, and its own choices.
 pub(crate) mod operators {
-    pub const NEW_ROUTE: f32 = 0.1;
+    use super::ByTiming;
+
+    pub const NEW_ROUTE: f32 = 0.12;
     pub const REMOVE_ROUTE: f32 = 0.01;
-    pub const EXCHANGE_TAILS: f32 = 0.1;
+    pub const EXCHANGE_TAILS: ByTiming<f32> = ByTiming {
+        untimed: 0.2,
+        timed: 0.35,
+    };
     pub const CHANGE_DEPOT: f32 = 0.15;
-    pub const CHANGE_VEHICLE: f32 = 0.05;
+    pub const CHANGE_VEHICLE: f32 = 0.08;
     pub const BALANCE_DEPOTS: f32 = 0.2;
-    pub const RELOCATE_DEPOT: f32 = 0.06;
-    pub const REVERSE: f32 = 0.02;
+    pub const RELOCATE_DEPOT: f32 = 0.08;
+    pub const REVERSE: ByTiming<f32> = ByTiming {
+        untimed: 0.05,
+        timed: 0.03,
+    };
     /// Growing a path looks at every stop, so its weight is also at most the second over their number.
     pub const GROW_PATH: f32 = 0.1;
     pub const GROW_PATH_STOPS: f32 = 5.0;
@@ -131,7 +171,9 @@ pub(crate) mod operators {
     pub const TAIL_EXCESS: f32 = 0.11;
     /// The neighbours towards which a stretch is reversed, and the chance of taking each.
     pub const REVERSE_NEIGHBOURS: usize = 8;
-    pub const REVERSE_CHANCE: f32 = 0.2;
+    pub const REVERSE_CHANCE: f32 = 0.5;
+    /// Where no stretch is worth reversing, the chance of reversing the route, times its stops.
+    pub const REVERSE_ALL_CHANCE: f32 = 3.0;
     /// A relocated depot may cost so many short legs more to open; the chance of taking each such.
     pub const RELOCATE_DEARER: f32 = 15.0;
     pub const RELOCATE_CHANCE: f32 = 0.5;
@@ -147,15 +189,20 @@ pub(crate) mod operators {
 
 /// Temperatures, and how they fall.
 pub(crate) mod annealing {
+    use super::ByTiming;
+
     /// Iterations between looks at the clock, the temperature and the penalties.
     pub const INTERVAL: u32 = 32;
     /// The first and last temperature of a long run.
-    pub const HOT: f32 = 1.8;
-    pub const COLD: f32 = 0.017;
+    pub const HOT: ByTiming<f32> = ByTiming {
+        untimed: 1.6,
+        timed: 3.5,
+    };
+    pub const COLD: f32 = 0.02;
     /// A run of less effort cannot afford to start so hot. It starts lower by this power of the
     /// ratio, down to this share.
     pub const FULL_EFFORT: f32 = 1_000.0;
-    pub const EFFORT_POWER: f32 = 0.25;
+    pub const EFFORT_POWER: f32 = 0.1;
     pub const LEAST_HEAT: f32 = 0.1;
     /// Little changes in the cold, so the last factor of this takes only that share of a run.
     pub const FINAL_FACTOR: f32 = 4.0;
@@ -164,6 +211,10 @@ pub(crate) mod annealing {
     /// on fewer warmer still, by at most this much more.
     pub const WARM_CLIENTS: f32 = 300.0;
     pub const MOST_WARMTH: f32 = 3.0;
+    /// Long routes take their shape at higher temperatures. Over this range of mean lengths, a run
+    /// starts hotter by this power of the length.
+    pub const ROUTE_LENGTHS: [f32; 2] = [10.0, 100.0];
+    pub const ROUTE_LENGTH_POWER: f32 = 0.55;
     /// Until this share of a cooling, a run's best plan does not matter.
     pub const STILL_HOT: f32 = 0.75;
     /// Where runs are repeated, the chance that one leans towards fewer routes, and the most that
@@ -195,6 +246,8 @@ pub(crate) mod penalties {
     pub const STEP_GROWTH: f32 = 0.02;
     /// What the step gains by the end of a run that has found no plan within the capacities.
     pub const URGENCY: f32 = 0.3;
+    /// Trucks may be overloaded only in runs on up to so many stops.
+    pub const MOST_STOPS: usize = 600;
     /// A truck is not overloaded by more than costs so many short legs.
     pub const LEEWAY: f32 = 1.2;
     /// The excess at depots that at first counts as none, in typical loads for the square root of
@@ -222,10 +275,11 @@ pub(crate) mod screening {
     pub const RUN_EFFORT: f32 = 25.0;
     pub const RUN_ITERATIONS: f32 = 100.0;
     pub const HEAT: [f32; 2] = [0.5, 0.025];
-    /// A first run from given routes starts at this share of the heat.
+    /// The first run starts at this share of the heat, or from given routes at that one.
+    pub const FIRST_RUN_HEAT: f32 = 0.2;
     pub const WARM_START: f32 = 0.1;
     /// The most of the budget that the first run takes, and by which a later one overruns its stage.
-    pub const FIRST_RUN_SHARE: f32 = 0.04;
+    pub const FIRST_RUN_SHARE: f32 = 0.02;
     pub const OVERRUN: f32 = 0.05;
     /// The share of the time after which the first set is taken as it is.
     pub const FIRST_SET_SHARE: f32 = 0.2;
@@ -288,7 +342,7 @@ pub(crate) mod stages {
     pub const POLISHING_CLIENTS: usize = 70;
     /// The least effort at which polishing beats a longer cooling: as a rule, where a region is most
     /// of the plan, and with a mixed fleet.
-    pub const POLISHING_FROM: f32 = 300.0;
+    pub const POLISHING_FROM: f32 = 1_500.0;
     pub const POLISHING_LARGE_REGIONS_FROM: f32 = 3_000.0;
     pub const POLISHING_MIXED_FLEET_FROM: f32 = 10_000.0;
 }

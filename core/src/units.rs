@@ -181,7 +181,24 @@ impl SortKey {
 
     #[inline]
     pub fn id<I: Id>(self) -> I {
-        I::new(self.0 as u32 as usize)
+        I::new(self.index())
+    }
+
+    /// For a value of either sign, and any index.
+    #[inline]
+    pub fn by_signed(value: f32, index: usize) -> Self {
+        let bits = value.to_bits();
+        let ordered = if value.is_sign_negative() {
+            !bits
+        } else {
+            bits | 1 << 31
+        };
+        Self(u64::from(ordered) << 32 | index as u64)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as u32 as usize
     }
 
     /// The value of an ascending key.

@@ -22,6 +22,8 @@ const MOST_DENSE: usize = 1_280;
 /// The entries of a row otherwise, and in compact storage. Both are powers of two.
 const CACHED_ROW: usize = 256;
 const COMPACT_ROW: usize = 32;
+/// On straight lines, gaps are ruled out without their legs, and a lost entry is soon worked out again.
+const STRAIGHT_ROW: usize = 128;
 /// Beyond so many rows, several nodes share one.
 const MOST_ROWS: usize = 1 << 14;
 /// The bits of a tag that hold the other node.
@@ -68,9 +70,13 @@ impl<'a> Legs<'a> {
         let packed = compact
             .then(|| PackedLegs::new(problem, nodes, time, arena))
             .flatten();
+        let is_straight = matches!(problem.travel, Travel::Straight(_));
         let (row_len, column_mask) = match compact {
             true if packed.is_some() => (0, 0),
             true => (COMPACT_ROW, COMPACT_ROW - 1),
+            false if is_straight && nodes.len() > 2 * STRAIGHT_ROW => {
+                (STRAIGHT_ROW, STRAIGHT_ROW - 1)
+            }
             false if nodes.len() <= MOST_DENSE => (nodes.len(), usize::MAX),
             false => (CACHED_ROW, CACHED_ROW - 1),
         };

@@ -2,6 +2,7 @@
 //! apart from caches.
 
 pub(crate) mod arcs;
+pub(crate) mod chords;
 pub(crate) mod fleet;
 pub(crate) mod legs;
 pub(crate) mod neighbours;
@@ -11,9 +12,11 @@ mod packed;
 pub(crate) mod scale;
 
 use crate::arena::Arena;
+use crate::extras::{EXTRAS, Extras};
 use crate::model::problem::Problem;
 use crate::parameters::TINY_PROBLEM;
 use crate::units::{DepotId, Id, Load, Node, Ticks};
+use chords::Chords;
 use fleet::Fleet;
 use legs::Legs;
 use neighbours::Neighbours;
@@ -27,6 +30,8 @@ pub(crate) struct Instance<'a> {
     pub nodes: Nodes<'a>,
     pub fleet: Fleet<'a>,
     pub legs: Legs<'a>,
+    /// Not in compact storage: a microcontroller takes square roots in software, and has no cache to miss.
+    pub chords: Option<(Extras, Chords<'a>)>,
     pub near: Neighbours<'a>,
     /// Some window, depot hour or longest duration could rule a route out.
     pub has_time_limits: bool,
@@ -44,6 +49,9 @@ impl<'a> Instance<'a> {
             time,
             load,
             legs: Legs::new(problem, &nodes, time, compact, arena),
+            chords: EXTRAS
+                .filter(|_| !compact)
+                .and_then(|extras| Some((extras, Chords::new(problem, &nodes, arena)?))),
             near: Neighbours::new(problem, &nodes, compact, arena),
             nodes,
             fleet,

@@ -102,7 +102,7 @@ impl<'a> Neighbours<'a> {
     }
 
     /// Roughly the seconds of driving between two nodes, either way.
-    #[inline]
+    #[inline(always)]
     pub fn seconds(&self, a: Node, b: Node) -> f32 {
         if let Some((durations_s, row_len)) = self.matrix {
             let [a, b] = [a, b].map(|node| self.sites[node.index()] as usize);
@@ -123,11 +123,34 @@ impl<'a> Neighbours<'a> {
     /// The stops that would best come just before or after `stop`, best first.
     #[inline]
     pub fn stops(&self, stop: Node) -> impl ExactSizeIterator<Item = Node> + Clone + use<'a> {
+        self.list(stop).iter().map(Cell::get)
+    }
+
+    /// The one of that rank among them.
+    #[inline]
+    pub fn stop(&self, stop: Node, rank: usize) -> Option<Node> {
+        self.list(stop).get(rank).map(Cell::get)
+    }
+
+    /// The same as a slice.
+    #[inline]
+    pub fn list(&self, stop: Node) -> &'a [Cell<Node>] {
         let list = &self.stops[(stop.index() - self.places) * self.width..][..self.width];
         if self.listed.get(stop) & STOPS_LISTED == 0 {
             self.list_stops(stop, list);
         }
-        list.iter().map(Cell::get)
+        list
+    }
+
+    /// The seconds by which two stops are ranked as neighbours.
+    #[inline]
+    pub fn separation(&self, a: Node, b: Node) -> f32 {
+        self.with_misfit(a, b, self.seconds(a, b))
+    }
+
+    #[inline(always)]
+    fn with_misfit(&self, a: Node, b: Node, drive: f32) -> f32 {
+        drive + self.misfit(a, b, drive).min(self.misfit(b, a, drive))
     }
 
     /// Every depot, nearest to `stop` first.
@@ -184,13 +207,7 @@ impl<'a> Neighbours<'a> {
     fn offer(&self, stop: Node, other: Node, best: &mut Best) {
         let drive = self.seconds(stop, other);
         if drive < best.cutoff && other != stop {
-            best.offer(
-                drive
-                    + self
-                        .misfit(stop, other, drive)
-                        .min(self.misfit(other, stop, drive)),
-                other,
-            );
+            best.offer(self.with_misfit(stop, other, drive), other);
         }
     }
 

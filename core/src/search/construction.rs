@@ -1,7 +1,11 @@
 //! The first plan, built one stop at a time so that a search can be stopped at any moment.
 
 use super::context::Context;
+use super::options::{Algorithm, Options};
+use super::savings::Savings;
+use super::sequential::Sequential;
 use crate::arena::Arena;
+use crate::extras::{EXTRAS, Extras};
 use crate::random::Random;
 use crate::route::run::Run;
 use crate::solution::plan::Plan;
@@ -13,10 +17,25 @@ pub(super) struct Construction<'a> {
     untested: usize,
     queue: &'a mut [Node],
     queued: usize,
+    /// Compact storage has no room for one.
+    heuristic: Option<(Extras, Heuristic<'a>)>,
+    heuristic_runs: bool,
+}
+
+/// Builds far better plans than insertion in random order, which then places what is left.
+enum Heuristic<'a> {
+    Savings(Savings<'a>),
+    Sequential(Sequential<'a>),
 }
 
 impl<'a> Construction<'a> {
-    pub fn new(plan: &Plan, initial: &'a [Run<'a>], arena: &mut Arena<'a>) -> Self {
+    pub fn new(plan: &Plan, options: &Options<'a>, arena: &mut Arena<'a>) -> Self {
+        let (initial, has_heuristic) = (
+            options.initial,
+            !options.compact
+                && options.algorithm == Algorithm::Auto
+                && plan.instance.problem.day.is_none(),
+        );
         let (instance, stops) = (&plan.instance, plan.instance.nodes.stops().len());
         // Where no detour is a short cut, company never helps a stop that cannot be served alone.
         let tests = instance.problem.travel.is_metric() && instance.fleet.trucks_out == 0;
@@ -25,6 +44,17 @@ impl<'a> Construction<'a> {
             untested: if tests { stops } else { 0 },
             queue: arena.take(stops),
             queued: 0,
+            heuristic: EXTRAS.filter(|_| has_heuristic).map(|extras| {
+                (
+                    extras,
+                    if instance.has_time_limits {
+                        Heuristic::Sequential(Sequential::new(plan, arena))
+                    } else {
+                        Heuristic::Savings(Savings::new(plan, arena))
+                    },
+                )
+            }),
+            heuristic_runs: false,
         }
     }
 
@@ -62,6 +92,17 @@ impl<'a> Construction<'a> {
         plan.repair();
     }
 
+    /// As [`Self::begin`] for a plan without routes, but with the heuristic first if there is one.
+    pub fn begin_with_heuristic(&mut self, context: &mut Context) {
+        self.begin(context);
+        match &mut self.heuristic {
+            Some((_, Heuristic::Savings(savings))) => savings.begin(),
+            Some((_, Heuristic::Sequential(sequential))) => sequential.begin(&context.plan),
+            None => return,
+        }
+        self.heuristic_runs = true;
+    }
+
     /// Commits the plan as it stands and queues its unserved stops in random order.
     pub fn begin(
         &mut self,
@@ -72,6 +113,7 @@ impl<'a> Construction<'a> {
             ..
         }: &mut Context,
     ) {
+        self.heuristic_runs = false;
         seeds.reset(plan, random);
         plan.settle();
         plan.commit();
@@ -92,19 +134,28 @@ impl<'a> Construction<'a> {
     /// Offers the next stop in the queue to `serve`. Returns false if the queue is empty.
     pub fn advance(
         &mut self,
-        Context { plan, random, .. }: &mut Context,
+        context: &mut Context,
         serve: impl FnOnce(&mut Plan, Node, &mut Random),
     ) -> bool {
+        if let Some((_, heuristic)) = self.heuristic.as_mut().filter(|_| self.heuristic_runs) {
+            let goes_on = match heuristic {
+                Heuristic::Savings(savings) => savings.advance(&mut context.plan, context.buffer),
+                Heuristic::Sequential(sequential) => {
+                    sequential.advance(&mut context.plan, &mut context.random)
+                }
+            };
+            if !goes_on {
+                self.begin(context);
+            }
+            return true;
+        }
+        let Context { plan, random, .. } = context;
         let Some(last) = self.queued.checked_sub(1) else {
             return false;
         };
         self.queued = last;
         serve(plan, self.queue[last], random);
-        if plan.settle() {
-            plan.commit();
-        } else {
-            plan.rollback();
-        }
+        plan.keep_if_acceptable();
         true
     }
 }

@@ -62,7 +62,7 @@ impl<'a> Search<'a> {
     ) -> Result<Self, Error> {
         let random = Random::new(options.seed, u64::from(options.thread));
         let mut context = Context::new(problem, options.compact, random, options.iterations, arena);
-        let construction = Construction::new(&context.plan, options.initial, arena);
+        let construction = Construction::new(&context.plan, options, arena);
         let method = match EXTRAS.filter(|_| options.algorithm != Algorithm::Auto) {
             Some(extras) => {
                 Method::Hyper(Hyper::new(&mut context, options.algorithm, extras, arena))

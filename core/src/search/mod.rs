@@ -8,4 +8,6 @@ pub(crate) mod driver;
 mod hyper;
 pub(crate) mod operators;
 pub(crate) mod options;
+mod savings;
 mod seeds;
+mod sequential;

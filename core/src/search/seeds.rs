@@ -4,10 +4,12 @@
 //! then touch the same legs and summaries, so a move costs the same in a problem of any size.
 
 use crate::arena::Arena;
-use crate::parameters::ruin::{SEED_WINDOW, SEEDS_PER_STEP, UNSERVED_SEED_CHANCE};
+use crate::parameters::ruin::{
+    OVERLOADED_SEED_CHANCE, SEED_WINDOW, SEEDS_PER_STEP, UNSERVED_SEED_CHANCE,
+};
 use crate::random::Random;
 use crate::solution::plan::Plan;
-use crate::units::Node;
+use crate::units::{Id, Load, Node, Slot};
 
 pub(crate) struct Seeds<'a> {
     /// The stops that are in play, followed by spare room.
@@ -15,7 +17,9 @@ pub(crate) struct Seeds<'a> {
     count: usize,
     /// Where the window begins, and the seeds drawn since it last moved.
     start: usize,
-    drawn: u32,
+    drawn: usize,
+    /// The route that was last found overloaded.
+    overloaded: usize,
 }
 
 impl<'a> Seeds<'a> {
@@ -25,7 +29,12 @@ impl<'a> Seeds<'a> {
             count: 0,
             start: 0,
             drawn: 0,
+            overloaded: 0,
         }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
     }
 
     /// Lists the stops that are in play in a plan that has just been loaded.
@@ -54,6 +63,9 @@ impl<'a> Seeds<'a> {
                 .map(|rank| stops[rank])
                 .find(|&stop| plan.routes.is_unserved(stop));
         }
+        if plan.routes.totals.excess.vehicle > Load::ZERO && random.chance(OVERLOADED_SEED_CHANCE) {
+            return self.draw_overloaded(plan, random);
+        }
         self.drawn += 1;
         if self.drawn >= SEEDS_PER_STEP {
             (self.start, self.drawn) = (
@@ -69,5 +81,19 @@ impl<'a> Seeds<'a> {
         stops
             .get(rank.checked_sub(stops.len()).unwrap_or(rank))
             .copied()
+    }
+
+    /// A stop of the next route that is overloaded, going round from the last such.
+    fn draw_overloaded(&mut self, plan: &Plan, random: &mut Random) -> Option<Node> {
+        let routes = &plan.routes.routes;
+        let slots = plan.routes.totals.slots_used;
+        let first = (self.overloaded + 1).min(slots);
+        self.overloaded = (first..slots)
+            .chain(0..first)
+            .find(|&slot| routes[Slot::new(slot)].excess_load > Load::ZERO)?;
+        let slot = Slot::new(self.overloaded);
+        plan.routes
+            .stops(slot)
+            .nth(random.below(routes[slot].len()))
     }
 }

@@ -35,12 +35,10 @@ impl Ends {
 
 pub(super) struct Evaluator<'a, R: Rule<'a>> {
     pub summaries: Summaries<'a, R>,
-    /// The least that a detour costs each vehicle.
+    /// The least that a detour costs each vehicle. At one speed, the rate per metre includes the others.
     pub detour_rates: Table<'a, VehicleId, ArcRates>,
-    /// The least of each rate among the vehicles, with nothing included in the rate per metre.
+    /// The least of each rate among the vehicles.
     pub least_rates: ArcRates,
-    /// Time and drag are in proportion to distance, and the rate per metre includes them.
-    pub has_one_speed: bool,
 }
 
 impl Totals {
@@ -86,9 +84,6 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
         let detour_rates = Table::new(instance.fleet.vehicle_count, arena, |vehicle| {
             let mut rates = ArcRates::default();
             summaries.rules.add_detour_rates(vehicle, &mut rates);
-            least_rates.per_metre = least_rates.per_metre.min(rates.per_metre);
-            least_rates.per_drag = least_rates.per_drag.min(rates.per_drag);
-            least_rates.per_tick = least_rates.per_tick.min(rates.per_tick);
             if let Some(speed) = speed {
                 let per_metre =
                     rates.per_drag * speed * speed + rates.per_tick / (speed * instance.time.unit);
@@ -97,13 +92,15 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
                     ..ArcRates::default()
                 };
             }
+            least_rates.per_metre = least_rates.per_metre.min(rates.per_metre);
+            least_rates.per_drag = least_rates.per_drag.min(rates.per_drag);
+            least_rates.per_tick = least_rates.per_tick.min(rates.per_tick);
             rates
         });
         Self {
             summaries,
             detour_rates,
             least_rates,
-            has_one_speed: speed.is_some(),
         }
     }
 

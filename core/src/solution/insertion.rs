@@ -4,20 +4,27 @@
 //! alone. It then prices them exactly, from the least bound up, until none can be better. In a large
 //! plan only gaps beside the stop's neighbours are listed, as in granular search (Toth and Vigo 2003).
 
+use core::cell::Cell;
+
+use super::detour::{ByChords, ByLegs, Detour};
 use super::evaluator::Evaluator;
 use super::policy::Policy;
 use super::routes::Route;
 use super::shortlist::Shortlist;
 use super::summaries::View;
 use crate::instance::arcs::Arc;
-use crate::instance::legs::Row;
+
 use crate::instance::nodes::Demand;
 use crate::parameters::insertion::{
-    FEW_ROUTES, FEW_STOPS, MOST_ROUTES, NEIGHBOURS, NEW_ROUTE_DEPOTS, SHORT_ROUTE,
+    BATCH, COUNTED_ROUTE, FEW_ROUTES, FEW_STOPS, MOST_ROUTES, NEIGHBOURS, NEW_ROUTE_DEPOTS, REACH,
+    SHORT_ROUTE,
 };
 use crate::random::Random;
 use crate::rules::rule::{ArcRates, Rule};
 use crate::units::{DepotId, Id, Node, ShiftId, Slot, VehicleId};
+
+/// Longer than any leg.
+const FAR_METRES: f32 = 1e15;
 
 /// Where a stop could go.
 #[derive(Clone, Copy)]
@@ -41,22 +48,6 @@ struct Gap {
     arc: Arc,
 }
 
-/// What a detour costs at least. With `ONE_SPEED` its length says it all, and both directions are alike.
-#[inline(always)]
-fn detour_cost<const ONE_SPEED: bool>(
-    rates: &ArcRates,
-    there: Arc,
-    onward: Arc,
-    direct: Arc,
-) -> f32 {
-    let cost = rates.per_metre * (there.metres + onward.metres - direct.metres);
-    if ONE_SPEED {
-        return cost;
-    }
-    let ticks = there.ticks as f32 + onward.ticks as f32 - direct.ticks as f32;
-    cost + rates.per_drag * (there.drag + onward.drag - direct.drag) + rates.per_tick * ticks
-}
-
 pub(super) struct Scan<'s, 'a, R: Rule<'a>> {
     evaluator: &'s Evaluator<'a, R>,
     view: View<'s, 'a>,
@@ -66,8 +57,7 @@ pub(super) struct Scan<'s, 'a, R: Rule<'a>> {
     demand: Demand,
     stop_cost: f32,
     overload_price: f32,
-    reaching: Row<'s, 'a>,
-    leaving: Row<'s, 'a>,
+    legs: ByLegs<'s, 'a>,
     best: Insertion,
     has_found: bool,
 }
@@ -103,15 +93,15 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             stop,
             visit: rules.visit(stop),
             demand: instance.nodes.demand(stop),
-            // The bound is not strict with several vehicle types, and a tiny problem can do without.
+            // Lower bounds assume that a route keeps its vehicle, so they may hide a place that is best
+            // with another. In a tiny problem this makes them all too low to hide anything.
             stop_cost: if instance.is_tiny() {
                 f32::NEG_INFINITY
             } else {
                 rules.stop_cost(stop)
             },
-            overload_price: policy.penalties.map_or(0.0, |price| price.vehicle),
-            reaching: instance.legs.reaching(stop),
-            leaving: instance.legs.leaving(stop),
+            overload_price: policy.vehicle_price.unwrap_or(0.0),
+            legs: ByLegs::new(instance, stop),
             best: Insertion {
                 cost: f32::MAX,
                 position: Position::NewRoute(ShiftId::NONE),
@@ -125,24 +115,67 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     pub fn cheapest(&mut self, limit: f32, random: &mut Random) -> Option<Insertion> {
         self.best.cost = limit;
         let list = &mut Shortlist::new();
-        let exhaustive = if self.evaluator.has_one_speed {
-            self.list_likely_gaps::<true>(list, random)
-        } else {
-            self.list_likely_gaps::<false>(list, random)
+        let exhaustive = match &self.view.instance.chords {
+            Some((_, chords)) => {
+                self.try_likely_places(ByChords::new(chords, self.stop), list, random)
+            }
+            None => self.try_likely_places(self.legs, list, random),
         };
-        self.price_listed(list, random);
-        self.new_routes();
         if self.best.cost == f32::MAX && !exhaustive {
-            self.try_all_gaps(list, random);
+            self.try_all_gaps(self.view.routes.slots(), list, random);
         }
         self.has_found.then_some(self.best)
     }
 
+    /// Returns whether it looked everywhere.
     #[inline(never)]
-    fn try_all_gaps(&mut self, list: &mut Shortlist, random: &mut Random) {
-        for slot in self.view.routes.slots() {
+    fn try_likely_places(
+        &mut self,
+        detour: impl Detour,
+        list: &mut Shortlist,
+        random: &mut Random,
+    ) -> bool {
+        let exhaustive = self.list_likely_gaps(detour, list, random);
+        self.price_listed(list, random);
+        self.try_new_routes(detour);
+        exhaustive
+    }
+
+    pub fn cheapest_in(
+        &mut self,
+        slot: Slot,
+        limit: f32,
+        random: &mut Random,
+    ) -> Option<Insertion> {
+        self.best.cost = limit;
+        self.try_all_gaps(
+            Slot::range(slot.index()..slot.index() + 1),
+            &mut Shortlist::new(),
+            random,
+        );
+        self.has_found.then_some(self.best)
+    }
+
+    pub fn cheapest_new_route(&mut self) -> Option<Insertion> {
+        self.try_new_routes(self.legs);
+        self.has_found.then_some(self.best)
+    }
+
+    #[inline(never)]
+    fn try_all_gaps(
+        &mut self,
+        slots: impl Iterator<Item = Slot>,
+        list: &mut Shortlist,
+        random: &mut Random,
+    ) {
+        for slot in slots {
             if self.has_room(&self.view.routes.routes[slot]) {
-                self.list_route::<false>(slot, list, random);
+                match &self.view.instance.chords {
+                    Some((_, chords)) => {
+                        self.list_route(ByChords::new(chords, self.stop), slot, list, random)
+                    }
+                    None => self.list_route(self.legs, slot, list, random),
+                }
             }
         }
         self.price_listed(list, random);
@@ -171,65 +204,66 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     }
 
     /// Returns whether it looked everywhere.
-    #[inline(never)]
-    fn list_likely_gaps<const ONE_SPEED: bool>(
+    #[inline(always)]
+    fn list_likely_gaps<D: Detour>(
         &mut self,
+        detour: D,
         list: &mut Shortlist,
         random: &mut Random,
     ) -> bool {
         let View {
             instance, routes, ..
         } = self.view;
-        let (mut roomy, mut count, mut stops) = ([0u8; 256], 0u8, 0);
         let slots = routes.totals.slots_used;
-        let counts_all = slots
-            <= if instance.has_time_limits {
+        let has_short_routes =
+            instance.nodes.stops().len() <= COUNTED_ROUTE * slots && !instance.has_time_limits;
+        let is_counted = slots
+            <= if has_short_routes {
+                MOST_ROUTES
+            } else {
                 FEW_ROUTES
-            } else {
-                MOST_ROUTES as f32 as usize
             };
-        if counts_all {
-            // Without branches: which routes have room is as good as random.
-            for (slot, route) in routes.routes.iter().take(slots).enumerate() {
-                let fits = self.has_room(route);
-                roomy[usize::from(count)] = slot as u8;
-                count += u8::from(fits);
-                stops += usize::from(fits) * route.len();
-            }
+        let (mut roomy, mut count, mut stops) = ([0u8; 256], 0u8, 0);
+        // Without branches: which routes have room is as good as random.
+        for (slot, route) in routes
+            .routes
+            .iter()
+            .take(if is_counted { slots } else { 0 })
+            .enumerate()
+        {
+            let fits = self.has_room(route);
+            roomy[usize::from(count)] = slot as u8;
+            count += u8::from(fits);
+            stops += usize::from(fits) * route.len();
         }
-        let exhaustive = counts_all && stops <= FEW_STOPS;
-        // Otherwise the routes that this move has changed are where room has just been made.
-        let changed = routes.routes.changed();
-        for index in 0..if exhaustive {
-            usize::from(count)
-        } else {
-            changed.len()
-        } {
-            let slot = if exhaustive {
-                Slot::new(usize::from(roomy[index]))
-            } else {
-                changed[index]
-            };
-            let route = &routes.routes[slot];
-            if exhaustive || (self.is_listed_whole(slot, route) && self.has_room(route)) {
-                self.list_route::<ONE_SPEED>(slot, list, random);
+        let roomy = roomy[..usize::from(count)]
+            .iter()
+            .map(|&slot| Slot::new(usize::from(slot)));
+        if is_counted && stops <= FEW_STOPS {
+            for slot in roomy {
+                self.list_route(detour, slot, list, random);
             }
-        }
-        if exhaustive {
             return true;
         }
-        self.list_beside_neighbours::<ONE_SPEED>(list, random);
+        // The routes that this move has changed are where room has just been made.
+        let changed = routes.routes.changed().iter().copied();
+        for slot in changed.clone() {
+            let route = &routes.routes[slot];
+            if self.is_listed_whole(slot, route) && self.has_room(route) {
+                self.list_route(detour, slot, list, random);
+            }
+        }
+        self.list_beside_neighbours(detour, list, random);
         // The legs at either end of a route are long, and pass stops that are near neither of their
         // ends. A truck that is out may have no others.
-        if counts_all && usize::from(count) <= FEW_ROUTES {
-            roomy[..usize::from(count)].iter().for_each(|&slot| {
-                self.list_ends::<ONE_SPEED>(Slot::new(usize::from(slot)), list, random)
-            });
+        if is_counted && roomy.len() <= FEW_ROUTES {
+            for slot in roomy {
+                self.list_ends(detour, slot, list, random);
+            }
         } else {
-            instance
-                .fleet
-                .trucks_out()
-                .for_each(|(slot, _)| self.list_ends::<ONE_SPEED>(slot, list, random));
+            for slot in changed.chain(Slot::range(0..instance.fleet.trucks_out)) {
+                self.list_ends(detour, slot, list, random);
+            }
         }
         false
     }
@@ -246,6 +280,17 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             prev,
             next,
             arc: self.view.routes.arc(self.view.instance, prev, next),
+        }
+    }
+
+    /// The leg between two consecutive nodes of a route.
+    #[inline(always)]
+    fn direct<D: Detour>(&self, detour: D, prev: Node, next: Node) -> D::Leg {
+        let routes = self.view.routes;
+        if routes.is_stop(prev) {
+            D::known(routes.links[prev].arc)
+        } else {
+            detour.between(prev, next)
         }
     }
 
@@ -277,8 +322,9 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
 
     /// Lists the gaps of a route that are neither too early nor too late.
     #[inline(always)]
-    fn list_route<const ONE_SPEED: bool>(
+    fn list_route<D: Detour>(
         &mut self,
+        detour: D,
         slot: Slot,
         list: &mut Shortlist,
         random: &mut Random,
@@ -304,16 +350,16 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
                 return;
             }
         }
-        let (reaching, leaving, mut limit) = (self.reaching, self.leaving, self.best.cost - floor);
-        let (mut there, mut direct) = (
-            reaching.get(prev),
-            view.routes.arc(view.instance, prev, next),
+        let (mut there, mut direct, mut limit) = (
+            detour.reaching(prev),
+            self.direct(detour, prev, next),
+            self.best.cost - floor,
         );
         loop {
-            let onward = leaving.get(next);
-            let detour = detour_cost::<ONE_SPEED>(&rates, there, onward, direct);
-            if detour < limit {
-                self.list_gap(floor + detour, slot, prev, list, random);
+            let onward = detour.leaving(next);
+            let driving = detour.cost(&rates, there, onward, direct);
+            if driving < limit {
+                self.list_gap(floor + driving, slot, prev, list, random);
                 limit = self.best.cost - floor;
             }
             if !view.routes.is_stop(next)
@@ -322,43 +368,72 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             {
                 return;
             }
-            there = if ONE_SPEED {
-                onward
-            } else {
-                reaching.get(next)
-            };
+            there = detour.reversed(onward, next);
             let link = &links[next.index()];
-            (prev, next, direct) = (next, link.next, link.arc);
+            (prev, next, direct) = (next, link.next, D::known(link.arc));
         }
     }
 
+    /// Goes outwards, and stops once the neighbours are too far away to better what it has.
     #[inline(always)]
-    fn list_beside_neighbours<const ONE_SPEED: bool>(
+    fn list_beside_neighbours<D: Detour>(
         &mut self,
+        detour: D,
         list: &mut Shortlist,
         random: &mut Random,
     ) {
-        let routes = self.view.routes;
-        for neighbour in self.view.instance.near.stops(self.stop).take(NEIGHBOURS) {
-            let link = &routes.links[neighbour];
-            let Some(route) = routes.routes.get(link.slot.index()) else {
-                continue;
-            };
-            if self.has_room(route) & !self.is_listed_whole(link.slot, route) {
-                self.list_pair::<ONE_SPEED>(
-                    link.slot,
-                    route,
-                    [[link.prev, neighbour], [neighbour, link.next]],
-                    list,
-                    random,
+        let (links, routes, near) = (
+            &*self.view.routes.links,
+            &*self.view.routes.routes,
+            &self.view.instance.near,
+        );
+        let neighbours = near.list(self.stop);
+        for (index, batch) in neighbours[..neighbours.len().min(NEIGHBOURS)]
+            .chunks(BATCH)
+            .enumerate()
+        {
+            if index > 0 {
+                self.price_listed(list, random);
+                if self.stop_cost + REACH * near.cost(self.stop, batch[0].get()) > self.best.cost {
+                    return;
+                }
+            }
+            let limit = self.best.cost - self.stop_cost;
+            for neighbour in batch.iter().map(Cell::get) {
+                let link = &links[neighbour.index()];
+                let Some(route) = routes.get(link.slot.index()) else {
+                    continue;
+                };
+                // The leg from a place is not in its link, and may be long.
+                let longest = link.arc.metres.max(if self.view.routes.is_stop(link.prev) {
+                    links[link.prev.index()].arc.metres
+                } else {
+                    FAR_METRES
+                });
+                let is_near = detour.may_cost_less(
+                    &self.evaluator.least_rates,
+                    neighbour,
+                    longest,
+                    limit + route.avoidable,
                 );
+                if is_near & self.has_room(route) && !self.is_listed_whole(link.slot, route) {
+                    self.list_pair(
+                        detour,
+                        link.slot,
+                        route,
+                        [[link.prev, neighbour], [neighbour, link.next]],
+                        list,
+                        random,
+                    );
+                }
             }
         }
     }
 
     #[inline(always)]
-    fn list_ends<const ONE_SPEED: bool>(
+    fn list_ends<D: Detour>(
         &mut self,
+        detour: D,
         slot: Slot,
         list: &mut Shortlist,
         random: &mut Random,
@@ -366,7 +441,8 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         let route = &self.view.routes.routes[slot];
         if self.has_room(route) & !self.is_listed_whole(slot, route) {
             let shift = &self.view.instance.fleet.shifts[route.shift];
-            self.list_pair::<ONE_SPEED>(
+            self.list_pair(
+                detour,
                 slot,
                 route,
                 [[shift.start, route.first], [route.last, shift.end]],
@@ -377,40 +453,59 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     }
 
     #[inline(always)]
-    fn list_pair<const ONE_SPEED: bool>(
+    fn list_pair<D: Detour>(
         &mut self,
+        detour: D,
         slot: Slot,
         route: &Route,
-        gaps: [[Node; 2]; 2],
+        [first, second]: [[Node; 2]; 2],
         list: &mut Shortlist,
         random: &mut Random,
     ) {
-        let ((floor, rates), summaries) = (self.floor(route), &self.evaluator.summaries);
-        for [prev, next] in gaps {
-            // On a long route the summaries may be out of date far and wide, so they are left for the exact price.
-            if R::ORDERS_STOPS && route.len() <= SHORT_ROUTE {
-                let (before, after) = (
-                    summaries.prefix(self.view, route.shift, prev),
-                    summaries.suffix(self.view, route.shift, next),
-                );
-                if !(R::may_follow(before, Arc::default(), self.visit)
-                    & R::may_follow(self.visit, Arc::default(), after))
-                {
-                    continue;
-                }
-            }
-            let direct = self.view.routes.arc(self.view.instance, prev, next);
-            let bound = floor
-                + detour_cost::<ONE_SPEED>(
-                    &rates,
-                    self.reaching.get(prev),
-                    self.leaving.get(next),
-                    direct,
-                );
-            if bound < self.best.cost {
-                self.list_gap(bound, slot, prev, list, random);
-            }
+        let terms = self.floor(route);
+        if let Some(bound) = self.bound(detour, route, terms, first) {
+            self.list_gap(bound, slot, first[0], list, random);
         }
+        if let Some(bound) = self.bound(detour, route, terms, second) {
+            self.list_gap(bound, slot, second[0], list, random);
+        }
+    }
+
+    /// What a gap costs at least, or `None` if it is no use.
+    #[inline(always)]
+    fn bound<D: Detour>(
+        &self,
+        detour: D,
+        route: &Route,
+        (floor, rates): (f32, ArcRates),
+        [prev, next]: [Node; 2],
+    ) -> Option<f32> {
+        // On a long route the summaries may be out of date far and wide, so they are left for the exact price.
+        let tests_order = R::ORDERS_STOPS && route.len() <= SHORT_ROUTE;
+        if tests_order && !D::IS_QUICK && self.summaries_around(route, prev, next).is_none() {
+            return None;
+        }
+        let bound = floor
+            + detour.cost(
+                &rates,
+                detour.reaching(prev),
+                detour.leaving(next),
+                self.direct(detour, prev, next),
+            );
+        (bound < self.best.cost
+            && !(tests_order && D::IS_QUICK && self.summaries_around(route, prev, next).is_none()))
+        .then_some(bound)
+    }
+
+    /// The summaries before and after a gap, unless the stop is out of order there whatever its legs.
+    #[inline(always)]
+    fn summaries_around(&self, route: &Route, prev: Node, next: Node) -> Option<[R::Summary; 2]> {
+        let summaries = &self.evaluator.summaries;
+        let before = Some(summaries.prefix(self.view, route.shift, prev))
+            .filter(|&before| R::may_follow(before, Arc::default(), self.visit))?;
+        let after = Some(summaries.suffix(self.view, route.shift, next))
+            .filter(|&after| R::may_follow(self.visit, Arc::default(), after))?;
+        Some([before, after])
     }
 
     #[inline(always)]
@@ -468,9 +563,10 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             policy,
             ..
         } = *self;
-        let (there, onward) = (self.reaching.get(gap.prev), self.leaving.get(gap.next));
-        let before = evaluator.summaries.prefix(view, route.shift, gap.prev);
-        let after = evaluator.summaries.suffix(view, route.shift, gap.next);
+        let Some([before, after]) = self.summaries_around(route, gap.prev, gap.next) else {
+            return f32::INFINITY;
+        };
+        let (there, onward) = (self.legs.reaching(gap.prev), self.legs.leaving(gap.next));
         let summary = R::join(R::join(before, there, self.visit), onward, after);
         if R::is_broken(summary) {
             return f32::INFINITY;
@@ -492,7 +588,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     /// Tries the nearest open depots that have room. A closed one is the last resort, unless
     /// capacities must be kept, when it competes at its opening cost.
     #[inline(always)]
-    fn new_routes(&mut self) {
+    fn try_new_routes(&mut self, detour: impl Detour) {
         let Self { view, policy, .. } = *self;
         if self.best.cost <= view.routes.vehicles.least_fixed_cost {
             return;
@@ -508,7 +604,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
                 } else {
                     0.0
                 };
-            if extra < self.best.cost && self.new_route(depot, extra) && extra == 0.0 {
+            if extra < self.best.cost && self.try_new_route(detour, depot, extra) && extra == 0.0 {
                 wanted -= 1;
                 if wanted == 0 {
                     break;
@@ -519,20 +615,21 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             for depot in depots.filter(|&depot| !policy.is_open(view, depot)) {
                 let extra = ledger.opening_costs[depot] as f32 + self.depot_penalty(depot);
                 if extra < self.best.cost {
-                    self.new_route(depot, extra);
+                    self.try_new_route(detour, depot, extra);
                 }
             }
         }
     }
 
     /// Returns false if a rule forbids the route.
-    fn new_route(&mut self, depot: DepotId, extra: f32) -> bool {
+    #[inline(always)]
+    fn try_new_route(&mut self, detour: impl Detour, depot: DepotId, extra: f32) -> bool {
         let (shift, home) = (self.view.instance.fleet.shift_at(depot), depot.node());
-        let driving = detour_cost::<false>(
+        let driving = detour.cost(
             &self.evaluator.least_rates,
-            self.reaching.get(home),
-            self.leaving.get(home),
-            Arc::default(),
+            detour.reaching(home),
+            detour.leaving(home),
+            detour.between(home, home),
         );
         if extra + self.view.routes.vehicles.least_fixed_cost + driving >= self.best.cost {
             return true;

@@ -1,5 +1,6 @@
 //! The plan that a search works on: changed in place, priced as it changes, and undone if need be.
 
+mod detour;
 mod dispatch;
 mod evaluator;
 mod exact_paths;

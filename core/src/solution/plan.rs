@@ -20,7 +20,7 @@ use crate::random::Random;
 use crate::rules::depots::DepotSet;
 use crate::rules::rule::{Assessment, Rule};
 use crate::table::Table;
-use crate::units::{DepotId, Load, Node, ShiftId, Slot};
+use crate::units::{DepotId, Id, Load, Node, ShiftId, Slot};
 
 pub(crate) struct Plan<'a> {
     pub instance: Instance<'a>,
@@ -146,6 +146,22 @@ impl<'a> Plan<'a> {
         with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).cheapest(limit, random))
     }
 
+    /// The cheapest gap of one route for an unserved stop, if that costs less than `limit`.
+    pub fn cheapest_insertion_in(
+        &self,
+        slot: Slot,
+        stop: Node,
+        limit: f32,
+        random: &mut Random,
+    ) -> Option<Insertion> {
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).cheapest_in(slot, limit, random))
+    }
+
+    /// The cheapest route found for an unserved stop alone.
+    pub fn cheapest_new_route(&self, stop: Node) -> Option<Insertion> {
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).cheapest_new_route())
+    }
+
     /// Whether a new route could serve a stop alone, if its depot has room.
     pub fn can_serve_alone(&self, stop: Node, shift: ShiftId) -> bool {
         with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).alone(shift)).is_finite()
@@ -177,24 +193,45 @@ impl<'a> Plan<'a> {
 
     /// Takes every stop off a route, and frees its vehicle.
     pub fn vacate(&mut self, slot: Slot) {
-        self.detach_all(slot);
+        self.truncate(slot, 0);
         self.reprice(slot);
     }
 
     /// Gives a route this shift and these stops, which must be its own or unserved.
     pub fn replace(&mut self, slot: Slot, shift: ShiftId, stops: impl IntoIterator<Item = Node>) {
-        self.detach_all(slot);
+        self.truncate(slot, 0);
         self.routes.set_shift(&self.instance, slot, shift);
+        self.extend(slot, stops);
+    }
+
+    /// Takes off all but a route's first so many stops. Repricing must follow.
+    pub fn truncate(&mut self, slot: Slot, len: usize) {
+        for _ in len..self.route(slot).len() {
+            self.detach(self.route(slot).last);
+        }
+    }
+
+    /// Adds unserved stops to the end of a route, and prices it.
+    pub fn extend(&mut self, slot: Slot, stops: impl IntoIterator<Item = Node>) {
         for stop in stops {
             self.attach(stop, slot, self.route(slot).last);
         }
         self.reprice(slot);
     }
 
-    fn detach_all(&mut self, slot: Slot) {
-        for _ in 0..self.route(slot).len() {
-            self.detach(self.route(slot).first);
-        }
+    /// What a leg costs a route's vehicle, apart from its load and any waiting.
+    #[inline]
+    pub fn leg_cost(&self, slot: Slot, from: Node, to: Node) -> f32 {
+        let (arc, vehicle) = (
+            self.instance.legs.between(from, to),
+            self.route(slot).vehicle,
+        );
+        let rates = with_evaluator!(&self.evaluator, it => it.detour_rates.get(vehicle.index()));
+        rates.map_or(0.0, |rates| {
+            rates.per_metre * arc.metres
+                + rates.per_drag * arc.drag
+                + rates.per_tick * arc.ticks as f32
+        })
     }
 
     /// Copies a route's stops to the front of `buffer`, and returns that part of it.
@@ -278,14 +315,15 @@ impl<'a> Plan<'a> {
     /// Whether a route keeps every rule that the policy insists on.
     pub fn is_sound(&self, slot: Slot) -> bool {
         let route = self.route(slot);
-        !route.is_broken() && (self.policy.allows_excess() || route.excess_load == Load::ZERO)
+        !route.is_broken()
+            && (self.policy.vehicle_price.is_some() || route.excess_load == Load::ZERO)
     }
 
     /// Whether the whole plan does.
     #[inline]
     pub fn is_acceptable(&self) -> bool {
         let totals = &self.routes.totals;
-        totals.broken == 0 && (self.policy.allows_excess() || totals.excess.is_none())
+        totals.broken == 0 && self.policy.tolerates(totals.excess)
     }
 
     /// Whether settling adds costs that a half-made move does not show.
@@ -333,6 +371,15 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// Settles the move, and commits it or rolls it back.
+    pub fn keep_if_acceptable(&mut self) {
+        if self.settle() {
+            self.commit()
+        } else {
+            self.rollback()
+        }
+    }
+
     /// Undoes the changes since the last commit.
     #[inline]
     pub fn rollback(&mut self) {
@@ -370,10 +417,6 @@ impl<'a> Plan<'a> {
     /// The cost, with the price of any excess.
     #[inline]
     pub fn penalised(&self, totals: &PlanTotals) -> f64 {
-        if totals.excess.is_none() {
-            totals.cost
-        } else {
-            totals.cost + f64::from(self.policy.price_of(totals.excess))
-        }
+        totals.cost + f64::from(self.policy.price_of(totals.excess))
     }
 }

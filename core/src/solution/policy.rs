@@ -7,13 +7,6 @@ use crate::units::Load;
 /// So high that a unit of excess outweighs any cost, and yet no excess overflows.
 const PROHIBITIVE: f32 = 1e20;
 
-/// The price of a unit of load above the capacity of a depot, and of a truck.
-#[derive(Clone, Copy)]
-pub(crate) struct Penalties {
-    pub depot: f32,
-    pub vehicle: f32,
-}
-
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Policy {
     /// Depots whose opening cost counts as spent.
@@ -21,8 +14,10 @@ pub(crate) struct Policy {
     /// The cost of a typical short leg, which is the unit of temperatures and margins. A depot that
     /// costs no more to open is in every set, as annealing opens and closes it unaided.
     pub short_leg: f32,
-    /// `None` if capacities must be kept.
-    pub penalties: Option<Penalties>,
+    /// The price of a unit of load above the capacity of a depot, and of a truck. `None` if that
+    /// capacity must be kept.
+    pub depot_price: Option<f32>,
+    pub vehicle_price: Option<f32>,
     /// A stop is not offered to a route that would then exceed even the largest truck by more.
     pub leeway: Load,
     /// The most that an insertion may leave a truck overloaded by.
@@ -36,24 +31,30 @@ pub(crate) struct Policy {
 impl Policy {
     #[inline(always)]
     pub fn allows_excess(&self) -> bool {
-        self.penalties.is_some()
+        self.depot_price.is_some()
+    }
+
+    /// Whether a settled plan may have so much excess.
+    #[inline(always)]
+    pub fn tolerates(&self, excess: Excess) -> bool {
+        (self.depot_price.is_some() || excess.depot == Load::ZERO)
+            && (self.vehicle_price.is_some() || excess.vehicle == Load::ZERO)
     }
 
     /// What excess adds to a plan's cost. Where it is forbidden that is nothing, as it can only
     /// occur in the middle of a move.
     #[inline(always)]
     pub fn price_of(&self, excess: Excess) -> f32 {
-        self.penalties.map_or(0.0, |price| {
-            price.depot * excess.depot.to_f32() + price.vehicle * excess.vehicle.to_f32()
-        })
+        self.depot_price.unwrap_or(0.0) * excess.depot.to_f32()
+            + self.vehicle_price.unwrap_or(0.0) * excess.vehicle.to_f32()
     }
 
     /// The price of adding to a depot's excess; infinite where that is forbidden.
     #[inline(always)]
     pub fn depot_penalty(&self, added: Load) -> f32 {
-        match self.penalties {
+        match self.depot_price {
             _ if added == Load::ZERO => 0.0,
-            Some(price) => price.depot * added.to_f32(),
+            Some(price) => price * added.to_f32(),
             None => f32::INFINITY,
         }
     }
@@ -61,6 +62,6 @@ impl Policy {
     /// The weight of a unit of excess in the choice of a route's vehicle.
     #[inline(always)]
     pub fn vehicle_weight(&self) -> f32 {
-        self.penalties.map_or(PROHIBITIVE, |price| price.vehicle)
+        self.vehicle_price.unwrap_or(PROHIBITIVE)
     }
 }

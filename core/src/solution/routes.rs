@@ -148,6 +148,7 @@ pub(crate) struct PlanTotals {
     /// Routes that have stops, and those of them that are broken.
     pub routes: usize,
     pub broken: usize,
+
     /// No slot before the first is vacant, and every slot from the second on is.
     lowest_vacancy: usize,
     pub slots_used: usize,
@@ -338,6 +339,7 @@ impl<'a> Routes<'a> {
         route.add_arcs(&[there, onward], &[old]);
         route.demand = route.demand + demand;
         route.len += 1;
+
         self.totals.unserved -= 1;
         self.totals.excess.depot += self.depots.add_demand(route.depot, demand);
         if route.len == 1 {
@@ -367,6 +369,7 @@ impl<'a> Routes<'a> {
         let (route, demand) = (self.routes.edit(slot), instance.nodes.demand(stop));
         route.add_arcs(&[direct], &[there, onward]);
         route.demand = route.demand - demand;
+
         route.len -= 1;
         self.totals.unserved += 1;
         self.totals.excess.depot += self
@@ -416,6 +419,7 @@ impl<'a> Routes<'a> {
             self.totals.broken + usize::from(assessment.broken) - usize::from(route.broken);
         route.broken = u8::from(assessment.broken);
         if assessment.broken {
+            // Its cost says nothing, so no lower bound may rule out a gap.
             route.avoidable = f32::INFINITY;
             return;
         }
@@ -449,6 +453,7 @@ impl<'a> Routes<'a> {
         self.depots.uses.commit();
         self.vehicles.free.commit();
         self.totals.lowest_vacancy = self.vacancy().map_or(self.routes.len(), Slot::index);
+
         self.committed = self.totals;
     }
 }

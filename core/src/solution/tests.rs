@@ -1,5 +1,5 @@
 use super::plan::Plan;
-use super::policy::Penalties;
+
 use super::record::Record;
 use crate::search::context::Context;
 use crate::search::operators::operator::Operator;
@@ -224,14 +224,12 @@ fn excess_load_is_counted_as_a_walk_finds_it_and_never_recorded() {
                 context.plan.instance.load.amount(2e3),
             );
             let policy = &mut context.plan.policy;
-            (policy.penalties, policy.leeway, policy.most_excess) = (
-                Some(Penalties {
-                    depot: price,
-                    vehicle: price,
-                }),
-                half,
-                half,
-            );
+            (
+                policy.depot_price,
+                policy.vehicle_price,
+                policy.leeway,
+                policy.most_excess,
+            ) = (Some(price), Some(price), half, half);
             shake(context, 200, |plan| {
                 let mut walked_kg = 0.0;
                 for slot in plan.routes.with_stops() {

@@ -4,8 +4,8 @@
 use super::penalties::PenaltyControl;
 use crate::parameters::annealing::{
     COLD, EFFORT_POWER, FINAL_FACTOR, FINAL_SHARE, FULL_EFFORT, HOT, INTERVAL, LEAST_HEAT,
-    LEAST_LEG_SHARE, MOST_ROUTE_BIAS, MOST_WARMTH, OVERTIME, ROUTE_BIAS_CHANCE,
-    SHORT_LEG_NEIGHBOURS, SHORT_LEG_PULL, SHORT_LEG_RANGE, STILL_HOT, WARM_CLIENTS,
+    LEAST_LEG_SHARE, MOST_ROUTE_BIAS, MOST_WARMTH, OVERTIME, ROUTE_BIAS_CHANCE, ROUTE_LENGTH_POWER,
+    ROUTE_LENGTHS, SHORT_LEG_NEIGHBOURS, SHORT_LEG_PULL, SHORT_LEG_RANGE, STILL_HOT, WARM_CLIENTS,
 };
 use crate::parameters::insertion::{BLINK, TINY_BLINK};
 use crate::parameters::penalties::URGENCY;
@@ -41,9 +41,9 @@ impl Schedule {
     }
 
     /// The temperatures for a run of so many iterations a client.
-    pub fn heat_for(effort: f32) -> [f32; 2] {
+    pub fn heat_for(effort: f32, has_time_limits: bool) -> [f32; 2] {
         let share = libm::powf(effort / FULL_EFFORT, EFFORT_POWER).min(1.0);
-        [HOT * share.max(LEAST_HEAT), COLD]
+        [HOT.get(has_time_limits) * share.max(LEAST_HEAT), COLD]
     }
 
     /// How far the whole cooling has come when this share of the run is spent.
@@ -142,9 +142,11 @@ impl Annealer {
             plan,
             random,
             budget,
+            seeds,
             ..
         }: &mut Context,
     ) {
+        self.penalties.set_size(plan, seeds.len());
         (self.schedule, self.began, self.done) = (schedule, budget.progress(), 0);
         let leans = self.is_repeated && random.chance(ROUTE_BIAS_CHANCE);
         self.route_bias = if leans {
@@ -201,7 +203,15 @@ impl Annealer {
 
     /// Sets the temperature, the weights and the penalties for the next interval. Returns false
     /// instead if the run is over.
-    fn adapt(&mut self, Context { plan, budget, .. }: &mut Context) -> bool {
+    fn adapt(
+        &mut self,
+        Context {
+            plan,
+            budget,
+            seeds,
+            ..
+        }: &mut Context,
+    ) -> bool {
         let (
             Schedule {
                 iterations, until, ..
@@ -217,6 +227,11 @@ impl Annealer {
         }
         let cooled = self.schedule.cooled(spent);
         self.temperature = plan.policy.short_leg * self.schedule.temperature(cooled);
+        let mean_len = seeds.len() as f32 / plan.routes.totals.routes.max(1) as f32;
+        self.temperature *= libm::powf(
+            mean_len.clamp(ROUTE_LENGTHS[0], ROUTE_LENGTHS[1]) / ROUTE_LENGTHS[0],
+            ROUTE_LENGTH_POWER * (1.0 - cooled),
+        );
         if plan.instance.has_time_limits {
             let warmth = (WARM_CLIENTS / plan.instance.nodes.stops().len() as f32).min(MOST_WARMTH);
             self.temperature *= 1.0 + warmth * cooled * cooled;

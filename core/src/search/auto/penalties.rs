@@ -3,12 +3,12 @@
 
 use crate::parameters::annealing::INTERVAL;
 use crate::parameters::penalties::{
-    DEPOT_TARGET, DEPOT_TOLERANCE, FIRST_DEPOT, FIRST_VEHICLE, LEEWAY, RANGE, STEP, STEP_GROWTH,
-    TOLERANCE_ENDS, VEHICLE_TARGET,
+    DEPOT_TARGET, DEPOT_TOLERANCE, FIRST_DEPOT, FIRST_VEHICLE, LEEWAY, MOST_STOPS, RANGE, STEP,
+    STEP_GROWTH, TOLERANCE_ENDS, VEHICLE_TARGET,
 };
 use crate::rules::capacity;
 use crate::solution::plan::Plan;
-use crate::solution::policy::Penalties;
+
 use crate::solution::routes::Excess;
 use crate::units::Load;
 
@@ -46,6 +46,7 @@ pub(super) struct PenaltyControl {
     pub typical_load: f32,
     /// Half the largest capacity.
     most_excess: Load,
+    may_overload_trucks: bool,
 }
 
 impl PenaltyControl {
@@ -70,17 +71,23 @@ impl PenaltyControl {
     pub fn allow_excess(&self, plan: &mut Plan, allowed: bool) {
         let policy = &mut plan.policy;
         let base = policy.short_leg / self.typical_load.max(1.0);
-        policy.penalties = allowed.then_some(Penalties {
-            depot: self.depot.level * base,
-            vehicle: self.vehicle.level * base,
-        });
-        policy.most_excess = if allowed {
+        let overloads_trucks = allowed && self.may_overload_trucks;
+        policy.depot_price = allowed.then_some(self.depot.level * base);
+        policy.vehicle_price = overloads_trucks.then_some(self.vehicle.level * base);
+        policy.most_excess = if overloads_trucks {
             self.most_excess
         } else {
             Load::ZERO
         };
         policy.leeway =
             Load((LEEWAY * self.typical_load / self.vehicle.level) as i64).min(policy.most_excess);
+    }
+
+    /// Says how many stops the next run works on. With many, some truck is always overloaded, and a
+    /// price that swings to change that only stirs the plan.
+    pub fn set_size(&mut self, plan: &mut Plan, stops: usize) {
+        self.may_overload_trucks = stops <= MOST_STOPS;
+        self.allow_excess(plan, plan.policy.allows_excess());
     }
 
     /// Counts the plan that an iteration has left.
@@ -100,7 +107,9 @@ impl PenaltyControl {
                 * (1.0 - cooled / TOLERANCE_ENDS).max(0.0)) as i64,
         );
         self.depot.steer(DEPOT_TARGET, urgency);
-        self.vehicle.steer(VEHICLE_TARGET, urgency);
+        if self.may_overload_trucks {
+            self.vehicle.steer(VEHICLE_TARGET, urgency);
+        }
         self.allow_excess(plan, true);
     }
 }

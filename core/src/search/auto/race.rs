@@ -173,7 +173,10 @@ impl<'a> Auto<'a> {
                 let start = self.population.get(self.origin);
                 self.set_policy(&mut context.plan, start);
                 context.plan.load(start);
-                let heat = Schedule::heat_for(self.effort(&context.plan) * share);
+                let heat = Schedule::heat_for(
+                    self.effort(&context.plan) * share,
+                    context.plan.instance.has_time_limits,
+                );
                 self.anneal(context, Schedule::until(progress + share, heat));
             }
             _ => {}
@@ -274,6 +277,7 @@ impl<'a> Auto<'a> {
             Kind::SharedCooling => {
                 let heat = Schedule::heat_for(
                     effort * stage.share * (EPOCHS as usize * stage.width) as f32,
+                    plan.instance.has_time_limits,
                 );
                 let part = [0, 1].map(|end| (stage.number + end) as f32 / EPOCHS as f32);
                 self.anneal_region(

@@ -7,8 +7,8 @@ use super::population::Population;
 use super::stages::{Kind, Stage};
 use crate::arena::Arena;
 use crate::parameters::screening::{
-    FIRST_RUN_SHARE, FIRST_SET_SHARE, HEAT, MARGIN, NEAR_GOOD_CHANCE, OVERRUN, RANK_CHANCE,
-    RUN_EFFORT, RUN_ITERATIONS, TRAVEL_WEIGHT, WARM_START,
+    FIRST_RUN_HEAT, FIRST_RUN_SHARE, FIRST_SET_SHARE, HEAT, MARGIN, NEAR_GOOD_CHANCE, OVERRUN,
+    RANK_CHANCE, RUN_EFFORT, RUN_ITERATIONS, TRAVEL_WEIGHT, WARM_START,
 };
 use crate::random::Random;
 use crate::rules::depots::DepotSet;
@@ -97,9 +97,13 @@ impl<'a> Screening<'a> {
 
     fn start(&mut self, context: &mut Context, construction: &mut Construction) {
         self.location.calibrate(&context.plan, 1);
-        if construction.has_start(&context.plan) || !has_choice(&context.plan) {
+        if construction.has_start(&context.plan) {
             construction.load_start(&mut context.plan);
             construction.begin(context);
+            self.phase = Phase::Build;
+        } else if !has_choice(&context.plan) {
+            context.plan.policy.depots = context.plan.instance.depots().collect();
+            construction.begin_with_heuristic(context);
             self.phase = Phase::Build;
         } else {
             self.location
@@ -150,7 +154,12 @@ impl<'a> Screening<'a> {
             .allow_excess(plan, !is_first && may_exceed(plan, unserved));
         plan.forget();
         plan.clear();
-        construction.begin(context);
+        // Later runs are there for variety, which the heuristics lack.
+        if is_first {
+            construction.begin_with_heuristic(context);
+        } else {
+            construction.begin(context);
+        }
         self.phase = Phase::Build;
     }
 
@@ -172,7 +181,7 @@ impl<'a> Screening<'a> {
             schedule.heat[0] *= if construction.has_start(plan) {
                 WARM_START
             } else {
-                1.0
+                FIRST_RUN_HEAT
             };
         } else {
             budget.spend(stops as u64 / STOPS_PER_ITERATION + 1);

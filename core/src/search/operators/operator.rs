@@ -70,14 +70,14 @@ impl Operator {
             Self::Strings => return 1.0,
             Self::NewRoute => weights::NEW_ROUTE,
             Self::RemoveRoute => weights::REMOVE_ROUTE,
-            Self::ExchangeTails => weights::EXCHANGE_TAILS,
+            Self::ExchangeTails => weights::EXCHANGE_TAILS.get(plan.instance.has_time_limits),
             Self::ChangeDepot if has_depots => weights::CHANGE_DEPOT,
             Self::RelocateDepot
                 if has_depots && plan.policy.allows_excess() && plan.policy.may_relocate =>
             {
                 weights::RELOCATE_DEPOT
             }
-            Self::Reverse => weights::REVERSE,
+            Self::Reverse => weights::REVERSE.get(plan.instance.has_time_limits),
             Self::ChangeVehicle if problem.vehicle_types.len() > 1 => weights::CHANGE_VEHICLE,
             Self::BalanceDepots if totals.excess.depot > Load::ZERO => weights::BALANCE_DEPOTS,
             Self::GrowPath if !problem.travel.is_metric() && totals.unserved > 0 => {
@@ -99,7 +99,8 @@ impl Operator {
             Self::BalanceDepots => depots::balance(context, &mut ruin),
             _ => context.seeds.draw(&context.plan, &mut context.random),
         };
-        let Some(seed) = seed.filter(|&seed| self.prepare(context, &mut ruin, seed)) else {
+        let Some(seed) = seed.filter(|&seed| self.prepare(context, &mut ruin, seed, ceiling))
+        else {
             return false;
         };
         let Context {
@@ -136,14 +137,24 @@ impl Operator {
     }
 
     /// The change that comes before the ruin. Returns false if there is none to make here.
-    fn prepare(self, context: &mut Context, ruin: &mut Ruin, seed: Node) -> bool {
+    fn prepare(self, context: &mut Context, ruin: &mut Ruin, seed: Node, ceiling: f64) -> bool {
+        let plan = &context.plan;
+        // Where a move must not stop early, neither is it judged by two of its legs.
+        let regained = if context.floors.is_empty() {
+            f32::INFINITY
+        } else {
+            MOST_REGAINED * plan.policy.short_leg
+        };
+        let most_added = (ceiling - plan.routes.totals.cost) as f32 + regained;
         match (self, context.plan.routes.slot_of(seed)) {
             (Self::GrowPath, _) => paths::grow_path(context, ruin, seed),
             (Self::RemoveRoute, Some(slot)) => ruin.remove_route(&mut context.plan, slot),
-            (Self::ExchangeTails, Some(slot)) => tails::exchange_tails(context, seed, slot),
+            (Self::ExchangeTails, Some(slot)) => {
+                tails::exchange_tails(context, seed, slot, most_added)
+            }
             (Self::ChangeDepot, Some(slot)) => depots::change_depot(context, seed, slot),
             (Self::RelocateDepot, Some(slot)) => depots::relocate(context, slot),
-            (Self::Reverse, Some(slot)) => reverse::reverse(context, seed, slot),
+            (Self::Reverse, Some(slot)) => reverse::reverse(context, seed, slot, most_added),
             (Self::ChangeVehicle, Some(slot)) => vehicles::change_vehicle(context, ruin, slot),
             _ => true,
         }

@@ -1,4 +1,4 @@
-//! Grows a new route outwards from a stop until both its ends reach a depot.
+//! Grows a route outwards from a stop until it reaches both ends of a shift.
 //!
 //! With one-way or missing roads, two stops may each be reachable only through the other, and no
 //! sequence of single insertions serves them.
@@ -8,7 +8,7 @@ use crate::parameters::operators::{LONG_PATH_CHANCE, LONG_PATH_STOPS, PATH_STOPS
 use crate::random::Random;
 use crate::search::context::Context;
 use crate::solution::plan::{Ends, Plan};
-use crate::units::{DepotId, Id, Node, ShiftId, Slot};
+use crate::units::{Id, Node, ShiftId, Slot};
 
 /// A path that is being grown for a new route.
 struct Path<'p, 'a> {
@@ -26,11 +26,16 @@ pub(super) fn grow_path(context: &mut Context, ruin: &mut Ruin, seed: Node) -> b
         buffer,
         ..
     } = context;
-    let shift = plan
-        .instance
-        .fleet
-        .shift_at(DepotId::new(random.below(plan.instance.depots().len())));
-    let Some(slot) = plan.routes.vacancy() else {
+    let fleet = &plan.instance.fleet;
+    let shift = ShiftId::new(random.below(fleet.shift_count));
+    let resident = fleet
+        .trucks_out()
+        .find(|&(_, own)| own == shift)
+        .map(|(slot, _)| slot);
+    let Some(slot) = resident
+        .or_else(|| plan.routes.vacancy())
+        .filter(|&slot| ruin.remove_route(plan, slot))
+    else {
         return false;
     };
     buffer[0] = seed;
@@ -57,6 +62,7 @@ pub(super) fn grow_path(context: &mut Context, ruin: &mut Ruin, seed: Node) -> b
         }
     }
     plan.replace(slot, shift, buffer[..len].iter().copied());
+    ruin.removed.retain(|key| plan.routes.is_unserved(key.id()));
     true
 }
 

@@ -3,8 +3,8 @@
 use heapless::Vec;
 
 use crate::parameters::ruin::{
-    LONG_STRING, LONG_STRING_CHANCE, LONGEST_STRING, MEAN_REMOVED, MOST_REMOVED, SPLIT_CHANCE,
-    SPLIT_END_CHANCE, UNSERVED_RETRIES,
+    LONG_STRING, LONG_STRING_CHANCE, LONGEST_STRING, MEAN_REMOVED, MOST_REMOVED, ROUTE_LENGTHS,
+    SPLIT_CHANCE, SPLIT_END_CHANCE, UNSERVED_RETRIES,
 };
 use crate::random::Random;
 use crate::solution::plan::Plan;
@@ -32,20 +32,27 @@ impl Ruin {
         seed: Node,
         spared: Option<Slot>,
     ) {
+        let mean_len =
+            plan.instance.nodes.stops().len() as f32 / plan.routes.totals.slots_used.max(1) as f32;
         let here = plan
             .routes
             .slot_of(seed)
-            .map_or(4, |slot| plan.route(slot).len());
-        let mean_len =
-            plan.instance.nodes.stops().len() as f32 / plan.routes.totals.slots_used.max(1) as f32;
+            .map_or(mean_len, |slot| plan.route(slot).len() as f32);
+        let size =
+            ((mean_len - ROUTE_LENGTHS[0]) / (ROUTE_LENGTHS[1] - ROUTE_LENGTHS[0])).clamp(0.0, 1.0);
+        let by_size = |[short, long]: [f32; 2]| short + (long - short) * size;
         let most = if random.chance(LONG_STRING_CHANCE) {
             LONG_STRING
         } else {
-            LONGEST_STRING.get(plan.instance.has_time_limits)
+            by_size(LONGEST_STRING.get(plan.instance.has_time_limits))
         };
         // Equations 5 to 7 of the paper.
-        let longest = mean_len.min(2.0 * here as f32).min(most).max(1.0);
-        let strings = 1 + (random.unit() * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) as usize;
+        let longest = mean_len.min(2.0 * here).min(most).max(1.0);
+        let strings = 1
+            + (random.unit()
+                * (4.0 * by_size(MEAN_REMOVED.get(plan.instance.has_time_limits))
+                    / (1.0 + longest)
+                    - 1.0)) as usize;
 
         let mut ruined: Vec<Slot, MOST_STRINGS> = Vec::new();
         let mut retries = 0;
