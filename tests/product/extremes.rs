@@ -18,7 +18,7 @@ fn sizes_and_nesting_past_a_limit_are_refused() {
             .map(|index| json!({"id": index.to_string(), "x": 0, "y": 0}))
             .collect::<Value>()
     };
-    assert!(refusal(&plane(sites(20_001))).contains("clients: more than the limit of 20000"));
+    assert!(refusal(&plane(sites(100_001))).contains("clients: more than the limit of 100000"));
     let mut problem = plane(sites(1));
     problem["depots"] = sites(257);
     assert!(refusal(&problem).contains("depots: more than the limit of 256"));
@@ -37,6 +37,31 @@ fn sizes_and_nesting_past_a_limit_are_refused() {
     run(&["solve", &scratch.path("huge.json")])
         .exits(2)
         .says(&["limit of 256 MiB"]);
+}
+
+#[test]
+fn clients_past_16_bits_keep_their_identity() {
+    // All but the last few are too heavy, so that there is next to nothing to search.
+    let client = |index: u32| {
+        let kg = if index < 65_534 { 11 } else { 1 };
+        json!({"id": format!("c{index}"), "x": index % 256, "y": index / 256, "delivery_kg": kg})
+    };
+    let problem = problem(&plane((0..65_540).map(client).collect()));
+    let served = |plan: &Plan| {
+        let stops = plan.routes.iter().flat_map(|route| &route.stops);
+        let mut ids: Vec<String> = stops.map(|stop| stop.client.clone()).collect();
+        ids.sort();
+        ids
+    };
+    let light: Vec<String> = (65_534..65_540).map(|index| format!("c{index}")).collect();
+    let plan = greenhaul::solve(&problem, &counted(0)).unwrap();
+    assert_eq!(served(&plan), light);
+    assert!(greenhaul::check(&problem, &plan).unwrap().valid);
+
+    let mut state = State::new(0.0);
+    state.cancelled.push("c65539".into());
+    let day = greenhaul::replan(&problem, &plan, &state, &counted(0)).unwrap();
+    assert_eq!(served(&day), light[..5]);
 }
 
 #[test]

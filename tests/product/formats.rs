@@ -119,7 +119,7 @@ fn a_fault_in_a_benchmark_file_names_its_line() {
             "prodhon.dat",
             "3\r\n2\r\n",
             "99999999999\r\n2\r\n",
-            "the limit is 20000",
+            "the limit is 100000",
         ),
         ("schneider.json", "1000}", "1000,}", "not valid JSON"),
         (

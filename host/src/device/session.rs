@@ -219,7 +219,7 @@ impl Session {
     }
 
     fn route(&mut self, index: u16, model: &greenhaul_core::Problem) -> Attempt<Assignment> {
-        let mut stops = Vec::new();
+        let mut stops: Vec<u16> = Vec::new();
         loop {
             let slice = match self.ask(Command::Route {
                 i: index,
@@ -253,7 +253,7 @@ impl Session {
                     slot: usize::from(slice.slot),
                     depot,
                     vehicle_type,
-                    stops,
+                    stops: stops.into_iter().map(u32::from).collect(),
                 });
             }
         }

@@ -23,7 +23,7 @@ pub(super) fn replan(
         route
             .stops
             .iter()
-            .for_each(|&stop| placed[usize::from(stop)] = Some(route));
+            .for_each(|&stop| placed[stop as usize] = Some(route));
     }
     let own = |client: usize| orders[client].trip == Some(slot as u16);
     let stands_at = (0..orders.len())
@@ -107,10 +107,10 @@ pub(super) fn replan(
         (&depots, &clients, &vehicles, Some(rest));
 
     let answer = session.run(&model, &settings.resolved(&model)?)?;
-    let stops: Vec<u16> = answer
+    let stops: Vec<u32> = answer
         .iter()
         .flat_map(|route| &route.stops)
-        .map(|&stop| sent[usize::from(stop)] as u16)
+        .map(|&stop| sent[stop as usize] as u32)
         .collect();
     if routes
         .iter()

@@ -91,7 +91,7 @@ fn continued(
     snapshot: &Snapshot,
     timetable: &mut Timetable,
     slot: usize,
-    stops: &[u16],
+    stops: &[u32],
 ) -> Result<Route> {
     let (problem, old, trip) = (&*day.problem, &day.old.routes[slot], snapshot.trips[slot]);
     let index = |id: &String| problem.client_index.get(id).copied();
@@ -116,7 +116,7 @@ fn continued(
         .chain(old.undelivered.iter().cloned())
         .filter(|goods| goods.kg > 0.0)
         .collect();
-    let to_come: HashSet<usize> = stops.iter().map(|&stop| usize::from(stop)).collect();
+    let to_come: HashSet<usize> = stops.iter().map(|&stop| stop as usize).collect();
     let delivered = |goods: &&Undelivered| {
         served(&goods.client)
             || index(&goods.client).is_some_and(|client| to_come.contains(&client))

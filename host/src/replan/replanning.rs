@@ -76,7 +76,7 @@ impl<'r> Replanning<'r> {
                 .map(|stop| self.problem.client_index[&stop.client]);
             let stops = clients
                 .filter(|&client| self.snapshot.orders[client].status == OrderStatus::Open)
-                .map(|client| client as u16);
+                .map(|client| client as u32);
             Assignment {
                 slot,
                 depot: usize::from(trip.depot),

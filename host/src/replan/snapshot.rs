@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use greenhaul_core::{self as core, Order, OrderStatus, Trip, TripStatus};
+use greenhaul_core::{self as core, Order, OrderStatus, Trip, TripStatus, limits};
 
 use crate::check::exceeds;
 use crate::domain::plan::{DayRecord, Plan, Route};
@@ -32,6 +32,26 @@ impl Snapshot {
         state: &State,
         day: &DayRecord,
     ) -> Result<Self> {
+        // The core numbers trips, and the stops of each, in 16 bits.
+        if plan.routes.len() > limits::TRIPS {
+            refuse!(
+                "the plan has {} routes, but the limit for replanning is {}; split the problem",
+                plan.routes.len(),
+                limits::TRIPS
+            );
+        }
+        if let Some(route) = plan
+            .routes
+            .iter()
+            .find(|route| route.stops.len() > limits::STOPS)
+        {
+            refuse!(
+                "route {} has {} stops, but the limit is {}; split the route",
+                quoted(&route.id),
+                route.stops.len(),
+                limits::STOPS
+            );
+        }
         let ids: HashSet<&String> = plan.routes.iter().map(|route| &route.id).collect();
         let mut listed = HashMap::new();
         for progress in &state.routes {

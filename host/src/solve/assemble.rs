@@ -17,7 +17,7 @@ pub(crate) struct Assignment {
     pub slot: usize,
     pub depot: usize,
     pub vehicle_type: usize,
-    pub stops: Vec<u16>,
+    pub stops: Vec<u32>,
 }
 
 /// Calls `work` with the core's exact scheduler. `model` is `problem` in the core's terms, in mid-day or not.
@@ -69,7 +69,7 @@ pub(crate) fn time_route(
     assignment: &Assignment,
     trip: Option<usize>,
 ) -> Result<Route> {
-    let mut run = core::Run::new(assignment.depot, assignment.vehicle_type, &assignment.stops);
+    let mut run = core::Run::wide(assignment.depot, assignment.vehicle_type, &assignment.stops);
     run.trip = trip;
     let passages = timetable
         .time(&run)
@@ -96,7 +96,7 @@ pub(crate) fn time_route(
     let stops = assignment
         .stops
         .iter()
-        .map(|&client| usize::from(client))
+        .map(|&client| client as usize)
         .zip(passages.windows(2))
         .map(|(client, pair)| Stop {
             client: problem.client_id(client).into(),
@@ -153,12 +153,12 @@ fn add_figures(
             (stop.arrive_s, stop.start_s)
         });
     }
-    let stops: Vec<u16> = route
+    let stops: Vec<u32> = route
         .stops
         .iter()
-        .map(|stop| problem.client_index[&stop.client] as u16)
+        .map(|stop| problem.client_index[&stop.client] as u32)
         .collect();
-    let run = core::Run::new(
+    let run = core::Run::wide(
         problem.depot_index[&route.depot],
         problem.vehicle_index[&route.vehicle_type],
         &stops,

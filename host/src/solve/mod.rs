@@ -99,7 +99,7 @@ pub(crate) fn assignments(problem: &Problem, plan: &Plan) -> Result<Vec<Assignme
             stops: route
                 .stops
                 .iter()
-                .map(|stop| Ok(find(&problem.client_index, "client", &stop.client)? as u16))
+                .map(|stop| Ok(find(&problem.client_index, "client", &stop.client)? as u32))
                 .collect::<Result<_>>()?,
         })
     };

@@ -60,7 +60,7 @@ pub(crate) fn search(
 ) -> Result<Found> {
     let initial: Vec<core::Run> = initial
         .iter()
-        .map(|route| core::Run::new(route.depot, route.vehicle_type, &route.stops))
+        .map(|route| core::Run::wide(route.depot, route.vehicle_type, &route.stops))
         .collect();
     let mut options = core::Options::default();
     (
@@ -74,6 +74,7 @@ pub(crate) fn search(
         settings.iterations,
         &initial,
     );
+    options.wide = true;
     let mut threads = settings.threads.unwrap_or(1);
     options.other_threads = threads as u16 - 1;
     let words = Search::words(model, &options).map_err(|error| problem.explain(&error))?;
@@ -99,7 +100,7 @@ pub(crate) fn search(
             slot: tour.slot,
             depot: tour.depot,
             vehicle_type: tour.vehicle_type,
-            stops: tour.stops.collect(),
+            stops: tour.stops.wide().collect(),
         };
         let record = SearchRecord {
             algorithm: algorithm_name(settings.algorithm).into(),

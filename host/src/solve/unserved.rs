@@ -215,19 +215,19 @@ impl<'e> Explainer<'e, '_> {
     /// Where no detour is a short cut, company never helps. It is proof, then, if the client is
     /// late even alone, from every start and in every truck.
     fn missed_alone(&mut self, index: usize, carrier: Option<usize>) -> Option<String> {
-        let (problem, stops) = (self.problem, [index as u16]);
+        let (problem, stops) = (self.problem, [index as u32]);
         let client = &problem.clients[index];
         let mut runs = Vec::new();
         if carrier.is_none() {
             let vehicle_type = self.most_patient_type(client)?;
             runs.extend(
                 (0..problem.depots.len())
-                    .map(|depot| (depot, core::Run::new(depot, vehicle_type, &stops))),
+                    .map(|depot| (depot, core::Run::wide(depot, vehicle_type, &stops))),
             );
         }
         for (trip, (site, _)) in self.trucks() {
             let truck = self.model.day?.trips[trip];
-            let mut run = core::Run::new(
+            let mut run = core::Run::wide(
                 usize::from(truck.depot),
                 usize::from(truck.vehicle_type),
                 &stops,

@@ -2,7 +2,8 @@
 
 use super::columns::{Sheet, meaning};
 
-pub(super) const MOST_ROWS: usize = 100_000;
+/// The most clients, with room for titles, a header and totals.
+pub(super) const MOST_ROWS: usize = greenhaul_core::limits::CLIENTS + 1_000;
 pub(super) const MOST_COLUMNS: usize = 500;
 /// How far down the header may be.
 pub(super) const HEADER_ROWS: usize = 30;
