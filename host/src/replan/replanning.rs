@@ -12,7 +12,7 @@ use crate::domain::state::State;
 use crate::error::{Error, Result, refuse};
 use crate::problem::Problem;
 use crate::problem::day::with_day;
-use crate::solve::assemble::{Assignment, fresh_plan};
+use crate::solve::assemble::{Assignment, plan_of, time_route, with_timetable};
 use crate::solve::assignments;
 
 /// The default change cost, as a share of the old plan's running cost per stop.
@@ -120,24 +120,26 @@ fn completed(problem: &Problem, plan: &Plan) -> Result<Plan> {
                 "the plan is a replanned day, but lacks ids, times or legs; use it as `replan` wrote it"
             );
         }
-        let mut routes = Vec::new();
-        for (assignment, given) in assignments(problem, &plan)
-            .map_err(|error| error.within("the plan"))?
-            .into_iter()
-            .zip(&plan.routes)
-        {
-            let id = if given.id.is_empty() {
-                format!("R{}", assignment.slot + 1)
-            } else {
-                given.id.clone()
-            };
-            routes.extend(
-                fresh_plan(problem, &[assignment], true)?
-                    .routes
-                    .pop()
-                    .map(|route| Route { id, ..route }),
-            );
-        }
+        let decided = assignments(problem, &plan).map_err(|error| error.within("the plan"))?;
+        let model = problem.core();
+        let routes = with_timetable(problem, &model, |timetable| {
+            let mut routes = Vec::new();
+            for (assignment, given) in decided.iter().zip(&plan.routes) {
+                if assignment.stops.is_empty() {
+                    continue;
+                }
+                let id = if given.id.is_empty() {
+                    format!("R{}", assignment.slot + 1)
+                } else {
+                    given.id.clone()
+                };
+                routes.push(Route {
+                    id,
+                    ..time_route(problem, timetable, assignment, None)?
+                });
+            }
+            Ok(plan_of(problem, &model, timetable, routes, true)?.routes)
+        })?;
         (plan.routes, plan.cost) = (routes, Cost::default());
     }
     let verdict = check(problem, &plan)?;

@@ -1,6 +1,7 @@
 //! Says why a client is on no route, and keeps proof apart from failure to find a place.
 
 use std::cell::OnceCell;
+use std::collections::HashMap;
 
 use greenhaul_core::{self as core, OrderStatus, Timetable, TripStatus};
 
@@ -27,6 +28,10 @@ struct Explainer<'e, 'a> {
     model: &'e core::Problem<'e>,
     timetable: &'e mut Timetable<'a>,
     routes: &'e [Route],
+    /// By client id, the route that takes its goods home.
+    carriers: HashMap<&'e str, &'e Route>,
+    /// The trips under way, in order, and where each stands.
+    trucks: Vec<(usize, Start)>,
     /// Where a detour may be quicker: the earliest arrival from any start, the least time from any
     /// depot, and the least time to one, for each site.
     shortest: OnceCell<[Vec<f64>; 3]>,
@@ -41,19 +46,27 @@ pub(super) fn explain(
     clients: &[usize],
     stopped_early: bool,
 ) -> Vec<Unserved> {
+    if clients.is_empty() {
+        return Vec::new();
+    }
+    let carriers = routes.iter().flat_map(|route| {
+        route
+            .undelivered
+            .iter()
+            .map(move |goods| (goods.client.as_str(), route))
+    });
     let mut explainer = Explainer {
         problem,
         model,
         timetable,
         routes,
+        carriers: carriers.collect(),
+        trucks: Vec::new(),
         shortest: OnceCell::new(),
         walks_left: MOST_WALKS,
     };
-    let context = if clients.is_empty() {
-        String::new()
-    } else {
-        explainer.shortages()
-    };
+    explainer.trucks = explainer.find_trucks();
+    let context = explainer.shortages();
     let entry = |&index: &usize| {
         let client = &problem.clients[index];
         let proof = explainer.too_heavy(client).or_else(|| {
@@ -138,17 +151,11 @@ impl<'e> Explainer<'e, '_> {
     /// The trip that has the client's delivery on board.
     fn carrier(&self, client: usize) -> Option<(usize, &'e Route)> {
         let trip = usize::from(self.model.day?.orders[client].trip?);
-        let id = self.problem.client_id(client);
-        Some((
-            trip,
-            self.routes
-                .iter()
-                .find(|route| route.undelivered.iter().any(|goods| goods.client == id))?,
-        ))
+        Some((trip, *self.carriers.get(self.problem.client_id(client))?))
     }
 
     /// Where each truck that has left and can go on stands.
-    fn trucks(&self) -> Vec<(usize, Start)> {
+    fn find_trucks(&self) -> Vec<(usize, Start)> {
         let Some(day) = self.model.day else {
             return Vec::new();
         };
@@ -225,7 +232,24 @@ impl<'e> Explainer<'e, '_> {
                     .map(|depot| (depot, core::Run::wide(depot, vehicle_type, &stops))),
             );
         }
-        for (trip, (site, _)) in self.trucks() {
+        // Any truck can collect, but only the one with the goods can deliver.
+        let able = if client.delivery_kg == 0.0 {
+            &self.trucks[..]
+        } else {
+            carrier
+                .and_then(|own| {
+                    self.trucks
+                        .binary_search_by_key(&own, |&(trip, _)| trip)
+                        .ok()
+                })
+                .map_or(&[][..], |at| &self.trucks[at..=at])
+        };
+        // Sorting a hundred starts takes about as long as a walk.
+        self.walks_left = self.walks_left.saturating_sub(able.len() / 100);
+        if self.walks_left == 0 {
+            return None;
+        }
+        for &(trip, (site, _)) in able {
             let truck = self.model.day?.trips[trip];
             let mut run = core::Run::wide(
                 usize::from(truck.depot),
@@ -233,9 +257,7 @@ impl<'e> Explainer<'e, '_> {
                 &stops,
             );
             run.trip = Some(trip);
-            runs.extend(
-                (carrier == Some(trip) || client.delivery_kg == 0.0).then_some((site, run)),
-            );
+            runs.push((site, run));
         }
         // Nearest first: once one run is on time, there is nothing to prove.
         let km = |site: usize| {
@@ -243,7 +265,8 @@ impl<'e> Explainer<'e, '_> {
                 .direct_km(problem.position(site), client.position)
                 .unwrap_or(0.0)
         };
-        runs.sort_by(|a, b| km(a.0).total_cmp(&km(b.0)));
+        // The bits of a length sort as the length does.
+        runs.sort_by_cached_key(|&(site, _)| km(site).to_bits());
         let mut closest: Option<Miss> = None;
         for (_, run) in runs {
             self.walks_left = self.walks_left.checked_sub(1)?;
@@ -283,7 +306,7 @@ impl<'e> Explainer<'e, '_> {
                 .collect();
             let starts: Vec<Start> = self
                 .depot_starts()
-                .chain(self.trucks().into_iter().map(|(_, start)| start))
+                .chain(self.trucks.iter().map(|&(_, start)| start))
                 .collect();
             let tables = [
                 self.spread(&starts, true),
