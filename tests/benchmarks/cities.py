@@ -33,14 +33,14 @@ def convergence() -> None:
 
 
 def threads() -> None:
-    """One thread for the whole time against two for 0.65 of it, turn and turn about."""
+    """One thread for the whole time against two for 0.6 of it, turn and turn about."""
     for clients, limit, seeds in ((100, 1.0, 6), (400, 2.0, 3), (1_000, 4.0, 2), (1_000, 12.0, 1)):
         gaps = []
         for path in (city(clients, seed) for seed in range(1, 4)):
             for seed in range(1, seeds + 1):
                 one, two = (
                     run("solve", path, "--threads", count, "--time-limit", time, "--seed", seed)
-                    for count, time in ((1, limit), (2, 0.65 * limit))
+                    for count, time in ((1, limit), (2, 0.6 * limit))
                 )
                 gaps.append(gap(two.cost, one.cost))
         print(f"{clients} clients, {limit} s, {len(gaps)} pairs: two threads {mean(gaps):+.2f}%")
