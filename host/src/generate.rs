@@ -221,11 +221,14 @@ impl Recipe {
             vehicle_types,
             depots: (1..=depots).map(depot).collect(),
             clients: Some((1..=self.clients).map(client).collect()),
-            travel: Some(Travel {
-                kind: TravelKind::Zones,
-                zones: Some(zones.clone()),
-                ..Travel::straight(speeds[2])
-            }),
+            travel: Some(
+                Travel {
+                    kind: TravelKind::Zones,
+                    zones: Some(zones.clone()),
+                    ..Travel::straight(speeds[2])
+                }
+                .into(),
+            ),
             ..ProblemFile::new()
         };
         servable(Problem::new("the generated city", file)?)

@@ -3,6 +3,8 @@
 //! A plan that is read needs only its decisions: depot, vehicle type and the order of stops.
 //! A figure that it leaves out is NaN.
 
+use std::sync::Arc;
+
 use greenhaul_core::limits;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -440,7 +442,14 @@ pub(crate) struct DayRecord {
     pub new_clients: Vec<Client>,
     /// Replaces the problem's for legs not yet driven.
     #[serde(skip_serializing_if = "is_default")]
-    pub travel: Option<Travel>,
+    pub travel: Option<Arc<Travel>>,
+}
+
+impl DayRecord {
+    /// Travel that a state merely repeats stays shared, so no matrix needs to be compared.
+    pub fn has_travel_of(&self, earlier: &Self) -> bool {
+        self.travel.as_ref().map(Arc::as_ptr) == earlier.travel.as_ref().map(Arc::as_ptr)
+    }
 }
 
 /// The options that repeat a search.

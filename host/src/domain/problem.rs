@@ -1,5 +1,7 @@
 //! The problem file, version 1, as it is written. Doc comments here become the JSON Schema's descriptions.
 
+use std::sync::Arc;
+
 use greenhaul_core::limits;
 use schemars::JsonSchema;
 use serde::de::Error as _;
@@ -39,7 +41,7 @@ pub(crate) struct ProblemFile {
     #[serde(default, skip_serializing_if = "is_default")]
     pub departure: Option<Departure>,
     #[serde(default)]
-    pub travel: Option<Travel>,
+    pub travel: Option<Arc<Travel>>,
     #[serde(
         default,
         deserialize_with = "at_most::<{ limits::VEHICLE_TYPES }, _, _>"

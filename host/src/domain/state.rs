@@ -1,5 +1,7 @@
 //! The state file, version 1: a snapshot of the day.
 
+use std::sync::Arc;
+
 use greenhaul_core::limits;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
@@ -42,6 +44,9 @@ pub struct State {
     pub travel: Option<Travel>,
     #[serde(default)]
     pub(crate) meta: Meta,
+    /// Stands in for `travel` after [`Self::shared`].
+    #[serde(skip)]
+    pub(crate) shared_travel: Option<Arc<Travel>>,
     /// For messages.
     #[serde(skip)]
     pub(crate) name: String,
@@ -59,8 +64,15 @@ impl State {
             new_clients: Vec::new(),
             travel: None,
             meta: None,
+            shared_travel: None,
             name: String::new(),
         }
+    }
+
+    /// Lets the new plan hold this state's matrix without a copy.
+    pub(crate) fn shared(mut self) -> Self {
+        self.shared_travel = self.travel.take().map(Arc::new);
+        self
     }
 }
 

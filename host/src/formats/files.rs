@@ -14,8 +14,8 @@ pub(crate) const MOST_BYTES: u64 = 256 << 20;
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| Error::environment(format!("cannot read {}: {error}", path.display()));
     let file = File::open(path).map_err(failed)?;
-    let mut bytes = Vec::new();
     let stated = file.metadata().map_err(failed)?.len();
+    let mut bytes = Vec::with_capacity(stated.min(MOST_BYTES) as usize);
     if stated > MOST_BYTES
         || file
             .take(MOST_BYTES + 1)

@@ -62,7 +62,8 @@ impl Layout {
     }
 
     fn new_line<W: ?Sized + Write>(&self, out: &mut W, separator: &str) -> io::Result<()> {
-        write!(out, "{separator}{:1$}", "", 2 * self.open.len())
+        out.write_all(separator.as_bytes())?;
+        self.open.iter().try_for_each(|_| out.write_all(b"  "))
     }
 }
 
@@ -109,7 +110,7 @@ impl Formatter for Layout {
     }
 
     fn write_f64<W: ?Sized + Write>(&mut self, out: &mut W, value: f64) -> io::Result<()> {
-        if value.fract() == 0.0 && value.abs() < 1e15 {
+        if value as i64 as f64 == value && value.abs() < 1e15 {
             CompactFormatter.write_i64(out, value as i64)
         } else {
             CompactFormatter.write_f64(out, value)

@@ -64,7 +64,7 @@ impl Spreadsheets {
         let settings = self.settings.as_deref().map(read_settings).transpose()?;
         let mut file = sheet::read(&sources, settings.unwrap_or_else(ProblemFile::new), notes)?;
         if let Some(path) = &self.matrix {
-            file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?);
+            file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
         }
         let others = [&self.depots, &self.vehicles, &self.settings, &self.matrix];
         let paths = [&self.clients]

@@ -65,7 +65,7 @@ impl ProblemBuilder {
             prices: Some(prices),
             fuel: Some(spelled(fuel)),
             departure: Some(departure),
-            travel: Some(travel),
+            travel: Some(travel.into()),
             vehicle_types,
             depots,
             clients: Some(clients),

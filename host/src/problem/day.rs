@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::indexed::Problem;
 use crate::domain::plan::{DayRecord, Plan};
@@ -18,7 +19,7 @@ pub(crate) fn with_day<'p>(
     };
     let mut file = problem.file.clone();
     let cancelled: HashSet<&String> = day.cancelled.iter().collect();
-    let rows = |travel: &Option<Travel>| {
+    let rows = |travel: &Option<Arc<Travel>>| {
         travel
             .as_ref()
             .and_then(|travel| travel.distances_m.as_ref())
@@ -61,13 +62,13 @@ pub(crate) fn with_day<'p>(
 }
 
 /// The problem that a replanned day answers: new clients in, cancelled ones out, travel replaced.
-pub(crate) fn updated(problem: &Problem, plan: &Plan) -> Result<Problem> {
-    let merged = with_day(problem, plan.day.as_ref())?;
+/// `merged` comes from [`with_day`].
+pub(crate) fn updated(merged: &Problem, plan: &Plan) -> Result<Problem> {
     let cancelled: HashSet<&String> = plan.day.iter().flat_map(|day| &day.cancelled).collect();
     let kept: Vec<usize> = (0..merged.clients.len())
         .filter(|&client| !cancelled.contains(&merged.file.clients()[client].id))
         .collect();
-    with_clients(&merged, &kept)
+    with_clients(merged, &kept)
 }
 
 /// The problem with only these clients.
@@ -88,11 +89,13 @@ pub(crate) fn with_clients(problem: &Problem, clients: &[usize]) -> Result<Probl
             .map(|&from| sites.iter().map(|&to| rows[from][to]).collect())
             .collect()
     };
-    if let Some(travel) = &mut file.travel {
-        (travel.distances_m, travel.durations_s) = (
-            travel.distances_m.as_ref().map(cut),
-            travel.durations_s.as_ref().map(cut),
-        );
+    if let Some(travel) = problem.file.travel.as_deref()
+        && let (Some(distances_m), Some(durations_s)) = (&travel.distances_m, &travel.durations_s)
+    {
+        file.travel = Some(Arc::new(Travel {
+            meta: travel.meta.clone(),
+            ..Travel::matrix(cut(distances_m), cut(durations_s))
+        }));
     }
     Problem::part_of(problem, file)
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use greenhaul_core as core;
 
@@ -23,7 +24,8 @@ pub(crate) enum Coordinates {
 pub(crate) enum Roads {
     Straight(core::Straight),
     Zones(f64, Vec<core::Zone>),
-    Matrix(Vec<f64>, Vec<f64>),
+    /// Shared, as they may take hundreds of megabytes.
+    Matrix(Arc<Vec<f64>>, Arc<Vec<f64>>),
 }
 
 /// A valid problem.

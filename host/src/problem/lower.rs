@@ -3,6 +3,7 @@
 //! Every file type is taken apart without `..`, so a new key does not compile until it is handled here.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use greenhaul_core as core;
 
@@ -317,7 +318,7 @@ fn roads(travel: &file::Travel, coordinates: Coordinates, sites: &[Located]) -> 
     let needs = |key: &str| Error::input(format!("kind \"{name}\" needs {key}; add it"));
     let speed = || speed_kmh.ok_or_else(|| needs("speed_kmh"));
     let table = |key: &str, rows: &Option<file::Matrix>| {
-        flatten(key, rows.as_ref().ok_or_else(|| needs(key))?, sites)
+        flatten(key, rows.as_ref().ok_or_else(|| needs(key))?, sites).map(Arc::new)
     };
     Ok(match kind {
         Straight => {
@@ -379,9 +380,9 @@ fn flatten(key: &str, rows: &Matrix, sites: &[Located]) -> Result<Vec<f64>> {
             rows[row].len()
         );
     }
-    Ok(rows
-        .iter()
-        .flatten()
-        .map(|cell| cell.unwrap_or(f64::INFINITY))
-        .collect())
+    let mut cells = Vec::with_capacity(size * size);
+    for row in rows {
+        cells.extend(row.iter().map(|cell| cell.unwrap_or(f64::INFINITY)));
+    }
+    Ok(cells)
 }

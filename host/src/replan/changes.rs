@@ -23,7 +23,7 @@ pub(super) fn describe(day: &Replanning, new: &Plan) -> Vec<String> {
     let (was_on, now_on) = (owners(old), owners(new));
     let before = old.day.clone().unwrap_or_default();
     let mut changes = Vec::new();
-    if before.travel != day.record.travel {
+    if !day.record.has_travel_of(&before) {
         changes.push("Travel has changed for the rest of the day.".into());
     }
     let undelivered: HashMap<&str, (&str, f64)> = new

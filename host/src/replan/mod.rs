@@ -54,29 +54,29 @@ pub(crate) fn replan_watched(
         began: settings.began.or(Some(std::time::Instant::now())),
         ..settings.clone()
     };
-    let day = Replanning::new(problem, plan, state, settings.change_cost)?;
-    let model = day.snapshot.model(&day.problem);
-    let settings = settings.resolved(&model)?;
-    if let Some(plan) = day.undisturbed(&settings) {
-        return Ok(plan);
-    }
-    let found = threads::search(&day.problem, &model, &settings, &[], watch)?;
-    day.finish(&found.routes, found.record, found.stopped_early)
+    Replanning::new(problem, plan, state, settings.change_cost)?.search(&settings, watch)
 }
 
 impl Replanning<'_> {
+    /// The whole day's checked plan, with the rest of it searched on this machine.
+    pub fn search(&self, settings: &Settings, watch: Watcher) -> Result<Plan> {
+        let model = self.snapshot.model(&self.problem);
+        let mut settings = settings.resolved(&model)?;
+        if let Some(plan) = self.undisturbed(&settings) {
+            return Ok(plan);
+        }
+        // The plan carries the day's travel.
+        settings.matrices_to_write += u32::from(self.record.travel.is_some());
+        let found = threads::search(&self.problem, &model, &settings, &[], watch)?;
+        self.finish(&found.routes, found.record, found.stopped_early)
+    }
+
     /// The old plan, brought up to date, if nothing has happened to it and the caller has not put a price on change.
     pub fn undisturbed(&self, settings: &Settings) -> Option<Plan> {
         let before = self.old.day.clone().unwrap_or_default();
-        let problem_changed = (
-            before.cancelled.len(),
-            before.new_clients.len(),
-            &before.travel,
-        ) != (
-            self.record.cancelled.len(),
-            self.record.new_clients.len(),
-            &self.record.travel,
-        );
+        let problem_changed = before.cancelled.len() != self.record.cancelled.len()
+            || before.new_clients.len() != self.record.new_clients.len()
+            || !self.record.has_travel_of(&before);
         let remainder = self.remainder();
         let on_schedule = self
             .old

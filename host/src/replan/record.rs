@@ -1,6 +1,7 @@
 //! Keeps the plan's record of what has happened to the problem since the morning.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use crate::domain::plan::{DayRecord, Plan};
 use crate::domain::state::State;
@@ -22,6 +23,7 @@ pub(super) fn extended(problem: &Problem, plan: &Plan, state: &State) -> Result<
         cancelled: now_cancelled,
         new_clients,
         travel,
+        shared_travel,
         meta,
     } = state;
     require_valid("now", *now_s)?;
@@ -65,7 +67,8 @@ pub(super) fn extended(problem: &Problem, plan: &Plan, state: &State) -> Result<
     }
     if let Some(travel) = travel
         .as_ref()
-        .filter(|&travel| day.travel.as_ref() != Some(travel))
+        .or(shared_travel.as_deref())
+        .filter(|&travel| day.travel.as_deref() != Some(travel))
     {
         let (rows, sites) = (
             travel.distances_m.as_ref().map(Vec::len),
@@ -83,7 +86,9 @@ pub(super) fn extended(problem: &Problem, plan: &Plan, state: &State) -> Result<
                 "travel: the matrix has {rows} rows, but needs {sites}: the depots, the problem's clients, then the new clients, cancelled or not"
             );
         }
-        day.travel = Some(travel.clone());
+        day.travel = shared_travel
+            .clone()
+            .or_else(|| Some(Arc::new(travel.clone())));
     }
     Ok(day)
 }

@@ -20,6 +20,17 @@ pub(crate) struct Assignment {
     pub stops: Vec<u32>,
 }
 
+impl From<core::Tour<'_>> for Assignment {
+    fn from(tour: core::Tour) -> Self {
+        Self {
+            slot: tour.slot,
+            depot: tour.depot,
+            vehicle_type: tour.vehicle_type,
+            stops: tour.stops.wide().collect(),
+        }
+    }
+}
+
 /// Calls `work` with the core's exact scheduler. `model` is `problem` in the core's terms, in mid-day or not.
 pub(crate) fn with_timetable<T>(
     problem: &Problem,

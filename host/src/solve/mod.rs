@@ -3,6 +3,7 @@
 pub(crate) mod assemble;
 mod barrier;
 mod emissions;
+mod finishing;
 mod miss;
 pub(crate) mod progress;
 pub(crate) mod settings;

@@ -45,6 +45,8 @@ pub struct Settings {
     pub stop: Arc<AtomicBool>,
     /// When the time limit began, if before the call.
     pub(crate) began: Option<Instant>,
+    /// How often the problem's matrix, if it has one, is to be written within the time limit.
+    pub(crate) matrices_to_write: u32,
 }
 
 impl Default for Settings {
@@ -59,6 +61,7 @@ impl Default for Settings {
             change_cost: None,
             stop: Arc::default(),
             began: None,
+            matrices_to_write: 0,
         }
     }
 }

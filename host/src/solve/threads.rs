@@ -10,6 +10,7 @@ use greenhaul_core::{self as core, Search, Status};
 
 use super::assemble::Assignment;
 use super::barrier::Barrier;
+use super::finishing;
 use super::settings::{Settings, algorithm_name};
 use crate::domain::plan::SearchRecord;
 use crate::error::{Error, Result};
@@ -19,8 +20,6 @@ use crate::problem::Problem;
 const STEP: u32 = 8;
 /// How far past the limit the first plan may be completed.
 const GRACE: Duration = Duration::from_millis(20);
-/// Time for each client that is taken off the limit, to assemble, check and write the plan.
-const FINISHING: Duration = Duration::from_micros(12);
 /// With a time limit, threads are dropped rather than take more storage than this between them.
 const MOST_BYTES: usize = 768 << 20;
 
@@ -91,24 +90,19 @@ pub(crate) fn search(
             Search::new(model, &options, &mut storage).map_err(|error| problem.explain(&error))?;
         let status = drive(
             &mut search,
+            problem,
             model,
             settings,
             |search| synchronise(&barrier, index, search),
             watch,
         );
-        let route = |tour: core::Tour| Assignment {
-            slot: tour.slot,
-            depot: tour.depot,
-            vehicle_type: tour.vehicle_type,
-            stops: tour.stops.wide().collect(),
-        };
         let record = SearchRecord {
             algorithm: algorithm_name(settings.algorithm).into(),
             seed: settings.seed,
             iterations: search.iterations(),
         };
         Ok(Found {
-            routes: search.best().routes().map(route).collect(),
+            routes: search.best().routes().map(Assignment::from).collect(),
             record,
             stopped_early: status == Status::Building,
             cost: search.best().cost(),
@@ -143,6 +137,7 @@ pub(crate) fn search(
 /// Steps until the search is done or must stop. Returns `Building` if it had no complete plan by then.
 fn drive(
     search: &mut Search,
+    problem: &Problem,
     model: &core::Problem,
     settings: &Settings,
     synchronise: impl Fn(&mut Search) -> bool,
@@ -152,10 +147,10 @@ fn drive(
     let spent = settings
         .began
         .map_or(Duration::ZERO, |began| started - began);
-    let budget = settings
+    let mut budget = settings
         .time_limit
-        .map(|limit| limit.saturating_sub(spent + FINISHING * model.clients.len() as u32));
-    let (mut status, mut overdue) = (Status::Building, None);
+        .map(|limit| limit.saturating_sub(spent + finishing::by_size(model, settings)));
+    let (mut status, mut overdue, mut sampled) = (Status::Building, None, false);
     loop {
         let elapsed = started.elapsed();
         let mut clock = budget.map_or(0.0, |budget| {
@@ -172,6 +167,11 @@ fn drive(
             }
         }
         status = search.step(STEP, clock as f32);
+        if status != Status::Building && !std::mem::replace(&mut sampled, true) {
+            budget = budget.map(|budget| {
+                budget.saturating_sub(finishing::by_plan(problem, model, search, budget))
+            });
+        }
         let counted = settings.iterations.map_or(0.0, |limit| {
             search.iterations() as f64 / limit.max(1) as f64
         });

@@ -87,11 +87,14 @@ fn portable(problem: &Problem) -> String {
                 (0..problem.sites()).map(row).collect()
             };
             let mut file = problem.file.clone();
-            let meta = file.travel.take().and_then(|travel| travel.meta);
-            file.travel = Some(Travel {
-                meta,
-                ..Travel::matrix(table(|leg| leg.metres), table(|leg| leg.seconds))
-            });
+            let meta = file.travel.take().and_then(|travel| travel.meta.clone());
+            file.travel = Some(
+                Travel {
+                    meta,
+                    ..Travel::matrix(table(|leg| leg.metres), table(|leg| leg.seconds))
+                }
+                .into(),
+            );
             json::to_text(&file)
         }
         _ => problem.to_json(),

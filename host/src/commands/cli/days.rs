@@ -19,8 +19,8 @@ use crate::error::Result;
 use crate::formats::benchmark::RoundingRule;
 use crate::formats::{files, json};
 use crate::problem::Problem;
-use crate::problem::day::{updated, with_day};
-use crate::replan::{Replanning, replan_watched};
+use crate::problem::day::updated;
+use crate::replan::Replanning;
 use crate::solve::settings::Settings;
 use crate::solve::solve_watched;
 use crate::words::printable;
@@ -130,9 +130,9 @@ impl Day {
     fn run(
         &self,
         trace: &Option<PathBuf>,
-        replan: impl FnOnce(&Problem, &Plan, &State, Settings) -> Result<Plan>,
+        replan: impl FnOnce(&Replanning, Settings) -> Result<Plan>,
     ) -> Result<Outcome> {
-        let ((problem, old), state) = (self.files.read()?, State::read(&self.state)?);
+        let ((problem, old), state) = (self.files.read()?, State::read(&self.state)?.shared());
         let mut inputs = vec![&self.state];
         inputs.extend(
             Some(&self.files.problem).filter(|&path| Some(path) != self.updated_problem.as_ref()),
@@ -140,21 +140,18 @@ impl Day {
         inputs.extend(Some(&self.files.plan).filter(|_| self.output.output.is_none()));
         self.output
             .probe(&problem, &[trace, &self.updated_problem], &inputs)?;
-        let plan = replan(
-            &problem,
-            &old,
-            &state,
-            Settings {
-                change_cost: self.change_cost,
-                ..self.budget.settings()
-            },
-        )?;
-        let outcome = self
-            .output
-            .write(&*with_day(&problem, plan.day.as_ref())?, &plan, &[])?;
+        let day = Replanning::new(&problem, &old, &state, self.change_cost)?;
+        let settings = Settings {
+            change_cost: self.change_cost,
+            // The updated problem has to be cut as well as written.
+            matrices_to_write: 2 * u32::from(self.updated_problem.is_some()),
+            ..self.budget.settings()
+        };
+        let plan = replan(&day, settings)?;
+        let outcome = self.output.write(&day.problem, &plan, &[])?;
         self.updated_problem
             .iter()
-            .try_for_each(|path| files::write(path, &updated(&problem, &plan)?.to_json()))?;
+            .try_for_each(|path| files::write(path, &updated(&day.problem, &plan)?.to_json()))?;
         Ok(outcome)
     }
 }
@@ -169,12 +166,11 @@ pub(super) struct Replan {
 
 impl Replan {
     pub fn run(&self, began: Instant) -> Result<Outcome> {
-        self.day
-            .run(&self.method.trace, |problem, old, state, settings| {
-                self.method.run(settings, began, |settings, watch| {
-                    replan_watched(problem, old, state, settings, watch)
-                })
+        self.day.run(&self.method.trace, |day, settings| {
+            self.method.run(settings, began, |settings, watch| {
+                day.search(settings, watch)
             })
+        })
     }
 }
 
@@ -261,10 +257,9 @@ impl Device {
                     &defaults,
                 )
             }
-            Self::Replan { port, route, day } => day.run(&None, |problem, old, state, settings| {
-                let day = Replanning::new(problem, old, state, settings.change_cost)?;
+            Self::Replan { port, route, day } => day.run(&None, |day, settings| {
                 port.run(&settings, |session| {
-                    device::replan(session, &day, route.as_deref(), &settings)
+                    device::replan(session, day, route.as_deref(), &settings)
                 })
             }),
         }

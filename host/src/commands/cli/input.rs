@@ -112,7 +112,7 @@ impl Input {
                 let mut file = Problem::file_from(&files::read(path)?, self.rounding)
                     .map_err(|error| error.within(path.display()))?;
                 if let Some(path) = &self.matrix {
-                    file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?);
+                    file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
                 }
                 Problem::new(&files::joint_name(self.files()), file)
             }

@@ -106,7 +106,7 @@ impl Benchmark {
                 distance_per_km,
                 ..Prices::default()
             }),
-            travel: Some(travel),
+            travel: Some(travel.into()),
             vehicle_types: vec![vehicle],
             depots: self.depots,
             clients: Some(self.clients),

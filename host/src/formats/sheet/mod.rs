@@ -241,10 +241,13 @@ fn assume(file: &mut ProblemFile, sources: &Sources, defaults: &mut Vec<String>)
         }
     }
     if file.travel.is_none() && !sources.has_matrix {
-        file.travel = Some(Travel {
-            detour_factor: Some(1.3),
-            ..Travel::straight(40.0)
-        });
+        file.travel = Some(
+            Travel {
+                detour_factor: Some(1.3),
+                ..Travel::straight(40.0)
+            }
+            .into(),
+        );
         defaults.push(
             "travel: straight lines × 1.3 at 40 km/h; set with --matrix or --settings".into(),
         );
