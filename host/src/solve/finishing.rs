@@ -12,7 +12,7 @@ const CLIENT: Duration = Duration::from_micros(10);
 /// For each pair of sites in a matrix: to validate it again, and to free it.
 const ROAD: Duration = Duration::from_nanos(20);
 /// To write it.
-const ROAD_WRITTEN: Duration = Duration::from_nanos(130);
+const ROAD_WRITTEN: Duration = Duration::from_nanos(170);
 /// To look for a proof that a client cannot be reached.
 const ROAD_SEARCHED: Duration = Duration::from_nanos(30);
 /// Routes are sampled until they have taken this share of the limit,
