@@ -51,10 +51,14 @@ mod units;
 pub use energy::{Engine, Fuel};
 pub use error::{Error, Subject};
 pub use model::day::{Day, Order, OrderStatus, Trip, TripStatus};
+pub use model::fleet::{
+    Amounts, Break, ClientRules, End, List, Rest, Shipment, VehicleRules, Window,
+};
 pub use model::presets::Preset;
-pub use model::problem::{Client, Cost, Departure, Depot, Prices, Problem, VehicleType, Window};
+pub use model::prices::{Cost, Prices};
+pub use model::problem::{Client, Departure, Depot, Problem, VehicleType};
 pub use route::run::Run;
-pub use route::walk::{Passage, Walk};
+pub use route::walk::{Passage, Pause, Walk};
 pub use rules::rule::{Figures, Violation};
 pub use search::driver::Search;
 pub use search::options::{Algorithm, OperatorUse, Options, Status};

@@ -16,7 +16,17 @@ pub const TRIPS: usize = if cfg!(feature = "extras") {
 /// Candidate depots.
 pub const DEPOTS: usize = 256;
 /// Vehicle types.
-pub const VEHICLE_TYPES: usize = 32;
+pub const VEHICLE_TYPES: usize = 256;
+/// Units of capacity beside kg.
+pub const UNITS: usize = 4;
+/// Different skills.
+pub const SKILLS: usize = u64::BITS as usize;
+/// Windows of a client.
+pub const WINDOWS: usize = 8;
+/// Breaks in a window that a vehicle type may have.
+pub const BREAKS: usize = 4;
+/// Breaks and rests in a truck's day.
+pub const PAUSES: usize = 64;
 /// Speed zones.
 pub const ZONES: usize = 32;
 /// Stops on one route. Further clients go on other routes.

@@ -87,6 +87,7 @@ impl Sample {
             wait_per_min: 0.3,
             distance_per_km: 0.2,
             duration_per_min: draw(-0.3, 0.3).max(0.0),
+            ..Prices::default()
         };
         let prices = if plain {
             Prices {

@@ -1,14 +1,11 @@
 //! The problem as the caller states it, in kilometres, kilograms, seconds and money.
 
 use super::day::Day;
+use super::fleet::{ALWAYS, ClientRules, Shipment, VehicleRules, Window};
+use super::prices::Prices;
 use crate::energy::{Engine, Fuel};
 use crate::travel::kind::Travel;
 use crate::travel::leg::{Point, Rates};
-
-/// `[opens, closes]` in seconds from the start of the planning day. `closes` may be infinite.
-pub type Window = [f64; 2];
-
-const ALWAYS: Window = [0.0, f64::INFINITY];
 
 /// A place where routes may start and end.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,58 +91,6 @@ impl VehicleType {
     }
 }
 
-/// What each unit costs. All default to 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Prices {
-    /// Per litre burnt.
-    pub fuel_per_l: f64,
-    /// Per kg of CO2 emitted.
-    pub co2_per_kg: f64,
-    /// Per minute spent waiting for a window to open.
-    pub wait_per_min: f64,
-    /// Per km driven.
-    pub distance_per_km: f64,
-    /// Per minute from departure to return.
-    pub duration_per_min: f64,
-}
-
-/// Money, by what it is spent on.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Cost {
-    /// Opening depots.
-    pub depots: f64,
-    /// The fixed costs of trucks.
-    pub vehicles: f64,
-    /// Fuel.
-    pub fuel: f64,
-    /// CO2.
-    pub co2: f64,
-    /// Waiting for windows to open.
-    pub waiting: f64,
-    /// Kilometres.
-    pub distance: f64,
-    /// Time from departure to return.
-    pub duration: f64,
-}
-
-impl Cost {
-    /// The sum of the parts.
-    pub fn total(&self) -> f64 {
-        let Self {
-            depots,
-            vehicles,
-            fuel,
-            co2,
-            waiting,
-            distance,
-            duration,
-        } = self;
-        depots + vehicles + fuel + co2 + waiting + distance + duration
-    }
-}
-
 /// When trucks leave their depot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -177,6 +122,16 @@ pub struct Problem<'a> {
     pub departure: Departure,
     /// The day so far, when replanning (none).
     pub day: Option<Day<'a>>,
+    /// One for each client, or none at all (none).
+    pub client_rules: &'a [ClientRules],
+    /// One for each vehicle type, or none at all (none).
+    pub vehicle_rules: &'a [VehicleRules],
+    /// (none).
+    pub shipments: &'a [Shipment],
+    /// (unlimited).
+    pub max_open_depots: Option<u32>,
+    /// Plan as if every client's window closed so much earlier, but not before it opens (0).
+    pub buffer_s: f64,
 }
 
 impl<'a> Problem<'a> {
@@ -196,6 +151,11 @@ impl<'a> Problem<'a> {
             fuel: Fuel::DIESEL,
             departure: Departure::Flexible,
             day: None,
+            client_rules: &[],
+            vehicle_rules: &[],
+            shipments: &[],
+            max_open_depots: None,
+            buffer_s: 0.0,
         }
     }
 

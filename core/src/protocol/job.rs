@@ -7,7 +7,8 @@ use super::message::{self, Begin, Command, Fault, Progress, Refusal, State, Trav
 use crate::energy::{Engine, Fuel};
 use crate::error::at_most;
 use crate::model::day::{Day, Order, OrderStatus, Trip, TripStatus};
-use crate::model::problem::{Client, Departure, Depot, Prices, Problem, VehicleType};
+use crate::model::prices::Prices;
+use crate::model::problem::{Client, Departure, Depot, Problem, VehicleType};
 use crate::search::driver::Search;
 use crate::travel::kind::Travel;
 use crate::travel::straight::{Rounding, Straight};
@@ -303,6 +304,7 @@ impl Job {
                 wait_per_min: given.per_wait_min,
                 distance_per_km: given.per_km,
                 duration_per_min: given.per_min,
+                ..Prices::default()
             },
             fuel: given.fuel.map_or(Fuel::DIESEL, |[heating, density, co2]| {
                 Fuel::new(heating, density, co2)

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::shift::Shift;
+use crate::model::fleet::Amounts;
 use crate::model::problem::Problem;
 use crate::travel::leg::Leg;
 
@@ -26,6 +27,25 @@ pub struct Passage {
     pub start_s: f64,
     /// Burnt during the drive.
     pub fuel_l: f64,
+    /// On board during the drive, in the other units.
+    pub load: Amounts,
+    /// Of the time from `depart_s` to `start_s`, what is neither driving nor a break.
+    pub wait_s: f64,
+    /// How long after the client's last window closes its service starts.
+    pub late_s: f64,
+}
+
+/// A break or a rest. It lies between the `depart_s` and the `start_s` of its passage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Pause {
+    /// The index of its passage.
+    pub passage: u64,
+    /// When it begins.
+    pub start_s: f64,
+    /// How long it lasts.
+    pub duration_s: f64,
 }
 
 /// What the times of a route depend on, apart from its legs.

@@ -22,6 +22,10 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    /// Among wide stops: the truck goes back to its start depot, and leaves on another trip. Among
+    /// the others it is `u16::MAX`.
+    pub const RELOAD: u32 = u32::MAX;
+
     /// A route that has not left.
     pub fn new(depot: usize, vehicle_type: usize, stops: &'a [u16]) -> Self {
         Self {

@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::model::problem::{VehicleType, Window};
+use crate::model::fleet::Window;
+use crate::model::problem::VehicleType;
 
 /// In place of a trip, in a shift that has not begun.
 pub(crate) const NO_TRIP: u16 = u16::MAX;

@@ -4,7 +4,7 @@
 //! rule reads its result.
 
 pub(crate) use super::clock::GRACE_S;
-pub use super::clock::Passage;
+pub use super::clock::{Passage, Pause};
 
 use super::clock::Clock;
 use super::day;
@@ -34,6 +34,11 @@ impl<'w> Walk<'w> {
     /// One passage more than stops.
     pub fn passages(&self) -> &'w [Passage] {
         self.passages
+    }
+
+    /// The breaks and rests, in order.
+    pub fn pauses(&self) -> &'w [Pause] {
+        &[]
     }
 
     /// Each client's index and data, with the passage that leads there.

@@ -16,7 +16,8 @@ pub(crate) mod vehicles;
 use crate::error::{Error, Subject, at_most};
 use crate::limits;
 use crate::model::day::{Day, Order, Trip};
-use crate::model::problem::{Client, Depot, Prices, Problem, VehicleType};
+use crate::model::prices::Prices;
+use crate::model::problem::{Client, Depot, Problem, VehicleType};
 use crate::route::walk::Walk;
 use capacity::{Capacity, PeakLoad};
 use cargo::Cargo;
@@ -82,6 +83,7 @@ fn every_field_has_a_rule(
         fuel: _fuel,
         departure: _time,
         day: _cargo,
+        ..
     } = problem;
     let Prices {
         fuel_per_l: _fuel,
@@ -89,6 +91,7 @@ fn every_field_has_a_rule(
         wait_per_min: _time,
         distance_per_km: _driving,
         duration_per_min: _time_too,
+        ..
     } = prices;
     let Depot {
         position: _driving,

@@ -9,7 +9,8 @@ use crate::error::Error;
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::instance::nodes::Demand;
-use crate::model::problem::{Cost, Problem};
+use crate::model::prices::Cost;
+use crate::model::problem::Problem;
 use crate::route::walk::Walk;
 use crate::units::{Load, Node, ShiftId, Slot, VehicleId};
 

@@ -50,6 +50,12 @@ impl<'a> Outcome<'a> {
         self.record.score().cost
     }
 
+    /// How far it is from serving every client that is not optional. Of two plans for a problem, the
+    /// one with less is better whatever they cost.
+    pub fn shortfall(&self) -> u64 {
+        self.record.score().unserved
+    }
+
     /// How many clients it visits.
     pub fn served(&self) -> usize {
         self.routes().map(|route| route.stops.count()).sum()

@@ -1,0 +1,235 @@
+//! What a real fleet adds to its trucks and orders. These are side tables of the problem, so that
+//! a problem without them takes no storage for them.
+
+use core::ops::Deref;
+
+use super::prices::Prices;
+use crate::limits;
+
+/// `[opens, closes]` in seconds from the start of the planning day. `closes` may be infinite.
+pub type Window = [f64; 2];
+
+pub(crate) const ALWAYS: Window = [0.0, f64::INFINITY];
+
+/// Amounts in the units beside kg, such as pallets and m³. The caller says which is which.
+pub type Amounts = [f64; limits::UNITS];
+
+/// A few items, kept in place so that whatever holds them is `Copy`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct List<T, const N: usize> {
+    items: [T; N],
+    len: usize,
+}
+
+impl<T: Copy + Default, const N: usize> List<T, N> {
+    /// `None` if there are more than `N` items.
+    pub fn new(items: &[T]) -> Option<Self> {
+        let mut list = Self {
+            len: items.len(),
+            ..Self::default()
+        };
+        list.items.get_mut(..items.len())?.copy_from_slice(items);
+        Some(list)
+    }
+}
+
+impl<T: Copy + Default, const N: usize> Default for List<T, N> {
+    fn default() -> Self {
+        Self {
+            items: [T::default(); N],
+            len: 0,
+        }
+    }
+}
+
+impl<T, const N: usize> Deref for List<T, N> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
+
+/// Where a truck's day ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum End {
+    /// At the depot where it started.
+    #[default]
+    Home,
+    /// At the depot of this index, which then counts as open.
+    Depot(usize),
+    /// At its last stop.
+    Open,
+}
+
+/// A break that is owed if the truck leaves before its window opens and ends after it closes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Break {
+    /// Its length.
+    pub duration_s: f64,
+    /// When it must start.
+    pub window: Window,
+}
+
+impl Break {
+    /// A break so long that starts within a window.
+    pub const fn new(duration_s: f64, window: Window) -> Self {
+        Self { duration_s, window }
+    }
+}
+
+/// A limit on driving without a break.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rest {
+    /// The most driving between two rests.
+    pub after_driving_s: f64,
+    /// The shortest break that counts as one.
+    pub duration_s: f64,
+}
+
+impl Rest {
+    /// A rest so long after so much driving.
+    pub const fn new(after_driving_s: f64, duration_s: f64) -> Self {
+        Self {
+            after_driving_s,
+            duration_s,
+        }
+    }
+}
+
+/// More rules for a vehicle type. Limits are for a truck's whole day.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct VehicleRules {
+    /// The index of the depot where it starts (any).
+    pub depot: Option<usize>,
+    /// Where its day ends (home).
+    pub end: End,
+    /// Its earliest departure and latest end (always).
+    pub shift: Window,
+    /// Its capacity in the other units (infinite).
+    pub capacity: Amounts,
+    /// A bit for each skill that it has (none).
+    pub skills: u64,
+    /// In place of all of the problem's prices (none).
+    pub prices: Option<Prices>,
+    /// (infinite).
+    pub max_distance_km: f64,
+    /// (infinite).
+    pub max_driving_s: f64,
+    /// Clients visited (unlimited).
+    pub max_stops: Option<u32>,
+    /// Its speed, as a share of the travel's (1).
+    pub speed_factor: f64,
+    /// How often it may come back to its start depot and leave again (0).
+    pub max_reloads: u32,
+    /// The least time that it then stays there (0).
+    pub reload_s: f64,
+    /// In the order of their windows (none).
+    pub breaks: List<Break, { limits::BREAKS }>,
+    /// (none).
+    pub rest: Option<Rest>,
+}
+
+impl VehicleRules {
+    pub(crate) const NONE: Self = Self {
+        depot: None,
+        end: End::Home,
+        shift: ALWAYS,
+        capacity: [f64::INFINITY; limits::UNITS],
+        skills: 0,
+        prices: None,
+        max_distance_km: f64::INFINITY,
+        max_driving_s: f64::INFINITY,
+        max_stops: None,
+        speed_factor: 1.0,
+        max_reloads: 0,
+        reload_s: 0.0,
+        breaks: List {
+            items: [Break::new(0.0, [0.0; 2]); limits::BREAKS],
+            len: 0,
+        },
+        rest: None,
+    };
+}
+
+impl Default for VehicleRules {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
+/// More rules for a client.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ClientRules {
+    /// Brought from the depot, in the other units (0).
+    pub delivery: Amounts,
+    /// Taken to the depot, in the other units (0).
+    pub pickup: Amounts,
+    /// Windows after the client's own, in order (none). Service starts in the first of them all
+    /// that the truck can still make.
+    pub later_windows: List<Window, { limits::WINDOWS - 1 }>,
+    /// A bit for each skill that its truck must have (none).
+    pub skills: u64,
+    /// The trip that serves it leaves no earlier (0).
+    pub release_s: f64,
+    /// Service may start so long after its last window closes, at a price (0).
+    pub max_late_s: f64,
+    /// From 0 to 100. A plan serves the highest sum of priorities, and then the most clients (0).
+    pub priority: u8,
+    /// With a cost for leaving it out it is optional, and its priority does not count (none).
+    pub skip_cost: Option<f64>,
+}
+
+impl ClientRules {
+    pub(crate) const NONE: Self = Self {
+        delivery: [0.0; limits::UNITS],
+        pickup: [0.0; limits::UNITS],
+        later_windows: List {
+            items: [[0.0; 2]; limits::WINDOWS - 1],
+            len: 0,
+        },
+        skills: 0,
+        release_s: 0.0,
+        max_late_s: 0.0,
+        priority: 0,
+        skip_cost: None,
+    };
+}
+
+impl Default for ClientRules {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
+/// Goods that are loaded at one client and unloaded at another, later on the same trip. Both are
+/// served or neither, and a client is in at most one shipment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shipment {
+    /// The index of the client where it is loaded.
+    pub from: usize,
+    /// The index of the client where it is unloaded.
+    pub to: usize,
+    /// Its weight.
+    pub kg: f64,
+    /// Its size in the other units (0).
+    pub amount: Amounts,
+}
+
+impl Shipment {
+    /// So many kg from one client to another.
+    pub const fn new(from: usize, to: usize, kg: f64) -> Self {
+        Self {
+            from,
+            to,
+            kg,
+            amount: [0.0; limits::UNITS],
+        }
+    }
+}
