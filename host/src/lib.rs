@@ -47,7 +47,8 @@ mod words;
 pub use check::{Verdict, check};
 #[doc(hidden)]
 pub use commands::cli::run_command_line;
-pub use domain::plan::{Cost, Leg, Plan, Route, SearchRecord, Stop, Totals, Unserved};
+pub use domain::fleet::{Amounts, Break, Reloads, Rest, Shipment, VehiclePrices};
+pub use domain::plan::{Cost, Leg, Pause, Plan, Route, SearchRecord, Stop, Totals, Unserved};
 pub use domain::problem::{
     Client, Departure, Depot, Engine, Preset, Prices, Travel, TravelKind, VehicleType, Zone,
 };

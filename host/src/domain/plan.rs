@@ -10,6 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::{at_most, current_version, version};
+use super::fleet::Amounts;
 use super::problem::{Client, Meta, Travel, is_default};
 
 fn unstated() -> f64 {
@@ -32,11 +33,11 @@ pub struct Plan {
     pub cost: Cost,
     /// Distance, time, fuel and CO2.
     pub totals: Totals,
-    /// The depots that send out routes.
+    /// The depots where routes start or end.
     pub open_depots: Vec<String>,
     /// The file had no `open_depots`, so an empty list does not claim that none is open.
     pub(crate) omits_open_depots: bool,
-    /// One for each truck.
+    /// One for each trip.
     pub routes: Vec<Route>,
     /// The clients on no route, and why.
     pub unserved: Vec<Unserved>,
@@ -63,11 +64,11 @@ struct PlanFile {
     /// Distance, time, fuel and CO2.
     #[serde(default = "Totals::unstated")]
     totals: Totals,
-    /// The depots that send out routes.
+    /// The depots where routes start or end.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Vec<String>")]
     open_depots: Option<Vec<String>>,
-    /// One for each truck.
+    /// One for each trip.
     #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
     routes: Vec<Route>,
     /// The clients on no route, and why.
@@ -199,21 +200,41 @@ pub struct Cost {
     /// The price of route duration.
     #[serde(skip_serializing_if = "is_unstated")]
     pub duration: f64,
+    /// The price of time at the wheel, if there is any.
+    #[serde(skip_serializing_if = "is_default")]
+    pub driving: Option<f64>,
+    /// The price of starting late, if there is any.
+    #[serde(skip_serializing_if = "is_default")]
+    pub lateness: Option<f64>,
+    /// The price of leaving out optional clients, if there is any.
+    #[serde(skip_serializing_if = "is_default")]
+    pub skipped: Option<f64>,
 }
 
 impl Default for Cost {
     fn default() -> Self {
-        Self::from_parts([unstated(); 7])
+        Self::from_parts([unstated(); 10])
     }
 }
 
 impl Cost {
-    pub(crate) const PARTS: [&str; 7] = [
-        "depots", "vehicles", "fuel", "co2", "waiting", "distance", "duration",
+    pub(crate) const PARTS: [&str; 10] = [
+        "depots", "vehicles", "fuel", "co2", "waiting", "distance", "duration", "driving",
+        "lateness", "skipped",
     ];
 
-    pub(crate) fn from_parts(parts: [f64; 7]) -> Self {
-        let [depots, vehicles, fuel, co2, waiting, distance, duration] = parts.map(tidy);
+    pub(crate) fn from_parts(parts: [f64; 10]) -> Self {
+        let [
+            depots,
+            vehicles,
+            fuel,
+            co2,
+            waiting,
+            distance,
+            duration,
+            rest @ ..,
+        ] = parts.map(tidy);
+        let [driving, lateness, skipped] = rest.map(|part| (part > 0.0).then_some(part));
         Self {
             total: tidy(parts.iter().sum()),
             depots,
@@ -223,10 +244,13 @@ impl Cost {
             waiting,
             distance,
             duration,
+            driving,
+            lateness,
+            skipped,
         }
     }
 
-    pub(crate) fn parts(&self) -> [f64; 7] {
+    pub(crate) fn parts(&self) -> [f64; 10] {
         [
             self.depots,
             self.vehicles,
@@ -235,6 +259,9 @@ impl Cost {
             self.waiting,
             self.distance,
             self.duration,
+            self.driving.unwrap_or(0.0),
+            self.lateness.unwrap_or(0.0),
+            self.skipped.unwrap_or(0.0),
         ]
     }
 }
@@ -286,21 +313,27 @@ impl Totals {
     }
 }
 
-/// One truck's day.
+/// One trip of a truck. Without reloads, that is its whole day.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Route {
     /// Stays the same when the day is replanned.
     #[serde(default)]
     pub id: String,
-    /// Where it starts and ends.
+    /// Where it starts, and ends unless `end_depot` or an open end says otherwise.
     pub depot: String,
+    /// Where it ends, if that is another depot.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub end_depot: Option<String>,
     /// What drives it.
     pub vehicle_type: String,
+    /// Names the truck, and is the same for all trips of its day. Without it, the trip has a truck of its own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vehicle: Option<String>,
     /// When it leaves the depot.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub depart_s: f64,
-    /// When it is back.
+    /// When it is back; with an open end, when it leaves its last stop.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub return_s: f64,
     /// Present once the truck has left: when it goes on from its last served stop.
@@ -349,7 +382,7 @@ pub(crate) struct Undelivered {
 pub struct Stop {
     /// Its id.
     pub client: String,
-    /// When the truck gets there.
+    /// When the truck gets there. A break may follow before service starts.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub arrive_s: f64,
     /// When service starts, after any waiting.
@@ -361,6 +394,12 @@ pub struct Stop {
     /// On board on leaving.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub load_kg: f64,
+    /// On board on leaving, in the other units.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub load: Amounts,
+    /// How long after its last window closes service starts, if it is late.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub late_s: Option<f64>,
     /// The client's modelled share of the route's CO2, by mass × direct distance from the depot.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub co2_kg: f64,
@@ -375,7 +414,7 @@ pub struct Stop {
     pub(crate) meta: Meta,
 }
 
-/// The drive to a stop, or back to the depot.
+/// The drive to a stop, or back to the depot. With an open end the last is empty.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
@@ -395,6 +434,29 @@ pub struct Leg {
     /// With zones: one for each stretch of the path.
     #[serde(skip_serializing_if = "is_default")]
     pub speeds_kmh: Option<Vec<f64>>,
+    /// Taken before setting off, on the road, or before service starts; in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub breaks: Vec<Pause>,
+}
+
+/// A break or rest that a driver takes.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Pause {
+    /// When it starts.
+    pub start_s: f64,
+    /// Its length.
+    pub duration_s: f64,
+}
+
+impl Pause {
+    /// From `start_s`, for `duration_s`.
+    pub const fn new(start_s: f64, duration_s: f64) -> Self {
+        Self {
+            start_s,
+            duration_s,
+        }
+    }
 }
 
 impl Leg {
@@ -414,7 +476,7 @@ impl Leg {
 pub struct Unserved {
     /// Its id.
     pub client: String,
-    /// `proved impossible`, or `no place found`.
+    /// `proved impossible`, `no place found`, or for an optional client `not worth it`.
     #[serde(default)]
     pub reason: String,
     /// Why, with the numbers.

@@ -9,6 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::bounds::{at_most, current_version, version};
+use super::fleet::{Amounts, Break, Reloads, Rest, Shipment, VehiclePrices};
 use super::time::Time;
 
 /// Free data, passed through.
@@ -40,6 +41,17 @@ pub(crate) struct ProblemFile {
     /// Flexible unless given.
     #[serde(default, skip_serializing_if = "is_default")]
     pub departure: Option<Departure>,
+    /// Unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_open_depots: Option<u32>,
+    /// Plan as if every client's window closed so much earlier, but not before it opens.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub buffer_s: f64,
+    /// How late service may start at a client that has no `max_late_s` of its own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub max_late_s: f64,
     #[serde(default)]
     pub travel: Option<Arc<Travel>>,
     #[serde(
@@ -51,6 +63,12 @@ pub(crate) struct ProblemFile {
     pub depots: Vec<Depot>,
     #[serde(default, deserialize_with = "clients")]
     pub clients: Option<Vec<Client>>,
+    #[serde(
+        default,
+        deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>",
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    pub shipments: Vec<Shipment>,
 }
 
 fn clients<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<Client>>, D::Error> {
@@ -95,6 +113,14 @@ pub struct Prices {
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub duration_per_min: f64,
+    /// For time at the wheel.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub driving_per_min: f64,
+    /// For starting service after a client's last window closes.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub late_per_min: f64,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }
@@ -307,7 +333,7 @@ pub struct VehicleType {
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub capacity_kg: Option<f64>,
-    /// For each route.
+    /// For each truck that goes out.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub fixed_cost: f64,
@@ -321,6 +347,51 @@ pub struct VehicleType {
     /// Needed, or a preset, if fuel or CO2 has a price.
     #[serde(default, skip_serializing_if = "is_default")]
     pub engine: Option<Engine>,
+    /// The id of the depot where it starts; any unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub depot: Option<String>,
+    /// The id of the depot where its day ends; where it started unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub end_depot: Option<String>,
+    /// Its day ends at its last stop.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub open_end: bool,
+    /// Earliest departure and latest end.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) shift: Option<[Time; 2]>,
+    /// Limits beside kg, such as {"pallets": 8}. It has no limit in a unit that it leaves out.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub capacity: Amounts,
+    /// What it has or may do, such as "fridge".
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub skills: Vec<String>,
+    /// Each that is given replaces the problem's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub prices: Option<VehiclePrices>,
+    /// For its whole day; unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub max_distance_km: Option<f64>,
+    /// For its whole day; unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub max_driving_s: Option<f64>,
+    /// Clients in its whole day; unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_stops: Option<u32>,
+    /// Its speed, as a share of the travel's; 1 unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub speed_factor: Option<f64>,
+    /// It makes one trip unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub reloads: Option<Reloads>,
+    /// Breaks that must start within a window.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub breaks: Vec<Break>,
+    /// The break that is owed after so much driving.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rest: Option<Rest>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }
@@ -402,7 +473,7 @@ pub struct Depot {
     pub(crate) lat: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) lon: Option<f64>,
-    /// Paid once if any route starts here.
+    /// Paid once if any route starts or ends here.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub opening_cost: f64,
@@ -447,6 +518,33 @@ pub struct Client {
     /// When service may start.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) window: Option<[Time; 2]>,
+    /// Several windows, in order, in place of `window`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) windows: Option<Vec<[Time; 2]>>,
+    /// Brought from the depot, in units beside kg, such as {"pallets": 2}.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub delivery: Amounts,
+    /// Taken to the depot, in units beside kg.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pickup: Amounts,
+    /// Its truck must have them all.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub skills: Vec<String>,
+    /// The trip that serves it leaves no earlier.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) release: Option<Time>,
+    /// Service may start so long after its last window closes; the problem's unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub max_late_s: Option<f64>,
+    /// From 0 to 100. A plan serves the highest sum of priorities, and then the most clients.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0, max = 100))]
+    pub priority: u32,
+    /// Makes it optional: leaving it out costs this.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub skip_cost: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }

@@ -1,8 +1,9 @@
-//! Depots and clients in code: their positions and time windows.
+//! Depots, clients and trucks in code: their positions and times.
 //!
 //! These are behind methods so that the file's spelling of them can grow without breaking callers.
 
-use super::problem::{Client, Depot};
+use super::fleet::Break;
+use super::problem::{Client, Depot, VehicleType};
 use super::time::{NEVER_S, Time};
 
 /// Where a depot or client is. A problem uses one kind throughout.
@@ -136,11 +137,61 @@ impl Client {
 
     /// When service may start, in order. There are none if it is always open.
     pub fn windows(&self) -> impl Iterator<Item = Window> + '_ {
-        self.window.into_iter().map(Window::from_keys)
+        let several = self.windows.iter().flatten().copied();
+        (self.window.into_iter().chain(several)).map(Window::from_keys)
     }
 
     /// Makes this the only time when service may start. An infinite `closes_s` stands for 999:00.
     pub fn set_window(&mut self, opens_s: f64, closes_s: f64) {
         self.window = Some(window_keys(opens_s, closes_s));
+        self.windows = None;
+    }
+
+    /// Adds a time when service may start, after those that it has.
+    pub fn add_window(&mut self, opens_s: f64, closes_s: f64) {
+        if self.window.is_none() && self.windows.is_none() {
+            return self.set_window(opens_s, closes_s);
+        }
+        let windows = self.windows.get_or_insert_default();
+        windows.extend(self.window.take());
+        windows.push(window_keys(opens_s, closes_s));
+    }
+
+    /// The trip that serves it leaves no earlier, if that was given.
+    pub fn release_s(&self) -> Option<f64> {
+        self.release.map(|time| time.seconds)
+    }
+
+    /// Says when its goods are ready at the depot.
+    pub fn set_release(&mut self, release_s: f64) {
+        self.release = Some(Time::seconds(release_s));
+    }
+}
+
+impl VehicleType {
+    /// The earliest departure and the latest end, unless it may work at any time.
+    pub fn shift(&self) -> Option<Window> {
+        self.shift.map(Window::from_keys)
+    }
+
+    /// Sets its working hours. An infinite `ends_s` stands for 999:00.
+    pub fn set_shift(&mut self, starts_s: f64, ends_s: f64) {
+        self.shift = Some(window_keys(starts_s, ends_s));
+    }
+}
+
+impl Break {
+    /// A break of `duration_s` that starts from `opens_s` to `closes_s`.
+    pub fn new(duration_s: f64, opens_s: f64, closes_s: f64) -> Self {
+        Self {
+            duration_s,
+            window: window_keys(opens_s, closes_s),
+            meta: None,
+        }
+    }
+
+    /// When it must start.
+    pub fn window(&self) -> Window {
+        Window::from_keys(self.window)
     }
 }
