@@ -41,6 +41,15 @@ pub(crate) fn moment(seconds: f64) -> String {
     format!("{} ({} s)", clock(seconds), number(seconds, 3))
 }
 
+/// A length of time: in minutes, unless it is less than one.
+pub(crate) fn span(seconds: f64) -> String {
+    if seconds < 60.0 {
+        format!("{} s", number(seconds.ceil(), 0))
+    } else {
+        format!("{} min", number(seconds / 60.0, 0))
+    }
+}
+
 pub(crate) fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }

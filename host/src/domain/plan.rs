@@ -360,6 +360,11 @@ pub struct Route {
 }
 
 impl Route {
+    /// The truck's name, or else its type.
+    pub(crate) fn truck(&self) -> &str {
+        self.vehicle.as_ref().unwrap_or(&self.vehicle_type)
+    }
+
     pub(crate) fn distance_km(&self) -> f64 {
         self.legs.iter().map(|leg| leg.distance_km).sum()
     }
@@ -457,9 +462,25 @@ impl Pause {
             duration_s,
         }
     }
+
+    pub(crate) fn end_s(&self) -> f64 {
+        self.start_s + self.duration_s
+    }
 }
 
 impl Leg {
+    /// The spans from its arrival at `stop` to the start of service that are not breaks.
+    pub(crate) fn waits(&self, stop: &Stop) -> Vec<[f64; 2]> {
+        let (mut now, mut waits) = (stop.arrive_s, Vec::new());
+        for pause in self.breaks.iter().chain([&Pause::new(stop.start_s, 0.0)]) {
+            if pause.start_s > now {
+                waits.push([now, pause.start_s]);
+            }
+            now = now.max(pause.end_s());
+        }
+        waits
+    }
+
     pub(crate) fn has_path(&self) -> bool {
         self.path.is_some() || self.speeds_kmh.is_some()
     }

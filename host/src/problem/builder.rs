@@ -3,6 +3,7 @@
 use greenhaul_core::Fuel;
 
 use super::indexed::Problem;
+use crate::domain::fleet::Shipment;
 use crate::domain::problem::{
     self as file, Client, CustomFuel, Departure, Depot, FuelName, Meta, Prices, ProblemFile,
     Travel, VehicleType,
@@ -27,6 +28,14 @@ pub struct ProblemBuilder {
     pub depots: Vec<Depot>,
     /// Whom to visit.
     pub clients: Vec<Client>,
+    /// Goods that go from one client to another (none).
+    pub shipments: Vec<Shipment>,
+    /// Open at most so many depots (any number).
+    pub max_open_depots: Option<u32>,
+    /// Plan as if every client's window closed so much earlier (0).
+    pub buffer_s: f64,
+    /// How late service may start at a client that has no such limit of its own (0).
+    pub max_late_s: f64,
     meta: Meta,
 }
 
@@ -41,6 +50,10 @@ impl ProblemBuilder {
             vehicle_types: Vec::new(),
             depots: Vec::new(),
             clients: Vec::new(),
+            shipments: Vec::new(),
+            max_open_depots: None,
+            buffer_s: 0.0,
+            max_late_s: 0.0,
             meta: None,
         }
     }
@@ -58,6 +71,10 @@ impl ProblemBuilder {
             vehicle_types,
             depots,
             clients,
+            shipments,
+            max_open_depots,
+            buffer_s,
+            max_late_s,
             meta,
         } = self;
         let file = ProblemFile {
@@ -69,6 +86,10 @@ impl ProblemBuilder {
             vehicle_types,
             depots,
             clients: Some(clients),
+            shipments,
+            max_open_depots,
+            buffer_s,
+            max_late_s,
             ..ProblemFile::new()
         };
         Problem::new(name, file)
@@ -106,6 +127,10 @@ impl Problem {
             vehicle_types,
             depots,
             clients: _,
+            shipments,
+            max_open_depots,
+            buffer_s,
+            max_late_s,
         } = &self.file;
         ProblemBuilder {
             travel: self.travel().clone(),
@@ -115,6 +140,10 @@ impl Problem {
             vehicle_types: vehicle_types.clone(),
             depots: depots.clone(),
             clients: self.clients().to_vec(),
+            shipments: shipments.clone(),
+            max_open_depots: *max_open_depots,
+            buffer_s: *buffer_s,
+            max_late_s: *max_late_s,
             meta: meta.clone(),
         }
     }
@@ -139,6 +168,11 @@ impl Problem {
     /// In the order given.
     pub fn vehicle_types(&self) -> &[VehicleType] {
         &self.file.vehicle_types
+    }
+
+    /// In the order given.
+    pub fn shipments(&self) -> &[Shipment] {
+        &self.file.shipments
     }
 
     /// How trucks move.

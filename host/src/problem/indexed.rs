@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use greenhaul_core as core;
 
+use super::fleet::Fleet;
 use crate::domain::plan::Route;
 use crate::domain::problem::ProblemFile;
 use crate::error::Error;
@@ -41,6 +42,7 @@ pub struct Problem {
     pub(crate) clients: Vec<core::Client>,
     pub(crate) vehicle_types: Vec<core::VehicleType>,
     pub(crate) roads: Roads,
+    pub(crate) fleet: Fleet,
     /// By id.
     pub(crate) depot_index: HashMap<String, usize>,
     pub(crate) client_index: HashMap<String, usize>,
@@ -77,6 +79,11 @@ impl Problem {
         problem.prices = self.prices;
         problem.fuel = self.fuel;
         problem.departure = self.departure;
+        problem.client_rules = &self.fleet.client_rules;
+        problem.vehicle_rules = &self.fleet.vehicle_rules;
+        problem.shipments = &self.fleet.shipments;
+        problem.max_open_depots = self.file.max_open_depots;
+        problem.buffer_s = self.file.buffer_s;
         problem
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use greenhaul_core as core;
 
+use super::fleet::{self, Fleet};
 use super::indexed::{Coordinates, Problem, Roads};
 use crate::domain::problem::{
     self as file, CustomFuel, Departure, Fuel, FuelName, Matrix, ProblemFile, RoundingMode,
@@ -27,6 +28,12 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
         prices: given_prices,
         fuel: given_fuel,
         departure,
+        // `Problem::core` passes these two on.
+        max_open_depots: _,
+        buffer_s: _,
+        // `fleet` lowers these two.
+        max_late_s: _,
+        shipments: _,
         travel,
         vehicle_types,
         depots,
@@ -48,7 +55,7 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
         vehicle_type(given)
             .map_err(|error| error.within(format!("vehicle type {}", quoted(&given.id))))
     };
-    Ok(Problem {
+    let mut problem = Problem {
         name: name.into(),
         coordinates,
         prices: given_prices.as_ref().map(prices).unwrap_or_default(),
@@ -67,10 +74,13 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
             "vehicle_types",
             vehicle_types.iter().map(|vehicle| &vehicle.id),
         )?,
+        fleet: Fleet::default(),
         warnings: Vec::new(),
         assumptions: Vec::new(),
         file,
-    })
+    };
+    problem.fleet = fleet::lower(&problem)?;
+    Ok(problem)
 }
 
 /// A site without a position, which only a matrix allows, is put at the origin.
@@ -78,7 +88,7 @@ fn position([x, y, lon, lat]: [Option<f64>; 4]) -> core::Point {
     [x.or(lon).unwrap_or(0.0), y.or(lat).unwrap_or(0.0)]
 }
 
-fn seconds(window: Option<[Time; 2]>) -> [f64; 2] {
+pub(super) fn seconds(window: Option<[Time; 2]>) -> [f64; 2] {
     window.map_or([0.0, f64::INFINITY], |ends| ends.map(|end| end.seconds))
 }
 
@@ -112,23 +122,34 @@ fn client(given: &file::Client) -> (core::Client, Located<'_>) {
         pickup_kg,
         service_s,
         window,
+        ref windows,
+        // `fleet` lowers these, and the windows after the first.
+        delivery: _,
+        pickup: _,
+        skills: _,
+        release: _,
+        max_late_s: _,
+        priority: _,
+        skip_cost: _,
         meta: _,
     } = given;
     let mut client = core::Client::at(position([x, y, lon, lat]));
     client.delivery_kg = delivery_kg;
     client.pickup_kg = pickup_kg;
     client.service_s = service_s;
-    client.window = seconds(window);
+    client.window = seconds(window.or_else(|| windows.as_ref()?.first().copied()));
     (client, ("client", id, [x, y, lon, lat]))
 }
 
-fn prices(given: &file::Prices) -> core::Prices {
+pub(super) fn prices(given: &file::Prices) -> core::Prices {
     let &file::Prices {
         fuel_per_l,
         co2_per_kg,
         wait_per_min,
         distance_per_km,
         duration_per_min,
+        driving_per_min,
+        late_per_min,
         meta: _,
     } = given;
     let mut prices = core::Prices::default();
@@ -137,6 +158,8 @@ fn prices(given: &file::Prices) -> core::Prices {
     prices.wait_per_min = wait_per_min;
     prices.distance_per_km = distance_per_km;
     prices.duration_per_min = duration_per_min;
+    prices.driving_per_min = driving_per_min;
+    prices.late_per_min = late_per_min;
     prices
 }
 
@@ -219,6 +242,21 @@ fn vehicle_type(given: &file::VehicleType) -> Result<core::VehicleType> {
         count,
         max_duration_s,
         engine: ref overrides,
+        // `fleet` lowers these.
+        depot: _,
+        end_depot: _,
+        open_end: _,
+        shift: _,
+        capacity: _,
+        skills: _,
+        prices: _,
+        max_distance_km: _,
+        max_driving_s: _,
+        max_stops: _,
+        speed_factor: _,
+        reloads: _,
+        breaks: _,
+        rest: _,
         meta: _,
     } = given;
     let preset = preset.map(file::Preset::values);

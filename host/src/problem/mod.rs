@@ -2,9 +2,12 @@
 
 mod builder;
 pub(crate) mod day;
+mod fleet;
 mod indexed;
 mod lower;
 mod plausibility;
+pub(crate) mod rules;
+pub(crate) mod trips;
 mod validate;
 
 pub use builder::ProblemBuilder;

@@ -139,7 +139,7 @@ fn client(row: &Row, id: String) -> Result<Client> {
         pickup_kg: row.amount(Field::Pickup)?.unwrap_or(0.0),
         service_s: row.duration(Field::Service)?.unwrap_or(0.0),
         window: row.window()?,
-        meta: None,
+        ..Client::default()
     })
 }
 
@@ -202,7 +202,7 @@ fn vehicle(row: &Row, id: String) -> Result<VehicleType> {
         count: count.map(|count| count as u32),
         max_duration_s: row.limit(Field::MaxDuration, Row::duration)?,
         engine: (engine != Engine::default()).then_some(engine),
-        meta: None,
+        ..VehicleType::default()
     })
 }
 
