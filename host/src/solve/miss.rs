@@ -12,7 +12,10 @@ const MARGIN_S: f64 = 0.001;
 /// In the order in which a truck comes up against them.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Limit {
-    Window,
+    /// Service may start so long after the window closes.
+    Window {
+        max_late_s: f64,
+    },
     Return,
     Duration,
 }
@@ -37,7 +40,7 @@ impl Miss {
     /// `None` for a rule that is not about time.
     pub fn of(violation: &Violation) -> Option<Self> {
         let limit = match violation.rule {
-            "window" => Limit::Window,
+            "window" => Limit::Window { max_late_s: 0.0 },
             "return" => Limit::Return,
             "duration" => Limit::Duration,
             _ => return None,
@@ -59,7 +62,14 @@ impl fmt::Display for Miss {
             allowed_s,
         } = *self;
         match limit {
-            Limit::Window => write!(
+            Limit::Window { max_late_s } if max_late_s > 0.0 => write!(
+                f,
+                "closes at {}, and max_late_s is {}; the earliest arrival is {}",
+                moment(allowed_s - max_late_s),
+                number(max_late_s, 3),
+                moment(found_s)
+            ),
+            Limit::Window { .. } => write!(
                 f,
                 "closes at {}; the earliest arrival is {}",
                 moment(allowed_s),

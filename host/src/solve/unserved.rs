@@ -1,17 +1,21 @@
 //! Says why a client is on no route, and keeps proof apart from failure to find a place.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use greenhaul_core::{self as core, OrderStatus, Timetable, TripStatus};
 
+use super::lone::{self, Obstacle};
 use super::miss::{Limit, Miss};
+use super::order;
 use crate::domain::plan::{Route, Unserved};
 use crate::problem::Problem;
-use crate::words::{count, kg, quoted};
+use crate::problem::trips::days;
+use crate::words::{count, kg, number, quoted};
 
 pub(crate) const PROVED: &str = "proved impossible";
 const NOT_FOUND: &str = "no place found";
+const NOT_WORTH_IT: &str = "not worth it";
 /// A client is called impossible only if it misses a limit by more than the checker forgives.
 const MARGIN_KG: f64 = 1e-6;
 /// Past this many sites, shortest paths through a matrix take too long for a message.
@@ -67,27 +71,25 @@ pub(super) fn explain(
     };
     explainer.trucks = explainer.find_trucks();
     let context = explainer.shortages();
+    let has_fleet_rules = problem.has_fleet_rules();
+    let mut obstacles = match has_fleet_rules && !stopped_early {
+        true => lone::obstacles(problem, explainer.timetable, clients),
+        false => HashMap::new(),
+    };
     let entry = |&index: &usize| {
-        let client = &problem.clients[index];
-        let proof = explainer.too_heavy(client).or_else(|| {
-            if stopped_early {
-                None
-            } else {
-                explainer.out_of_reach(index)
-            }
-        });
-        let needs = format!(
-            "needs {}{}",
-            kg(client.delivery_kg.max(client.pickup_kg)),
-            match client.window {
-                [opens, closes] if closes.is_finite() => format!(
-                    " between {} and {}",
-                    crate::words::clock(opens),
-                    crate::words::clock(closes)
-                ),
-                _ => String::new(),
-            }
-        );
+        let (proof, hindrance) = match obstacles.remove(&index) {
+            Some(Obstacle::Proof(words)) => (Some(words), None),
+            Some(Obstacle::Hindrance(words)) => (None, Some(words)),
+            None => (None, None),
+        };
+        let proof = proof
+            .or_else(|| explainer.too_heavy(&problem.clients[index]))
+            .or_else(|| match (stopped_early, has_fleet_rules) {
+                (true, _) => None,
+                (false, true) => explainer.order_out_of_reach(index),
+                (false, false) => explainer.out_of_reach(index),
+            });
+        let needs = order::needs(problem, index);
         let (reason, detail) = match (proof, explainer.carrier(index)) {
             (Some(proof), _) => (PROVED, proof),
             _ if stopped_early => (
@@ -103,7 +105,17 @@ pub(super) fn explain(
                     route.id
                 ),
             ),
-            (None, None) => (NOT_FOUND, format!("{needs}; {context}")),
+            (None, None) => match (hindrance, order::skip_cost(problem, index)) {
+                (Some(words), _) => (NOT_FOUND, format!("{needs}; {words}")),
+                (None, Some(cost)) => (
+                    NOT_WORTH_IT,
+                    format!(
+                        "{needs}; leaving it out costs {}, and no way was found to serve it for less",
+                        number(cost, 6)
+                    ),
+                ),
+                (None, None) => (NOT_FOUND, format!("{needs}; {context}")),
+            },
         };
         Unserved {
             client: problem.client_id(index).into(),
@@ -116,6 +128,10 @@ pub(super) fn explain(
 }
 
 impl<'e> Explainer<'e, '_> {
+    fn has_open_ends(&self) -> bool {
+        (self.model.vehicle_rules.iter()).any(|rules| rules.end == core::End::Open)
+    }
+
     fn fleet(&self) -> impl Iterator<Item = &'e core::VehicleType> + use<'e> {
         self.problem
             .vehicle_types
@@ -138,9 +154,15 @@ impl<'e> Explainer<'e, '_> {
             .iter()
             .map(|depot| depot.capacity_kg)
             .fold(0.0, f64::max);
-        let (limit, noun) = [(largest, "vehicle"), (roomiest, "depot")]
+        // With an open end, pickups go to no depot.
+        let stored = if self.has_open_ends() {
+            client.delivery_kg
+        } else {
+            needs
+        };
+        let (needs, limit, noun) = [(needs, largest, "vehicle"), (stored, roomiest, "depot")]
             .into_iter()
-            .find(|(limit, _)| needs > limit + MARGIN_KG)?;
+            .find(|&(needs, limit, _)| needs > limit + MARGIN_KG)?;
         Some(format!(
             "needs {}; the largest {noun} takes {}",
             kg(needs),
@@ -217,6 +239,25 @@ impl<'e> Explainer<'e, '_> {
             self.missed_by_any_road(index)
         };
         Some(missed? + &whose)
+    }
+
+    /// With a real fleet's rules, what `lone` cannot prove as a detour may be quicker.
+    fn order_out_of_reach(&mut self, index: usize) -> Option<String> {
+        if self.model.travel.is_metric() {
+            return None;
+        }
+        order::clients(self.problem, index)
+            .into_iter()
+            .find_map(|end| {
+                let missed = self.missed_by_any_road(end as usize)?;
+                Some(match end as usize {
+                    end if end == index => missed,
+                    end => format!(
+                        "its shipment needs client {}: {missed}",
+                        quoted(self.problem.client_id(end))
+                    ),
+                })
+            })
     }
 
     /// Where no detour is a short cut, company never helps. It is proof, then, if the client is
@@ -316,6 +357,7 @@ impl<'e> Explainer<'e, '_> {
             self.shortest.get_or_init(|| tables);
         }
         let [arrival, out, home] = self.shortest.get()?.each_ref().map(|table| table[site]);
+        let home = if self.has_open_ends() { 0.0 } else { home };
         if arrival.is_infinite() {
             return Some("no road leads there from any depot".into());
         } else if home.is_infinite() {
@@ -325,10 +367,15 @@ impl<'e> Explainer<'e, '_> {
             .depots
             .iter()
             .map(|depot| depot.window[1])
+            .chain(self.has_open_ends().then_some(f64::INFINITY))
             .fold(0.0, f64::max);
         let longest = problem.vehicle_types[self.most_patient_type(&client)?].max_duration_s;
+        let (closes, max_late_s) = (
+            problem.windows(index).last()?[1],
+            problem.client_rules(index).max_late_s,
+        );
         let bounds = [
-            (Limit::Window, arrival, client.window[1]),
+            (Limit::Window { max_late_s }, arrival, closes + max_late_s),
             (
                 Limit::Return,
                 arrival.max(client.window[0]) + client.service_s + home,
@@ -350,12 +397,18 @@ impl<'e> Explainer<'e, '_> {
             .map(|miss| miss.to_string())
     }
 
-    /// Dijkstra's algorithm on driving times, from the starts or towards them.
+    /// Dijkstra's algorithm on the fastest type's driving times, from the starts or towards them.
     fn spread(&mut self, starts: &[Start], outward: bool) -> Vec<f64> {
         let mut times = vec![f64::INFINITY; self.problem.sites()];
         for &(site, time) in starts {
             times[site] = times[site].min(time);
         }
+        let factors = self
+            .model
+            .vehicle_rules
+            .iter()
+            .map(|rules| rules.speed_factor);
+        let factor = factors.reduce(f64::max).unwrap_or(1.0);
         let mut open: Vec<usize> = (0..times.len()).collect();
         while let Some(next) =
             (0..open.len()).min_by(|&a, &b| times[open[a]].total_cmp(&times[open[b]]))
@@ -370,8 +423,8 @@ impl<'e> Explainer<'e, '_> {
                 } else {
                     self.timetable.fastest(there, here)
                 };
-                times[there] =
-                    times[there].min(leg.map_or(f64::INFINITY, |leg| times[here] + leg.seconds));
+                times[there] = times[there]
+                    .min(leg.map_or(f64::INFINITY, |leg| times[here] + leg.seconds / factor));
             }
         }
         times
@@ -380,17 +433,16 @@ impl<'e> Explainer<'e, '_> {
     /// The limits that the plan has reached, in words: a likely reason why no place was found.
     fn shortages(&self) -> String {
         let problem = self.problem;
-        let mut facts = Vec::new();
+        let (mut facts, trucks) = (Vec::new(), days(self.routes));
         for (given, vehicle) in problem
             .file
             .vehicle_types
             .iter()
             .zip(&problem.vehicle_types)
         {
-            let out = self
-                .routes
+            let out = trucks
                 .iter()
-                .filter(|route| route.vehicle_type == given.id)
+                .filter(|day| self.routes[day[0]].vehicle_type == given.id)
                 .count();
             if out > 0 && vehicle.count.is_some_and(|count| out >= count as usize) {
                 facts.push(format!("every {} is in use ({out})", quoted(&given.id)));
@@ -411,6 +463,26 @@ impl<'e> Explainer<'e, '_> {
                 "the depots have {} of {} left between them",
                 kg(room - sent.max(received)),
                 kg(room)
+            ));
+        }
+        let open: HashSet<&String> = (self.routes.iter())
+            .flat_map(|route| route.end_depot.iter().chain([&route.depot]))
+            .collect();
+        // A truck that ends at another depot may need two more.
+        let ends_away = |rules: &core::VehicleRules| matches!(rules.end, core::End::Depot(_));
+        let needed = 1 + usize::from(self.model.vehicle_rules.iter().any(ends_away));
+        if let Some(most) = self.model.max_open_depots.map(|most| most as usize)
+            && most < problem.depots.len().min(open.len() + needed)
+        {
+            facts.push(format!(
+                "max_open_depots is {most}, with {} open",
+                count(open.len(), "depot")
+            ));
+        }
+        if self.model.buffer_s > 0.0 {
+            facts.push(format!(
+                "buffer_s closes every window {} s early",
+                number(self.model.buffer_s, 3)
             ));
         }
         facts.insert(
