@@ -1,23 +1,36 @@
-//! Turns the search's decisions into a plan with paths, times, loads and costs.
+//! Turns the search's decisions into a plan with its costs and totals.
 
 use std::collections::{BTreeSet, HashSet};
 
 use greenhaul_core::{self as core, Timetable};
 
+use super::timing::time_day;
 use super::{emissions, unserved};
 use crate::domain::bounds::VERSION;
-use crate::domain::plan::{Cost, Leg, Plan, Route, SearchRecord, Stop, Totals, tidy};
+use crate::domain::plan::{Cost, Plan, Route, SearchRecord, Totals, tidy};
 use crate::error::Result;
 use crate::problem::Problem;
 
-/// What the search decides for one route.
+/// What the search decides for one truck.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Assignment {
     /// When replanning, a slot below the number of old routes continues that route.
     pub slot: usize,
     pub depot: usize,
     pub vehicle_type: usize,
+    /// Clients, and [`core::Run::RELOAD`] between two trips.
     pub stops: Vec<u32>,
+}
+
+impl Assignment {
+    pub fn run(&self) -> core::Run<'_> {
+        core::Run::wide(self.depot, self.vehicle_type, &self.stops)
+    }
+
+    pub fn clients(&self) -> impl Iterator<Item = usize> + '_ {
+        let clients = self.stops.iter().filter(|&&stop| stop != core::Run::RELOAD);
+        clients.map(|&client| client as usize)
+    }
 }
 
 impl From<core::Tour<'_>> for Assignment {
@@ -41,7 +54,8 @@ pub(crate) fn with_timetable<T>(
     work(&mut Timetable::new(model, &mut storage).map_err(|error| problem.explain(&error))?)
 }
 
-/// The plan for a day that has not begun. Routes are numbered by depot and departure.
+/// The plan for a day that has not begun. Trucks are ordered by depot and departure, and each
+/// one's trips follow each other.
 pub(crate) fn fresh_plan(
     problem: &Problem,
     routes: &[Assignment],
@@ -49,95 +63,54 @@ pub(crate) fn fresh_plan(
 ) -> Result<Plan> {
     let model = problem.core();
     with_timetable(problem, &model, |timetable| {
-        let mut timed = Vec::new();
+        let (mut timed, mut figures) = (Vec::new(), core::Figures::default());
         for assignment in routes.iter().filter(|route| !route.stops.is_empty()) {
-            timed.push((
-                assignment,
-                time_route(problem, timetable, assignment, None)?,
-            ));
+            let trips = time_day(problem, timetable, assignment, None, &mut figures)?;
+            timed.push((assignment, trips));
         }
         timed.sort_by(|(a, first), (b, second)| {
             a.depot
                 .cmp(&b.depot)
-                .then(first.depart_s.total_cmp(&second.depart_s))
+                .then(first[0].depart_s.total_cmp(&second[0].depart_s))
                 .then(a.stops.cmp(&b.stops))
         });
-        let routes = timed
-            .into_iter()
-            .zip(1..)
-            .map(|((_, route), number)| Route {
-                id: format!("R{number}"),
-                ..route
-            });
-        plan_of(problem, &model, timetable, routes.collect(), stopped_early)
+        let (named, mut routes) = (problem.has_fleet_rules(), Vec::new());
+        let mut numbers = vec![0; problem.vehicle_types.len()];
+        for (&Assignment { vehicle_type, .. }, trips) in timed {
+            let vehicle =
+                named.then(|| next_name(problem, vehicle_type, &mut numbers[vehicle_type]));
+            for trip in trips {
+                routes.push(Route {
+                    id: format!("R{}", routes.len() + 1),
+                    vehicle: vehicle.clone(),
+                    ..trip
+                });
+            }
+        }
+        Ok(summed(
+            problem,
+            &model,
+            timetable,
+            routes,
+            figures,
+            stopped_early,
+        ))
     })
 }
 
-/// A route without an id. If it continues a `trip` that has left, it holds only what is still to come.
-pub(crate) fn time_route(
-    problem: &Problem,
-    timetable: &mut Timetable,
-    assignment: &Assignment,
-    trip: Option<usize>,
-) -> Result<Route> {
-    let mut run = core::Run::wide(assignment.depot, assignment.vehicle_type, &assignment.stops);
-    run.trip = trip;
-    let passages = timetable
-        .time(&run)
-        .map_err(|error| problem.explain(&error))?
-        .to_vec();
-    let legs = passages.iter().enumerate().map(|(index, passage)| {
-        let mut leg = Leg {
-            distance_km: passage.leg.metres / 1000.0,
-            duration_s: passage.leg.seconds,
-            fuel_l: passage.fuel_l,
-            path: None,
-            speeds_kmh: None,
-        };
-        let (mut corners, mut speeds) = (Vec::new(), Vec::new());
-        if let Some(start) = timetable.path(index, |corner, kmh| {
-            corners.push(corner);
-            speeds.push(kmh);
-        }) {
-            corners.insert(0, start);
-            (leg.path, leg.speeds_kmh) = (Some(corners), Some(speeds));
-        }
-        leg
-    });
-    let stops = assignment
-        .stops
-        .iter()
-        .map(|&client| client as usize)
-        .zip(passages.windows(2))
-        .map(|(client, pair)| Stop {
-            client: problem.client_id(client).into(),
-            arrive_s: pair[0].arrive_s,
-            start_s: pair[0].start_s,
-            leave_s: pair[1].depart_s,
-            load_kg: pair[1].load_kg,
-            co2_kg: 0.0,
-            co2_g_per_tkm: None,
-            done: false,
-            meta: problem.file.clients()[client].meta.clone(),
-        });
-    let (depot, vehicle) = (
-        &problem.file.depots[assignment.depot],
-        &problem.file.vehicle_types[assignment.vehicle_type],
-    );
-    Ok(Route {
-        id: String::new(),
-        depot: depot.id.clone(),
-        vehicle_type: vehicle.id.clone(),
-        depart_s: passages[0].depart_s,
-        return_s: passages[passages.len() - 1].arrive_s,
-        ready_s: None,
-        broken_down: false,
-        undelivered: Vec::new(),
-        depot_meta: depot.meta.clone(),
-        vehicle_meta: vehicle.meta.clone(),
-        stops: stops.collect(),
-        legs: legs.collect(),
-    })
+/// The type's id if it is one truck, and else with a number that no other type has in its id.
+fn next_name(problem: &Problem, vehicle_type: usize, number: &mut usize) -> String {
+    let given = &problem.file.vehicle_types[vehicle_type];
+    *number += 1;
+    if given.count == Some(1) && *number == 1 {
+        return given.id.clone();
+    }
+    let name = format!("{} {number}", given.id);
+    if problem.vehicle_index.contains_key(&name) {
+        next_name(problem, vehicle_type, number)
+    } else {
+        name
+    }
 }
 
 /// Adds a route's figures, as the core's rules measure them. Its passages are taken from the route
@@ -163,6 +136,7 @@ fn add_figures(
         (passage.arrive_s, passage.start_s) = to.map_or((route.return_s, route.return_s), |stop| {
             (stop.arrive_s, stop.start_s)
         });
+        passage.wait_s = passage.start_s - passage.arrive_s;
     }
     let stops: Vec<u32> = route
         .stops
@@ -181,25 +155,65 @@ fn add_figures(
     Ok(())
 }
 
-/// Adds up the routes, and explains whom they leave out.
+/// The plan for routes that may have been partly driven. Each is a whole day, without breaks.
 pub(crate) fn plan_of(
     problem: &Problem,
     model: &core::Problem,
     timetable: &mut Timetable,
-    mut routes: Vec<Route>,
+    routes: Vec<Route>,
     stopped_early: bool,
 ) -> Result<Plan> {
-    let (mut figures, mut capacity_kg) = (core::Figures::default(), 0.0);
-    for route in &mut routes {
+    let mut figures = core::Figures::default();
+    for route in &routes {
         add_figures(problem, timetable, route, &mut figures)?;
+    }
+    Ok(summed(
+        problem,
+        model,
+        timetable,
+        routes,
+        figures,
+        stopped_early,
+    ))
+}
+
+/// Adds depots and optional clients to the routes' `figures`, and explains who is left out.
+fn summed(
+    problem: &Problem,
+    model: &core::Problem,
+    timetable: &mut Timetable,
+    mut routes: Vec<Route>,
+    figures: core::Figures,
+    stopped_early: bool,
+) -> Plan {
+    let (mut peak_kg, mut capacity_kg) = (0.0, 0.0);
+    for route in &mut routes {
+        let loads = route.stops.iter().map(|stop| stop.load_kg);
+        peak_kg += loads.fold(problem.first_load(route), f64::max);
         capacity_kg +=
             problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]].capacity_kg;
         emissions::share_out(problem, route);
         tidy_route(route);
     }
+    let served: HashSet<&str> = routes
+        .iter()
+        .flat_map(|route| &route.stops)
+        .map(|stop| stop.client.as_str())
+        .collect();
+    let wanted = |&client: &usize| {
+        model
+            .day
+            .is_none_or(|day| day.orders[client].status != core::OrderStatus::Cancelled)
+    };
+    let left_out: Vec<usize> = (0..problem.clients.len())
+        .filter(wanted)
+        .filter(|&client| !served.contains(problem.client_id(client)))
+        .collect();
+    let skipped = (left_out.iter()).filter_map(|&client| problem.file.clients()[client].skip_cost);
     let open: BTreeSet<usize> = routes
         .iter()
-        .map(|route| problem.depot_index[&route.depot])
+        .flat_map(|route| route.end_depot.iter().chain([&route.depot]))
+        .map(|id| problem.depot_index[id])
         .collect();
     let opening = open
         .iter()
@@ -214,6 +228,9 @@ pub(crate) fn plan_of(
         money.waiting,
         money.distance,
         money.duration,
+        money.driving,
+        money.lateness,
+        skipped.sum(),
     ]);
     let totals = Totals {
         distance_km: tidy(figures.distance_km),
@@ -222,25 +239,12 @@ pub(crate) fn plan_of(
         fuel_l: tidy(figures.fuel_l),
         co2_kg: tidy(figures.co2_kg),
         utilisation: if capacity_kg > 0.0 {
-            tidy(figures.peak_kg / capacity_kg)
+            tidy(peak_kg / capacity_kg)
         } else {
             0.0
         },
     };
-    let served: HashSet<&str> = routes
-        .iter()
-        .flat_map(|route| &route.stops)
-        .map(|stop| stop.client.as_str())
-        .collect();
-    let wanted = |&client: &usize| {
-        model
-            .day
-            .is_none_or(|day| day.orders[client].status != core::OrderStatus::Cancelled)
-    };
-    let left_out = (0..problem.clients.len())
-        .filter(wanted)
-        .filter(|&client| !served.contains(problem.client_id(client)));
-    Ok(Plan {
+    Plan {
         version: VERSION,
         meta: problem.file.meta.clone(),
         cost,
@@ -250,18 +254,11 @@ pub(crate) fn plan_of(
             .map(|&depot| problem.site_id(depot).into())
             .collect(),
         omits_open_depots: false,
-        unserved: unserved::explain(
-            problem,
-            model,
-            timetable,
-            &routes,
-            &left_out.collect::<Vec<_>>(),
-            stopped_early,
-        ),
+        unserved: unserved::explain(problem, model, timetable, &routes, &left_out, stopped_early),
         routes,
         day: None,
         search: SearchRecord::default(),
-    })
+    }
 }
 
 fn tidy_all<const N: usize>(figures: [&mut f64; N]) {
@@ -284,5 +281,8 @@ fn tidy_route(route: &mut Route) {
     }
     for leg in &mut route.legs {
         tidy_all([&mut leg.distance_km, &mut leg.duration_s, &mut leg.fuel_l]);
+        for pause in &mut leg.breaks {
+            tidy_all([&mut pause.start_s, &mut pause.duration_s]);
+        }
     }
 }

@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use greenhaul_core::{self as core, Search, Travel};
 
-use super::assemble::{Assignment, time_route, with_timetable};
+use super::assemble::{Assignment, with_timetable};
 use super::settings::Settings;
+use super::timing::time_route;
 use crate::problem::Problem;
 
 const CLIENT: Duration = Duration::from_micros(10);
@@ -53,8 +54,9 @@ fn served(search: &Search) -> usize {
     search
         .best()
         .routes()
-        .map(|tour| tour.stops.wide().count())
-        .sum()
+        .flat_map(|tour| tour.stops.wide())
+        .filter(|&stop| stop != core::Run::RELOAD)
+        .count()
 }
 
 fn wanted(model: &core::Problem) -> usize {

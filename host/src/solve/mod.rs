@@ -4,16 +4,22 @@ pub(crate) mod assemble;
 mod barrier;
 mod emissions;
 mod finishing;
+mod lone;
 mod miss;
+mod order;
 pub(crate) mod progress;
 pub(crate) mod settings;
 pub(crate) mod threads;
+pub(crate) mod timing;
 mod unserved;
+
+use greenhaul_core::Run;
 
 use crate::check;
 use crate::domain::plan::{Plan, Route};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
+use crate::problem::trips::days;
 use crate::words::quoted;
 use assemble::Assignment;
 use progress::{Progress, throttled};
@@ -65,11 +71,14 @@ pub(crate) fn solve_watched(
         assemble::fresh_plan(problem, &found.routes, found.stopped_early)?,
     )?;
     // With zones the search only estimates costs, so its answer may be dearer than the initial plan.
-    if let Some(start) = initial.and_then(|routes| {
-        assemble::fresh_plan(problem, &routes, false)
-            .and_then(|plan| verified(problem, plan))
-            .ok()
-    }) && (start.unserved.len(), start.cost.total) < (plan.unserved.len(), plan.cost.total)
+    if let Some(start) = initial
+        .filter(|routes| keeps_buffer(problem, routes))
+        .and_then(|routes| {
+            assemble::fresh_plan(problem, &routes, false)
+                .and_then(|plan| verified(problem, plan))
+                .ok()
+        })
+        && problem.rank_plan(&start) < problem.rank_plan(&plan)
     {
         plan = start;
     }
@@ -77,7 +86,20 @@ pub(crate) fn solve_watched(
     Ok(plan)
 }
 
-/// A plan's decisions, by index.
+/// The check does not enforce the buffer, so a plan from elsewhere may pass it and have none.
+fn keeps_buffer(problem: &Problem, routes: &[Assignment]) -> bool {
+    let model = problem.core();
+    model.buffer_s == 0.0
+        || assemble::with_timetable(problem, &model, |timetable| {
+            Ok(routes.iter().all(|route| {
+                route.stops.is_empty()
+                    || (timetable.walk(&route.run())).is_ok_and(|walk| walk.is_feasible())
+            }))
+        })
+        .unwrap_or(false)
+}
+
+/// A plan's decisions by index, with the trips of each truck joined.
 pub(crate) fn assignments(problem: &Problem, plan: &Plan) -> Result<Vec<Assignment>> {
     let assignment = |(slot, route): (usize, &Route)| {
         let find = |index: &std::collections::HashMap<String, usize>, noun: &str, id: &String| {
@@ -104,7 +126,18 @@ pub(crate) fn assignments(problem: &Problem, plan: &Plan) -> Result<Vec<Assignme
                 .collect::<Result<_>>()?,
         })
     };
-    plan.routes.iter().enumerate().map(assignment).collect()
+    let joined = |day: Vec<usize>| {
+        let mut whole = assignment((day[0], &plan.routes[day[0]]))?;
+        for &index in &day[1..] {
+            let trip = assignment((index, &plan.routes[index]))?;
+            if !whole.stops.is_empty() && !trip.stops.is_empty() {
+                whole.stops.push(Run::RELOAD);
+            }
+            whole.stops.extend(trip.stops);
+        }
+        Ok(whole)
+    };
+    days(&plan.routes).into_iter().map(joined).collect()
 }
 
 /// No plan leaves the library without passing the independent check.

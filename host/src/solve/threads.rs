@@ -15,6 +15,7 @@ use super::settings::{Settings, algorithm_name};
 use crate::domain::plan::SearchRecord;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
+use crate::problem::rules::Rank;
 
 /// The work that `Search::step` may do between two readings of the clock.
 const STEP: u32 = 8;
@@ -36,16 +37,8 @@ pub(crate) struct Found {
 }
 
 impl Found {
-    /// Lower is better: most clients served, then least cost.
-    fn rank(&self) -> (isize, f64) {
-        (
-            -(self
-                .routes
-                .iter()
-                .map(|route| route.stops.len())
-                .sum::<usize>() as isize),
-            self.cost,
-        )
+    fn rank(&self, problem: &Problem) -> Rank {
+        problem.rank(self.routes.iter().flat_map(Assignment::clients), self.cost)
     }
 }
 
@@ -57,10 +50,7 @@ pub(crate) fn search(
     initial: &[Assignment],
     watch: Watcher,
 ) -> Result<Found> {
-    let initial: Vec<core::Run> = initial
-        .iter()
-        .map(|route| core::Run::wide(route.depot, route.vehicle_type, &route.stops))
-        .collect();
+    let initial: Vec<core::Run> = initial.iter().map(Assignment::run).collect();
     let mut options = core::Options::default();
     (
         options.algorithm,
@@ -126,7 +116,7 @@ pub(crate) fn search(
             let found = other.join().map_err(|_| {
                 Error::environment("a search thread failed, which is a fault in greenhaul")
             })??;
-            if found.rank() < best.rank() {
+            if found.rank(problem) < best.rank(problem) {
                 best = found;
             }
         }
