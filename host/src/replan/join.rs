@@ -8,7 +8,8 @@ use super::replanning::Replanning;
 use super::snapshot::Snapshot;
 use crate::domain::plan::{Leg, Plan, Route, Stop, Undelivered};
 use crate::error::Result;
-use crate::solve::assemble::{Assignment, plan_of, time_route, with_timetable};
+use crate::solve::assemble::{Assignment, plan_of, with_timetable};
+use crate::solve::timing::time_route;
 use crate::words::quoted;
 
 pub(super) fn whole_day(
@@ -218,6 +219,7 @@ fn shortcut(day: &Replanning, timetable: &mut Timetable, [from, to]: [usize; 2])
         fuel_l: 0.0,
         path: zoned.then_some(path),
         speeds_kmh: zoned.then_some(speeds),
+        breaks: Vec::new(),
     })
 }
 

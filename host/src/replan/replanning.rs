@@ -12,11 +12,15 @@ use crate::domain::state::State;
 use crate::error::{Error, Result, refuse};
 use crate::problem::Problem;
 use crate::problem::day::with_day;
-use crate::solve::assemble::{Assignment, plan_of, time_route, with_timetable};
+use crate::problem::trips::days;
+use crate::solve::assemble::{Assignment, plan_of, with_timetable};
 use crate::solve::assignments;
+use crate::solve::timing::time_route;
+use crate::words::quoted;
 
 /// The default change cost, as a share of the old plan's running cost per stop.
 const CHANGE_COST_SHARE: f64 = 0.1;
+const SOLVE_AFRESH: &str = "solve what is left of the day as a problem of its own";
 
 /// A day that is ready to be searched, here or on a device.
 pub(crate) struct Replanning<'r> {
@@ -34,6 +38,9 @@ impl<'r> Replanning<'r> {
         state: &State,
         change_cost: Option<f64>,
     ) -> Result<Self> {
+        problem
+            .refuse_fleet_rules("replanning", SOLVE_AFRESH)
+            .map_err(|error| error.within(&problem.name))?;
         let old = completed(problem, plan)?;
         let of_state = |error: Error| {
             error.within(if state.name.is_empty() {
@@ -44,6 +51,9 @@ impl<'r> Replanning<'r> {
         };
         let record = record::extended(problem, &old, state).map_err(of_state)?;
         let problem = with_day(problem, Some(&record)).map_err(of_state)?;
+        problem
+            .refuse_fleet_rules("replanning", "take that key off the new client")
+            .map_err(of_state)?;
         let mut snapshot = Snapshot::new(&problem, &old, state, &record).map_err(of_state)?;
         let stops = old
             .routes
@@ -96,6 +106,19 @@ impl<'r> Replanning<'r> {
 
 /// The old plan with every figure, which one written by hand may lack.
 fn completed(problem: &Problem, plan: &Plan) -> Result<Plan> {
+    let has_breaks = |route: &&Route| route.legs.iter().any(|leg| !leg.breaks.is_empty());
+    if let Some(route) = plan.routes.iter().find(has_breaks) {
+        refuse!(
+            "the plan: replanning does not have `breaks`, which route {} takes; {SOLVE_AFRESH}",
+            quoted(&route.id)
+        );
+    }
+    if let Some(day) = days(&plan.routes).iter().find(|day| day.len() > 1) {
+        refuse!(
+            "the plan: vehicle {} has several routes, but may not reload; give each route its own vehicle",
+            quoted(plan.routes[day[0]].truck())
+        );
+    }
     let whole = |route: &Route| {
         let times = route
             .stops

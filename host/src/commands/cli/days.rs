@@ -52,7 +52,13 @@ impl Solve {
         let plan = self.method.run(settings, began, |settings, watch| {
             solve_watched(&problem, settings, watch)
         })?;
-        self.output.write(&problem, &plan, &defaults)
+        let outcome = self.output.write(&problem, &plan, &defaults)?;
+        // Leaving out optional clients is no flaw.
+        Ok(if problem.is_short(&plan) {
+            outcome
+        } else {
+            Outcome::Done
+        })
     }
 }
 
@@ -248,6 +254,9 @@ impl Device {
                 output,
             } => {
                 let ((problem, defaults), settings) = (input.read()?, budget.settings());
+                problem
+                    .refuse_fleet_rules("the device", "solve it on the host")
+                    .map_err(|error| error.within(&problem.name))?;
                 output.probe(&problem, &[], &input.files())?;
                 output.write(
                     &problem,
