@@ -27,6 +27,13 @@ fn feature(geometry: GeometryValue, properties: Value) -> Feature {
     }
 }
 
+/// A property that only some features have.
+fn add(properties: &mut Value, key: &str, value: Option<impl Into<Value>>) {
+    if let Some(value) = value {
+        properties[key] = value.into();
+    }
+}
+
 /// Cut where it crosses the antimeridian, as the RFC asks.
 fn line(points: &[Point]) -> GeometryValue {
     let mut parts: Vec<Vec<Position>> = vec![vec![points[0].into()]];
@@ -68,28 +75,43 @@ pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         )
     };
     let mut features = Vec::new();
-    for route in &plan.routes {
+    for (route, trip) in plan.routes.iter().zip(problem.trips(&plan.routes)) {
         let depot = problem.position(problem.depot_index[&route.depot]);
         let mut points: Vec<Point> = [depot]
             .into_iter()
             .chain(route.stops.iter().map(|stop| at(&stop.client)))
             .collect();
-        points.push(if route.broken_down {
-            points[points.len() - 1]
-        } else {
-            depot
-        });
-        let properties = json!({
+        points.push(
+            trip.end
+                .map_or(points[points.len() - 1], |end| problem.position(end)),
+        );
+        let mut properties = json!({
             "kind": "route", "route": route.id, "depot": route.depot, "vehicle_type": route.vehicle_type,
             "depart": clock(route.depart_s), "return": clock(route.return_s),
             "distance_km": crate::domain::plan::tidy(route.distance_km()), "modelled_fuel_l": crate::domain::plan::tidy(route.fuel_l()),
         });
+        let breaks: Vec<String> = (route.legs.iter().flat_map(|leg| &leg.breaks))
+            .map(|pause| format!("{}-{}", clock(pause.start_s), clock(pause.end_s())))
+            .collect();
+        let open_end = trip.end.is_none() && !route.broken_down;
+        add(&mut properties, "vehicle", route.vehicle.as_deref());
+        add(&mut properties, "end_depot", route.end_depot.as_deref());
+        add(&mut properties, "open_end", open_end.then_some(true));
+        add(
+            &mut properties,
+            "breaks",
+            (!breaks.is_empty()).then(|| breaks.join(", ")),
+        );
         features.push(feature(line(&points), properties));
         features.extend(route.stops.iter().zip(1..).map(|(stop, number)| {
-            let properties = json!({
+            let mut properties = json!({
                 "kind": "stop", "id": stop.client, "route": route.id, "stop": number,
                 "arrive": clock(stop.arrive_s), "leave": clock(stop.leave_s), "load_kg": stop.load_kg, "modelled_co2_kg": stop.co2_kg,
             });
+            let shipment = problem.shipment_in_words(problem.client_index[&stop.client]);
+            add(&mut properties, "late_s", stop.late_s);
+            add(&mut properties, "shipment", shipment);
+            add(&mut properties, "load", (!stop.load.is_empty()).then(|| json!(stop.load)));
             point(at(&stop.client), properties)
         }));
     }

@@ -9,4 +9,5 @@ mod layout;
 pub(crate) mod osrm;
 pub(crate) mod sheet;
 pub(crate) mod spreadsheets;
+mod stop_list;
 pub(crate) mod tabular;

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::scale::round_step;
 use crate::domain::plan::{Plan, Route};
+use crate::problem::trips::Trip;
 use crate::problem::{Coordinates, Problem};
 use crate::words::number;
 
@@ -72,13 +73,13 @@ impl Projection {
 }
 
 /// The true path with zones, and straight lines otherwise.
-fn corners(problem: &Problem, route: &Route) -> Vec<Point> {
+fn corners(problem: &Problem, route: &Route, trip: &Trip) -> Vec<Point> {
     let depot = problem.position(problem.depot_index[&route.depot]);
     let ends = route
         .stops
         .iter()
         .map(|stop| problem.clients[problem.client_index[&stop.client]].position)
-        .chain((!route.broken_down).then_some(depot));
+        .chain(trip.end.map(|end| problem.position(end)));
     [depot]
         .into_iter()
         .chain(
@@ -99,7 +100,8 @@ pub(super) fn view(problem: &Problem, plan: &Plan) -> Option<Value> {
     let paths: Vec<Vec<Point>> = plan
         .routes
         .iter()
-        .map(|route| corners(problem, route))
+        .zip(problem.trips(&plan.routes))
+        .map(|(route, trip)| corners(problem, route, &trip))
         .collect();
     let points: Vec<Point> = (0..problem.sites())
         .map(|site| problem.position(site))

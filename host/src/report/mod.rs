@@ -1,8 +1,10 @@
 //! Self-contained HTML pages. The template engine escapes every value, so users' text stays text.
 
+mod axis;
 mod charts;
 mod map;
 mod plan;
+mod route;
 mod scale;
 mod template;
 

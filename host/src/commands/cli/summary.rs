@@ -3,7 +3,8 @@
 use crate::check::Verdict;
 use crate::domain::plan::{Cost, Plan, Route, Totals};
 use crate::problem::Problem;
-use crate::words::{clock, count, number, short_clock, table};
+use crate::problem::trips::{Trip, days};
+use crate::words::{clock, count, number, short_clock, span, table};
 
 const WIDTH: usize = 100;
 
@@ -32,9 +33,15 @@ pub(super) fn plan(problem: &Problem, plan: &Plan, defaults: &[String]) -> Strin
     } else {
         plan.open_depots.join(", ")
     };
+    let trucks = match days(&plan.routes).len() {
+        trucks if trucks < plan.routes.len() => format!(" of {}", count(trucks, "truck")),
+        _ => String::new(),
+    };
     [
         list("Assumed by default", defaults),
-        plan.routes.iter().map(route).collect(),
+        (plan.routes.iter().zip(problem.trips(&plan.routes)))
+            .map(|(own, trip)| route(own, trip))
+            .collect(),
         if plan.routes.is_empty() {
             String::new()
         } else {
@@ -43,7 +50,7 @@ pub(super) fn plan(problem: &Problem, plan: &Plan, defaults: &[String]) -> Strin
         list("Unserved", &unserved),
         list("Changes", plan.changes()),
         format!(
-            "{served} of {} served by {}\n",
+            "{served} of {} served by {}{trucks}\n",
             count(served + unserved.len(), "client"),
             count(plan.routes.len(), "route")
         ),
@@ -57,7 +64,40 @@ pub(super) fn plan(problem: &Problem, plan: &Plan, defaults: &[String]) -> Strin
     .concat()
 }
 
-fn route(route: &Route) -> String {
+/// A route's stops and breaks, in order.
+fn events(route: &Route) -> Vec<String> {
+    let mut events = Vec::new();
+    for (index, leg) in route.legs.iter().enumerate() {
+        events.extend(leg.breaks.iter().map(|pause| {
+            format!(
+                "{} ({} break)",
+                short_clock(pause.start_s),
+                span(pause.duration_s)
+            )
+        }));
+        events.extend(route.stops.get(index).map(|stop| {
+            let note = match stop.late_s {
+                _ if stop.done => " (done)".into(),
+                Some(late_s) => format!(" ({} late)", span(late_s)),
+                None => String::new(),
+            };
+            format!("{} {}{note}", short_clock(stop.start_s), stop.client)
+        }));
+    }
+    events
+}
+
+fn route(route: &Route, trip: Trip) -> String {
+    let away = match &route.end_depot {
+        Some(depot) => format!(" to {depot}"),
+        None if trip.end.is_none() && !route.broken_down => " to its last stop".into(),
+        None => String::new(),
+    };
+    let reload = if trip.next_depart_s.is_some() {
+        ", then reloads"
+    } else {
+        ""
+    };
     let end = if route.broken_down {
         "broken down".into()
     } else {
@@ -69,21 +109,15 @@ fn route(route: &Route) -> String {
         String::new()
     };
     let mut text = format!(
-        "{}  {} from {}, {} to {end}, {:.1} km{fuel}",
+        "{}  {} from {}{away}, {} to {end}, {:.1} km{fuel}{reload}",
         route.id,
-        route.vehicle_type,
+        route.truck(),
         route.depot,
         clock(route.depart_s),
         route.distance_km()
     );
     let mut column = WIDTH;
-    for stop in &route.stops {
-        let entry = format!(
-            "{} {}{}",
-            short_clock(stop.start_s),
-            stop.client,
-            if stop.done { " (done)" } else { "" }
-        );
+    for entry in events(route) {
         let width = entry.chars().count() + 3;
         text += if column + width > WIDTH {
             "\n     "
