@@ -2,7 +2,7 @@
 
 use greenhaul_core::limits;
 
-use super::runs::{recosted, rival_objectives, solve_all, varied};
+use super::runs::{own_prices, recosted, rival_objectives, solve_all, varied};
 use super::tables::{Section, Study};
 use crate::domain::plan::Plan;
 use crate::domain::time::Time;
@@ -24,15 +24,35 @@ struct Experiments<'a> {
     settings: &'a Settings,
 }
 
-fn rank(plan: &Plan) -> (usize, f64) {
-    (plan.unserved.len(), plan.cost.total)
+fn best<'p>(
+    problem: &Problem,
+    first: &'p Plan,
+    others: impl IntoIterator<Item = &'p Plan>,
+) -> &'p Plan {
+    others.into_iter().fold(first, |best, plan| {
+        if problem.rank_plan(plan) < problem.rank_plan(best) {
+            plan
+        } else {
+            best
+        }
+    })
 }
 
-fn best<'p>(first: &'p Plan, others: impl IntoIterator<Item = &'p Plan>) -> &'p Plan {
-    others.into_iter().fold(
-        first,
-        |best, plan| if rank(plan) < rank(best) { plan } else { best },
-    )
+/// Each window opens earlier and closes later by so much. Those that then meet become one.
+fn widened(windows: &[[Time; 2]], by_s: f64) -> Vec<[Time; 2]> {
+    let mut wider: Vec<[Time; 2]> = Vec::new();
+    for [opens, closes] in windows {
+        let [opens, closes] = [
+            (opens.seconds - by_s).max(0.0),
+            (closes.seconds + by_s).min(limits::SECONDS),
+        ]
+        .map(Time::seconds);
+        match wider.last_mut() {
+            Some([_, before]) if before.seconds >= opens.seconds => *before = closes,
+            _ => wider.push([opens, closes]),
+        }
+    }
+    wider
 }
 
 fn compared(title: &str, note: &str, base: &Plan, plans: &[(String, Plan)]) -> Section {
@@ -105,7 +125,18 @@ impl Experiments<'_> {
             };
             Ok((
                 format!("only {}", vehicle.id),
-                varied(self.problem, |file| file.vehicle_types = vec![unlimited])?,
+                varied(self.problem, |file| {
+                    // It has no limit in the units that only other types name.
+                    let clients = file.clients.iter_mut().flatten();
+                    let goods =
+                        clients.flat_map(|client| [&mut client.delivery, &mut client.pickup]);
+                    for amounts in
+                        goods.chain(file.shipments.iter_mut().map(|goods| &mut goods.amount))
+                    {
+                        amounts.retain(|unit, _| vehicle.capacity.contains_key(unit));
+                    }
+                    file.vehicle_types = vec![unlimited];
+                })?,
             ))
         };
         types
@@ -116,22 +147,13 @@ impl Experiments<'_> {
     }
 
     fn wider_windows(&self) -> Result<Vec<(String, Problem)>> {
-        let widened = |minutes: Option<f64>| {
-            let by = minutes.map(|minutes| minutes * 60.0);
-            let widen = |[opens, closes]: [Time; 2]| {
-                by.map(|by| {
-                    [
-                        (opens.seconds - by).max(0.0),
-                        (closes.seconds + by).min(limits::SECONDS),
-                    ]
-                    .map(Time::seconds)
-                })
-            };
+        let variant = |minutes: Option<f64>| {
+            let widen = |windows: &[[Time; 2]]| Some(widened(windows, minutes? * 60.0));
             let problem = varied(self.problem, |file| {
-                file.clients
-                    .iter_mut()
-                    .flatten()
-                    .for_each(|client| client.window = client.window.and_then(widen))
+                for client in file.clients.iter_mut().flatten() {
+                    client.window = client.window.and_then(|window| widen(&[window])?.pop());
+                    client.windows = client.windows.as_deref().and_then(widen);
+                }
             })?;
             Ok((
                 minutes.map_or("no windows".into(), |minutes| format!("± {minutes} min")),
@@ -143,13 +165,13 @@ impl Experiments<'_> {
             .file
             .clients()
             .iter()
-            .any(|client| client.window.is_some());
+            .any(|client| client.windows().next().is_some());
         WIDENINGS_MIN
             .map(Some)
             .into_iter()
             .chain([None])
             .filter(|_| any)
-            .map(widened)
+            .map(variant)
             .collect()
     }
 
@@ -165,7 +187,8 @@ impl Experiments<'_> {
             Ok((
                 format!("{} a kg", number(price, 2)),
                 varied(self.problem, |file| {
-                    file.prices.get_or_insert_default().co2_per_kg = price
+                    file.prices.get_or_insert_default().co2_per_kg = price;
+                    own_prices(file).for_each(|own| own.co2_per_kg = None);
                 })?,
             ))
         };
@@ -211,7 +234,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
         .chain(fleets.iter().filter(|_| unlimited))
         .map(|(_, plan)| plan.clone())
         .collect();
-    let base = best(&first, &found).clone();
+    let base = best(problem, &first, &found).clone();
     let mut windows = experiments.solve(experiments.wider_windows()?, Some(&base))?;
     let best_at = |(name, priced): &(String, Problem)| {
         let others = found
@@ -220,7 +243,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
             .collect::<Result<Vec<_>>>()?;
         Ok((
             name.clone(),
-            recosted(problem, best(&recosted(priced, &base)?, &others))?,
+            recosted(problem, best(problem, &recosted(priced, &base)?, &others))?,
         ))
     };
     let carbon = prices.iter().map(best_at).collect::<Result<Vec<_>>>()?;

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::check::check;
+use crate::domain::fleet::VehiclePrices;
 use crate::domain::plan::Plan;
 use crate::domain::problem::{CustomFuel, Engine, Fuel, ProblemFile};
 use crate::error::Result;
@@ -39,6 +40,11 @@ pub(super) fn varied(problem: &Problem, change: impl FnOnce(&mut ProblemFile)) -
     let mut file = problem.file.clone();
     change(&mut file);
     Problem::new(&problem.name, file)
+}
+
+/// The vehicle types' own prices, which would otherwise hide a change to the problem's.
+pub(super) fn own_prices(file: &mut ProblemFile) -> impl Iterator<Item = &mut VehiclePrices> {
+    (file.vehicle_types.iter_mut()).filter_map(|vehicle| vehicle.prices.as_mut())
 }
 
 /// The problem with driving time, and with distance, priced in place of fuel and CO2. Each price
@@ -83,11 +89,17 @@ pub(super) fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Proble
             meta: None,
         }));
         file.prices.get_or_insert_default().fuel_per_l = per(driving_s);
+        own_prices(file).for_each(|own| own.fuel_per_l = None);
     });
     let by_distance = varied(problem, |file| {
         let prices = file.prices.get_or_insert_default();
         (prices.fuel_per_l, prices.co2_per_kg) = (0.0, 0.0);
-        prices.distance_per_km += per(plan.totals.distance_km);
+        let per_km = per(plan.totals.distance_km);
+        prices.distance_per_km += per_km;
+        for own in own_prices(file) {
+            (own.fuel_per_l, own.co2_per_kg) = (None, None);
+            own.distance_per_km = own.distance_per_km.map(|price| price + per_km);
+        }
     });
     Ok([by_time?, by_distance?])
 }
