@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::outputs::fleet_example;
 use crate::support::*;
 
 fn cost(args: &[&str]) -> f64 {
@@ -215,5 +216,128 @@ fn stored_version_1_plans_still_open_whole() {
             as_json(&greenhaul::Plan::read(fixture(name)).unwrap()),
             read_json(&fixture(name))
         );
+    }
+}
+
+#[test]
+fn a_fleets_keys_fit_the_schemas_and_survive_convert() {
+    let (scratch, mut given) = (Scratch::new(), fleet_example());
+    given["buffer_s"] = json!(1);
+    given["max_late_s"] = json!(2);
+    given["max_open_depots"] = json!(2);
+    given["vehicle_types"][0]["prices"] = json!({"distance_per_km": 0, "driving_per_min": 1});
+    let file = scratch.json("p.json", &given);
+    let converted = scratch.file("q.json", run(&["convert", &file]).exits(0).out);
+    let plan = quick(&["solve", &file]).exits(0);
+    assert_eq!(plan.out, quick(&["solve", &converted]).out);
+    let rebuilt = problem(&given).to_builder().build("p").unwrap().to_json();
+    for key in [
+        "buffer_s",
+        "max_late_s",
+        "max_open_depots",
+        "shipments",
+        "vehicle_types",
+        "clients",
+    ] {
+        let kept = &read_json(&converted)[key];
+        assert!(!kept.is_null(), "{key}");
+        assert_eq!(
+            kept,
+            &serde_json::from_str::<serde_json::Value>(&rebuilt).unwrap()[key]
+        );
+    }
+    for (name, document) in [("problem", given), ("plan", plan.json())] {
+        let schema = run(&["schema", name]).json();
+        assert!(
+            jsonschema::validator_for(&schema)
+                .unwrap()
+                .is_valid(&document)
+        );
+    }
+}
+
+#[test]
+fn a_fleets_faults_are_refused_with_their_place() {
+    let (van, dairy) = ("/vehicle_types/0", "/clients/0");
+    let lunch = json!({"duration_s": 1, "window": [0, 1]});
+    let twice = json!([{"from": "mill", "to": "shop"}, {"from": "farm", "to": "shop"}]);
+    let skills: Vec<String> = (0..65).map(|skill| skill.to_string()).collect();
+    for (place, key, value, message) in [
+        (
+            van,
+            "depot",
+            json!("nort"),
+            "\"van\": depot: there is no depot \"nort\"; give a depot's id, such as \"north\"",
+        ),
+        (
+            van,
+            "capacity",
+            json!({"a": 1, "b": 1, "c": 1, "d": 1, "e": 1}),
+            "name 5 units",
+        ),
+        (
+            van,
+            "capacity",
+            json!({"kg": 1}),
+            "give the weight as capacity_kg",
+        ),
+        (
+            van,
+            "breaks",
+            json!(vec![lunch; 5]),
+            "\"van\": it has 5 breaks",
+        ),
+        (van, "speed_factor", json!(0), "\"van\": speed_factor is 0"),
+        (
+            dairy,
+            "pickup",
+            json!({"pallet": 1}),
+            "\"dairy\": pickup: no vehicle type has a capacity in \"pallet\"",
+        ),
+        (
+            dairy,
+            "windows",
+            json!([[0, 1]]),
+            "\"dairy\": it has both window and windows",
+        ),
+        (dairy, "priority", json!(256), "\"dairy\": priority is 256"),
+        (dairy, "skills", json!(skills), "65 different skills"),
+        (
+            "/clients/1",
+            "windows",
+            json!([]),
+            "\"shop\": windows is empty",
+        ),
+        (
+            "/clients/1",
+            "windows",
+            json!(vec![[0, 1]; 9]),
+            "\"shop\": it has 9 windows",
+        ),
+        (
+            "/shipments/0",
+            "to",
+            json!("baker"),
+            "shipments[0]: to: there is no client \"baker\"",
+        ),
+        ("/shipments/0", "kg", json!(-1), "shipments[0]: kg is -1"),
+        (
+            "",
+            "shipments",
+            twice,
+            "shipments[1]: client \"shop\" is in shipments[0] too",
+        ),
+        ("", "max_late_s", json!(-1), "p: max_late_s is -1"),
+        (
+            "",
+            "vehicle_types",
+            json!([{"id": "v", "capacity_kg": 1, "end_depot": "south", "open_end": true}]),
+            "both end_depot and open_end",
+        ),
+    ] {
+        let mut given = fleet_example();
+        given.pointer_mut(place).unwrap()[key] = value;
+        let error = greenhaul::Problem::parse("p", given.to_string().as_bytes()).unwrap_err();
+        assert!(error.to_string().contains(message), "{message}: {error}");
     }
 }

@@ -3,11 +3,13 @@
 use std::sync::atomic::Ordering;
 
 use greenhaul::{
-    Client, Departure, Depot, Engine, ErrorKind, Fuel, Plan, Position, Preset, Problem,
-    ProblemBuilder, RouteState, Spreadsheets, State, Travel, TravelKind, VehicleType, Visit, Zone,
+    Break, Client, Departure, Depot, Engine, ErrorKind, Fuel, Plan, Position, Preset, Problem,
+    ProblemBuilder, Reloads, Rest, RouteState, Shipment, Spreadsheets, State, Travel, TravelKind,
+    VehicleType, Visit, Zone,
 };
 use serde_json::{Value, json};
 
+use crate::outputs::fleet_example;
 use crate::support::*;
 
 /// A van that costs 1 a km, and clients a, b and c in a row, whose windows force that order.
@@ -268,4 +270,96 @@ fn only_a_whole_plan_for_the_problem_is_written_out() {
         filled.to_stop_list(&street).unwrap(),
         plan.to_stop_list(&street).unwrap()
     );
+}
+
+#[test]
+fn a_fleets_rules_can_be_set_in_code() {
+    let mut builder = street();
+    let van = &mut builder.vehicle_types[0];
+    van.count = Some(1);
+    van.capacity.insert("pallets".into(), 2.0);
+    van.set_shift(60.0, 20_000.0);
+    van.reloads = Some(Reloads::new(1, 600.0));
+    van.breaks.push(Break::new(300.0, 3000.0, 4000.0));
+    van.rest = Some(Rest::new(16_200.0, 2700.0));
+    van.prices.get_or_insert_default().distance_per_km = Some(2.0);
+    for client in &mut builder.clients {
+        client.delivery.insert("pallets".into(), 1.0);
+    }
+    builder.clients[0].set_release(5000.0);
+    builder.clients[0].add_window(6000.0, 7000.0);
+    builder.shipments.push(Shipment::new("b", "c", 1.0));
+    let problem = builder.build("fleet").unwrap();
+    assert_eq!(problem.clients()[0].windows().count(), 2);
+    let plan = greenhaul::solve(&problem, &counted(500)).unwrap();
+    assert_eq!(orders(&as_json(&plan)), ["b c", "a"]);
+    assert_eq!(plan.cost.total, 80.0);
+
+    // Its trips are joined again, in whatever order they are listed.
+    let mut settings = counted(0);
+    settings.initial.insert(plan.clone()).routes.reverse();
+    let again = greenhaul::solve(&problem, &settings).unwrap();
+    assert_eq!(as_json(&again)["routes"], as_json(&plan)["routes"]);
+}
+
+#[test]
+fn an_initial_plan_wins_neither_by_numbers_nor_by_ignoring_the_buffer() {
+    let mut builder = street();
+    builder.vehicle_types[0].count = Some(1);
+    builder.clients[2].delivery_kg = 10.0;
+    let mut settings = counted(500);
+    let solve = |builder: &ProblemBuilder, settings: &greenhaul::Settings| {
+        greenhaul::solve(&builder.clone().build("p").unwrap(), settings).unwrap()
+    };
+    settings.initial = Some(solve(&builder, &settings));
+    builder.clients[2].priority = 1;
+    assert_eq!(orders(&as_json(&solve(&builder, &settings))), ["c"]);
+    builder.buffer_s = 300.0;
+    assert!(solve(&builder, &settings).routes.is_empty());
+}
+
+#[test]
+fn work_that_lacks_a_fleets_rules_refuses_them_by_name() {
+    let problem = street().build("street").unwrap();
+    let plan = greenhaul::solve(&problem, &counted(100)).unwrap();
+    let mut state = State::new(0.0);
+    state
+        .new_clients
+        .push(Client::new("new", Position::xy(1.0, 1.0)));
+    state.new_clients[0].skills.push("crane".into());
+    let error = greenhaul::replan(&problem, &plan, &state, &counted(100)).unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .contains("`skills`, which client \"new\" uses"),
+        "{error}"
+    );
+
+    let scratch = Scratch::new();
+    let file = scratch.json("p.json", &fleet_example());
+    quick(&["device", "solve", "--port", "local", &file])
+        .exits(2)
+        .says(&["the device does not have the rule `shipments`"]);
+    for algorithm in ["smaa", "frr-mab"] {
+        quick(&["solve", &file, "--algorithm", algorithm])
+            .exits(2)
+            .says(&[algorithm]);
+    }
+}
+
+#[test]
+fn a_study_varies_a_fleets_windows_units_and_prices() {
+    let (scratch, mut given) = (Scratch::new(), fleet_example());
+    given["prices"]["fuel_per_l"] = json!(1);
+    given["vehicle_types"][0]["preset"] = json!("L1");
+    let hired = json!({"id": "hired", "preset": "L2", "prices": {"co2_per_kg": 1}});
+    given["vehicle_types"].as_array_mut().unwrap().push(hired);
+    run(&[
+        "study",
+        &scratch.json("p.json", &given),
+        "--iterations",
+        "200",
+    ])
+    .exits(0)
+    .says(&["only hired", "± 60 min", "no windows"]);
 }

@@ -6,6 +6,7 @@ use std::process::{Child, ChildStderr, Stdio};
 
 use serde_json::{Value, json};
 
+use crate::outputs::fleet_example;
 use crate::support::*;
 
 const ENDLESS: &str = "/v1/solve?time_limit=9000";
@@ -339,4 +340,22 @@ fn a_token_guards_the_work_and_is_needed_beyond_loopback() {
     ])
     .exits(2)
     .says(&["the token must be"]);
+}
+
+#[test]
+fn a_fleets_day_is_solved_and_checked_but_not_replanned() {
+    let (server, problem) = (Server::start(&[], None), fleet_example());
+    let plan = server
+        .post("/v1/solve?iterations=500", &problem.to_string())
+        .json();
+    assert_eq!(plan["routes"][1]["vehicle"], "van");
+    let mut body = json!({"problem": problem, "plan": plan});
+    assert_eq!(
+        server.post("/v1/check", &body.to_string()).json()["valid"],
+        true
+    );
+    body["state"] = json!({"now": 0});
+    server
+        .post("/v1/replan", &body.to_string())
+        .refuses(400, "replanning does not have the rule `shipments`");
 }
