@@ -79,7 +79,7 @@ fn check_undelivered(
         } = goods;
         // An updated problem no longer has its cancelled clients.
         let ordered = (facts.names.client_index.get(client))
-            .map_or(stated_kg.abs(), |&index| facts.clients[index].delivery_kg);
+            .map_or(stated_kg.abs(), |&index| facts.clients[index].delivery.kg);
         if !not_visited.remove(client) {
             faults.push(format!(
                 "the goods of client {} ride home, but are also delivered or on another truck",

@@ -6,6 +6,7 @@ use greenhaul_core::Point;
 
 use super::fuel::{Cmem, Fuel};
 use super::travel::Network;
+use crate::domain::fleet::{self, Amounts};
 use crate::domain::problem::{self as file, Departure, Prices, ProblemFile};
 use crate::domain::time::Time;
 use crate::problem::Problem;
@@ -13,13 +14,13 @@ use crate::problem::Problem;
 pub(super) struct Facts<'p> {
     /// For ids and names only.
     pub names: &'p Problem,
-    pub prices: Prices,
     pub fuel: Fuel,
     pub fixed_departure: bool,
+    pub max_open_depots: Option<u32>,
     pub network: Network<'p>,
     pub depots: Vec<Depot>,
-    pub clients: Vec<Client>,
-    pub vehicle_types: Vec<VehicleType>,
+    pub clients: Vec<Client<'p>>,
+    pub vehicle_types: Vec<VehicleType<'p>>,
 }
 
 pub(super) struct Depot {
@@ -28,19 +29,65 @@ pub(super) struct Depot {
     pub window: [f64; 2],
 }
 
-pub(super) struct Client {
-    pub delivery_kg: f64,
-    pub pickup_kg: f64,
+/// A load, or a limit on one.
+#[derive(Clone, Copy)]
+pub(super) struct Goods<'p> {
+    pub kg: f64,
+    pub units: &'p Amounts,
+}
+
+pub(super) struct Client<'p> {
+    pub delivery: Goods<'p>,
+    pub pickup: Goods<'p>,
+    /// The one that is loaded or unloaded here.
+    pub shipment: Option<Shipment<'p>>,
     pub service_s: f64,
+    /// In order. There is at least one.
+    pub windows: Vec<[f64; 2]>,
+    pub max_late_s: f64,
+    pub release_s: f64,
+    pub skills: &'p [String],
+    pub skip_cost: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shipment<'p> {
+    pub from: usize,
+    pub to: usize,
+    pub goods: Goods<'p>,
+}
+
+pub(super) struct VehicleType<'p> {
+    pub capacity: Goods<'p>,
+    pub fixed_cost: f64,
+    pub prices: Prices,
+    pub count: Option<u32>,
+    pub engine: Option<Cmem>,
+    pub speed_factor: f64,
+    pub skills: &'p [String],
+    pub depot: Option<usize>,
+    pub end_depot: Option<usize>,
+    pub open_end: bool,
+    pub shift: [f64; 2],
+    pub max_duration_s: f64,
+    pub max_distance_km: f64,
+    pub max_driving_s: f64,
+    pub max_stops: Option<u32>,
+    pub max_reloads: u32,
+    pub reload_s: f64,
+    pub breaks: Vec<Break>,
+    pub rest: Option<Rest>,
+}
+
+pub(super) struct Break {
+    pub duration_s: f64,
     pub window: [f64; 2],
 }
 
-pub(super) struct VehicleType {
-    pub capacity_kg: f64,
-    pub fixed_cost: f64,
-    pub count: Option<u32>,
-    pub max_duration_s: f64,
-    pub engine: Option<Cmem>,
+#[derive(Clone, Copy)]
+pub(super) struct Rest {
+    pub after_driving_s: f64,
+    pub duration_s: f64,
 }
 
 /// `[x, y]` or `[lon, lat]`, if the site has a position.
@@ -55,29 +102,50 @@ impl<'p> Facts<'p> {
             prices,
             fuel,
             departure,
+            max_open_depots,
+            // It guides the search, and binds no plan.
+            buffer_s: _,
+            max_late_s,
             travel,
             vehicle_types,
             depots,
             clients,
+            shipments,
         } = &problem.file;
         let geographic = depots.iter().any(|depot| depot.lat.is_some());
         let (depots, mut positions): (Vec<_>, Vec<_>) = depots.iter().map(depot).unzip();
-        let (clients, more): (Vec<_>, Vec<_>) = clients.iter().flatten().map(client).unzip();
+        let clients = clients
+            .iter()
+            .flatten()
+            .map(|given| client(given, *max_late_s));
+        let (mut clients, more): (Vec<_>, Vec<_>) = clients.unzip();
         positions.extend(more);
+        for shipment in shipments.iter().map(|given| shipment(given, problem)) {
+            clients[shipment.from].shipment = Some(shipment);
+            clients[shipment.to].shipment = Some(shipment);
+        }
+        let prices = prices.clone().unwrap_or_default();
         let travel = travel.as_ref().expect("a valid problem has travel");
         Self {
             names: problem,
-            prices: prices.clone().unwrap_or_default(),
             fuel: Fuel::of(fuel.as_ref()),
             fixed_departure: match departure {
                 Some(Departure::Fixed) => true,
                 Some(Departure::Flexible) | None => false,
             },
+            max_open_depots: *max_open_depots,
             network: Network::new(travel, positions, geographic),
             depots,
             clients,
-            vehicle_types: vehicle_types.iter().map(vehicle_type).collect(),
+            vehicle_types: vehicle_types
+                .iter()
+                .map(|given| vehicle_type(given, &prices, problem))
+                .collect(),
         }
+    }
+
+    pub fn client_name(&self, client: usize) -> String {
+        self.names.site_name(self.depots.len() + client)
     }
 }
 
@@ -109,7 +177,7 @@ fn depot(given: &file::Depot) -> Located<Depot> {
     (depot, position(x, y).or(position(lon, lat)))
 }
 
-fn client(given: &file::Client) -> Located<Client> {
+fn client(given: &file::Client, common_max_late_s: f64) -> Located<Client<'_>> {
     let &file::Client {
         id: _,
         x,
@@ -120,18 +188,63 @@ fn client(given: &file::Client) -> Located<Client> {
         pickup_kg,
         service_s,
         window,
+        ref windows,
+        ref delivery,
+        ref pickup,
+        ref skills,
+        release,
+        max_late_s,
+        // It ranks plans, and binds none.
+        priority: _,
+        skip_cost,
         meta: _,
     } = given;
     let client = Client {
-        delivery_kg,
-        pickup_kg,
+        delivery: Goods {
+            kg: delivery_kg,
+            units: delivery,
+        },
+        pickup: Goods {
+            kg: pickup_kg,
+            units: pickup,
+        },
+        shipment: None,
         service_s,
-        window: seconds(window),
+        windows: match windows.as_deref() {
+            None | Some([]) => vec![seconds(window)],
+            Some(several) => several.iter().map(|&ends| seconds(Some(ends))).collect(),
+        },
+        max_late_s: max_late_s.unwrap_or(common_max_late_s),
+        release_s: release.map_or(0.0, |time| time.seconds),
+        skills,
+        skip_cost,
     };
     (client, position(x, y).or(position(lon, lat)))
 }
 
-fn vehicle_type(given: &file::VehicleType) -> VehicleType {
+fn shipment<'p>(given: &'p fleet::Shipment, names: &Problem) -> Shipment<'p> {
+    let fleet::Shipment {
+        from,
+        to,
+        kg,
+        amount,
+        meta: _,
+    } = given;
+    Shipment {
+        from: names.client_index[from],
+        to: names.client_index[to],
+        goods: Goods {
+            kg: *kg,
+            units: amount,
+        },
+    }
+}
+
+fn vehicle_type<'p>(
+    given: &'p file::VehicleType,
+    common: &Prices,
+    names: &Problem,
+) -> VehicleType<'p> {
     let &file::VehicleType {
         id: _,
         preset,
@@ -140,16 +253,102 @@ fn vehicle_type(given: &file::VehicleType) -> VehicleType {
         count,
         max_duration_s,
         ref engine,
+        ref depot,
+        ref end_depot,
+        open_end,
+        shift,
+        ref capacity,
+        ref skills,
+        ref prices,
+        max_distance_km,
+        max_driving_s,
+        max_stops,
+        speed_factor,
+        ref reloads,
+        ref breaks,
+        ref rest,
         meta: _,
     } = given;
     let preset = preset.map(file::Preset::values);
+    let (max_reloads, reload_s) = match *reloads {
+        Some(fleet::Reloads {
+            max,
+            duration_s,
+            meta: _,
+        }) => (max, duration_s),
+        None => (0, 0.0),
+    };
     VehicleType {
-        capacity_kg: capacity_kg
-            .or(preset.map(|preset| preset.capacity_kg))
-            .expect("a valid vehicle type has a capacity"),
+        capacity: Goods {
+            kg: capacity_kg
+                .or(preset.map(|preset| preset.capacity_kg))
+                .expect("a valid vehicle type has a capacity"),
+            units: capacity,
+        },
         fixed_cost,
+        prices: own_prices(&prices.clone().unwrap_or_default(), common),
         count,
-        max_duration_s: max_duration_s.unwrap_or(f64::INFINITY),
         engine: Cmem::of(preset.and_then(|preset| preset.engine), engine.as_ref()),
+        speed_factor: speed_factor.unwrap_or(1.0),
+        skills,
+        depot: depot.as_ref().map(|id| names.depot_index[id]),
+        end_depot: end_depot.as_ref().map(|id| names.depot_index[id]),
+        open_end,
+        shift: seconds(shift),
+        max_duration_s: max_duration_s.unwrap_or(f64::INFINITY),
+        max_distance_km: max_distance_km.unwrap_or(f64::INFINITY),
+        max_driving_s: max_driving_s.unwrap_or(f64::INFINITY),
+        max_stops,
+        max_reloads,
+        reload_s,
+        breaks: breaks.iter().map(owed_break).collect(),
+        rest: rest.as_ref().map(owed_rest),
+    }
+}
+
+fn own_prices(own: &fleet::VehiclePrices, common: &Prices) -> Prices {
+    let &fleet::VehiclePrices {
+        fuel_per_l,
+        co2_per_kg,
+        wait_per_min,
+        distance_per_km,
+        duration_per_min,
+        driving_per_min,
+        late_per_min,
+        meta: _,
+    } = own;
+    Prices {
+        fuel_per_l: fuel_per_l.unwrap_or(common.fuel_per_l),
+        co2_per_kg: co2_per_kg.unwrap_or(common.co2_per_kg),
+        wait_per_min: wait_per_min.unwrap_or(common.wait_per_min),
+        distance_per_km: distance_per_km.unwrap_or(common.distance_per_km),
+        duration_per_min: duration_per_min.unwrap_or(common.duration_per_min),
+        driving_per_min: driving_per_min.unwrap_or(common.driving_per_min),
+        late_per_min: late_per_min.unwrap_or(common.late_per_min),
+        meta: None,
+    }
+}
+
+fn owed_break(given: &fleet::Break) -> Break {
+    let &fleet::Break {
+        duration_s,
+        window,
+        meta: _,
+    } = given;
+    Break {
+        duration_s,
+        window: seconds(Some(window)),
+    }
+}
+
+fn owed_rest(given: &fleet::Rest) -> Rest {
+    let &fleet::Rest {
+        after_driving_s,
+        duration_s,
+        meta: _,
+    } = given;
+    Rest {
+        after_driving_s,
+        duration_s,
     }
 }

@@ -4,6 +4,9 @@ use std::fmt::Display;
 
 use crate::words::number;
 
+/// Lateness this small is rounding.
+pub(super) const GRACE_S: f64 = 0.001;
+
 /// How far a stated figure may be from the true one.
 #[derive(Clone, Copy)]
 pub(super) struct Tolerance {
@@ -39,6 +42,15 @@ pub(super) struct Faults(pub Vec<String>);
 impl Faults {
     pub fn push(&mut self, fault: impl Into<String>) {
         self.0.push(fault.into());
+    }
+
+    /// Runs `check`, and puts `name` before each of its faults.
+    pub fn within<T>(&mut self, name: &str, check: impl FnOnce(&mut Self) -> T) -> T {
+        let mut own = Self::default();
+        let found = check(&mut own);
+        self.0
+            .extend(own.0.iter().map(|fault| format!("{name}: {fault}")));
+        found
     }
 
     /// Notes a misstated figure. Returns whether it passed.

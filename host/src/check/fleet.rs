@@ -1,17 +1,39 @@
-//! The limits that routes share: a depot's capacity, and a vehicle type's count.
+//! The limits that trucks share: a depot's capacity, the number of open depots, and a type's count.
+
+use std::collections::BTreeSet;
 
 use super::facts::Facts;
 use super::faults::{Faults, exceeds};
-use super::route::Walk;
+use super::truck::Truck;
 use crate::words::{kg, quoted};
 
-pub(super) fn check_shared_limits(facts: &Facts, walks: &[Walk], faults: &mut Faults) {
+/// The depots where a trip starts or ends.
+pub(super) fn open_depots(trucks: &[Truck]) -> BTreeSet<usize> {
+    let trips = trucks.iter().flat_map(|truck| &truck.trips);
+    trips
+        .flat_map(|trip| [Some(trip.depot), trip.end])
+        .flatten()
+        .collect()
+}
+
+pub(super) fn check_shared_limits(facts: &Facts, trucks: &[Truck], faults: &mut Faults) {
+    check_flows(facts, trucks, faults);
+    check_counts(facts, trucks, faults);
+    let open = open_depots(trucks).len();
+    if let Some(most) = facts.max_open_depots.filter(|&most| open > most as usize) {
+        faults.push(format!(
+            "{open} depots are open, but max_open_depots is {most}"
+        ));
+    }
+}
+
+fn check_flows(facts: &Facts, trucks: &[Truck], faults: &mut Faults) {
     let mut flows = vec![[0.0; 2]; facts.depots.len()];
-    let mut used = vec![0; facts.vehicle_types.len()];
-    for walk in walks {
-        flows[walk.depot][0] += walk.sent_kg;
-        flows[walk.depot][1] += walk.received_kg;
-        used[walk.vehicle_type] += 1;
+    for trip in trucks.iter().flat_map(|truck| &truck.trips) {
+        flows[trip.depot][0] += trip.sent_kg;
+        if let Some(end) = trip.end {
+            flows[end][1] += trip.received_kg;
+        }
     }
     for (site, (depot, flow)) in facts.depots.iter().zip(flows).enumerate() {
         for (load, verb) in flow.into_iter().zip(["sends out", "takes in"]) {
@@ -25,10 +47,22 @@ pub(super) fn check_shared_limits(facts: &Facts, walks: &[Walk], faults: &mut Fa
             }
         }
     }
+}
+
+fn check_counts(facts: &Facts, trucks: &[Truck], faults: &mut Faults) {
+    let mut used = vec![0; facts.vehicle_types.len()];
+    for truck in trucks {
+        used[truck.vehicle_type] += 1;
+    }
     for (index, (vehicle, used)) in facts.vehicle_types.iter().zip(used).enumerate() {
         if let Some(count) = vehicle.count.filter(|&count| used > count) {
+            let noun = if vehicle.max_reloads > 0 {
+                "trucks"
+            } else {
+                "routes"
+            };
             faults.push(format!(
-                "{used} routes use vehicle type {}, but its count is {count}",
+                "{used} {noun} use vehicle type {}, but its count is {count}",
                 quoted(&facts.names.file.vehicle_types[index].id)
             ));
         }

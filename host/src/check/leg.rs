@@ -28,7 +28,7 @@ pub(super) struct Driven {
 
 pub(super) struct Drive<'d> {
     pub facts: &'d Facts<'d>,
-    pub vehicle: &'d VehicleType,
+    pub vehicle: &'d VehicleType<'d>,
     /// From and to.
     pub sites: [usize; 2],
     pub load_kg: f64,
@@ -53,6 +53,8 @@ impl Drive<'_> {
             // `work_out` has followed these.
             path: _,
             speeds_kmh: _,
+            // The driver takes these.
+            breaks: _,
         }) = stated
         else {
             return found;
@@ -92,7 +94,8 @@ impl Drive<'_> {
             _ => network.drive(self.sites, stated)?,
         };
         let mut driven = Driven::default();
-        for stretch in stretches {
+        for mut stretch in stretches {
+            stretch.seconds /= self.vehicle.speed_factor;
             driven.km += stretch.km;
             driven.seconds += stretch.seconds;
             driven.litres += self.litres(stretch);

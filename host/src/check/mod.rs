@@ -4,6 +4,8 @@
 //! the solver's arithmetic, so that a mistake there cannot hide itself. The problem's and the plan's
 //! types are taken apart without `..`: a new key does not compile until it is checked.
 
+mod breaks;
+mod cargo;
 mod clients;
 mod emissions;
 mod facts;
@@ -11,23 +13,22 @@ mod faults;
 mod fleet;
 mod fuel;
 mod leg;
+mod outset;
 mod route;
 mod totals;
 mod travel;
+mod truck;
 mod zones;
-
-use std::collections::HashSet;
 
 use serde::Serialize;
 
-use crate::domain::plan::{Cost, DayRecord, Plan, Route, Totals};
+use crate::domain::plan::{Cost, DayRecord, Plan, Totals};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::day::with_day;
 use facts::Facts;
 use faults::Faults;
 pub(crate) use faults::exceeds;
-use route::Walk;
 
 /// What [`check`] found.
 #[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
@@ -82,12 +83,12 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
     };
     let (facts, mut faults) = (Facts::of(problem), Faults::default());
     clients::check_coverage(&facts, routes, unserved, cancelled, &mut faults);
-    let walks = walk_all(&facts, day.as_ref(), routes, &mut faults);
-    fleet::check_shared_limits(&facts, &walks, &mut faults);
-    let totals = totals::check_totals(&facts, &walks, totals, &mut faults);
-    let cost = totals::check_cost(&facts, &walks, &totals, cost, &mut faults);
+    let trucks = truck::walk_all(&facts, day.as_ref(), routes, &mut faults);
+    fleet::check_shared_limits(&facts, &trucks, &mut faults);
+    let totals = totals::check_totals(&facts, &trucks, totals, &mut faults);
+    let cost = totals::check_cost(&facts, &trucks, unserved, cost, &mut faults);
     if !(*omits_open_depots && open_depots.is_empty()) {
-        totals::check_open_depots(&facts, &walks, open_depots, &mut faults);
+        totals::check_open_depots(&facts, &trucks, open_depots, &mut faults);
     }
     Verdict {
         valid: faults.0.is_empty(),
@@ -96,30 +97,4 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
         totals,
         unserved: unserved.len(),
     }
-}
-
-/// Walks every route whose depot and vehicle type exist, and names the route in each of its faults.
-fn walk_all(
-    facts: &Facts,
-    day: Option<&DayRecord>,
-    routes: &[Route],
-    faults: &mut Faults,
-) -> Vec<Walk> {
-    let (mut walks, mut names) = (Vec::new(), HashSet::new());
-    for (route, position) in routes.iter().zip(1..) {
-        let name = if route.id.is_empty() {
-            format!("route {position}")
-        } else {
-            format!("route {}", route.id)
-        };
-        let mut own = Faults::default();
-        if !names.insert(name.clone()) {
-            own.push("two routes have this id");
-        }
-        walks.extend(Walk::along(facts, day, route, &mut own));
-        for fault in own.0 {
-            faults.push(format!("{name}: {fault}"));
-        }
-    }
-    walks
 }

@@ -1,26 +1,35 @@
 //! Walks one route, leg by leg.
 
+use std::collections::HashMap;
+
+use super::breaks::Driver;
+use super::cargo::{self, Cargo};
 use super::emissions::{self, Share};
-use super::facts::{Client, Depot, Facts, VehicleType};
-use super::faults::{Faults, Tolerance, exceeds};
+use super::facts::{Client, Facts, VehicleType};
+use super::faults::{Faults, GRACE_S, Tolerance};
 use super::leg::{Drive, When};
-use crate::domain::plan::{DayRecord, Route, Stop};
-use crate::words::{count, kg, moment, number, quoted};
+use super::outset::{Outset, Place};
+use crate::domain::plan::{DayRecord, Leg, Route, Stop};
+use crate::words::{count, moment, number, quoted};
 
-/// Lateness this small is rounding.
-const GRACE_S: f64 = 0.001;
-
-/// What a route adds to the plan.
+/// What a route adds to its truck's day.
 #[derive(Default)]
 pub(super) struct Walk {
     pub depot: usize,
-    pub vehicle_type: usize,
+    /// The depot where it ends, unless its end is open.
+    pub end: Option<usize>,
+    pub depart_s: f64,
+    pub end_s: f64,
+    /// A truck that has left and has nothing more to do is not: it goes home, however late.
+    pub held_to_hours: bool,
+    pub stops: usize,
     pub sent_kg: f64,
     pub received_kg: f64,
     pub peak_kg: f64,
     pub km: f64,
-    pub duration_s: f64,
+    pub driving_s: f64,
     pub wait_s: f64,
+    pub late_s: f64,
     pub litres: f64,
 }
 
@@ -28,8 +37,8 @@ struct Walker<'w> {
     facts: &'w Facts<'w>,
     day: Option<&'w DayRecord>,
     route: &'w Route,
-    depot: &'w Depot,
-    vehicle: &'w VehicleType,
+    vehicle: &'w VehicleType<'w>,
+    driver: &'w mut Driver,
     faults: &'w mut Faults,
     /// Stops served before the day was replanned.
     done: usize,
@@ -38,8 +47,8 @@ struct Walker<'w> {
     /// Where the truck is, when, and with what on board.
     site: usize,
     now: f64,
-    load_kg: f64,
-    shares: Vec<Share<'w>>,
+    cargo: Cargo<'w>,
+    shares: Vec<Share>,
     walk: Walk,
 }
 
@@ -49,12 +58,17 @@ impl Walk {
         facts: &Facts,
         day: Option<&DayRecord>,
         route: &Route,
+        place: Place,
+        driver: &mut Driver,
         faults: &mut Faults,
     ) -> Option<Self> {
         let Route {
             id: _,
             depot,
+            end_depot,
             vehicle_type,
+            // It has decided `place`.
+            vehicle: _,
             depart_s,
             return_s,
             ready_s,
@@ -65,16 +79,15 @@ impl Walk {
             stops,
             legs,
         } = route;
-        let [depot, vehicle_type] = [
-            (&facts.names.depot_index, "depot", depot),
-            (&facts.names.vehicle_index, "vehicle type", vehicle_type),
-        ]
-        .map(|(index, noun, id)| {
+        let mut find = |index: &HashMap<String, usize>, noun: &str, id: &String| {
             if !index.contains_key(id) {
                 faults.push(format!("{noun} {} is not in the problem", quoted(id)));
             }
             index.get(id).copied()
-        });
+        };
+        let depot = find(&facts.names.depot_index, "depot", depot);
+        let end_depot = (end_depot.as_ref()).map(|id| find(&facts.names.depot_index, "depot", id));
+        let vehicle_type = find(&facts.names.vehicle_index, "vehicle type", vehicle_type);
         let left = day.is_some() && ready_s.is_some();
         let done = stops.iter().take_while(|stop| left && stop.done).count();
         if let Some(stop) = stops[done..].iter().find(|stop| stop.done || *broken_down) {
@@ -95,127 +108,126 @@ impl Walk {
                 count(stops.len(), "stop")
             ));
         }
-        let (depot, vehicle_type) = (depot?, vehicle_type?);
-        let walker = Walker {
+        let vehicle = &facts.vehicle_types[vehicle_type?];
+        let outset = Outset {
             facts,
-            day,
-            route,
-            depot: &facts.depots[depot],
-            vehicle: &facts.vehicle_types[vehicle_type],
-            faults,
-            done,
-            ready_s: ready_s.filter(|_| left),
-            site: depot,
-            now: 0.0,
-            load_kg: undelivered.iter().map(|goods| goods.kg).sum(),
-            shares: Vec::new(),
-            walk: Self {
-                depot,
-                vehicle_type,
-                ..Self::default()
-            },
+            vehicle,
+            depot: depot?,
+            place,
         };
-        Some(walker.run(*depart_s, *return_s))
-    }
-}
-
-impl Walker<'_> {
-    fn run(mut self, stated_depart_s: f64, stated_return_s: f64) -> Walk {
-        let (facts, route) = (self.facts, self.route);
+        let end = outset.check_depots(end_depot.flatten(), faults);
         // Unknown clients are reported with the plan's list of clients.
         let known = |(index, stop): (usize, &Stop)| {
             Some((index, *facts.names.client_index.get(&stop.client)?))
         };
-        let stops: Vec<(usize, usize)> = route.stops.iter().enumerate().filter_map(known).collect();
-        let delivery_kg = |&(_, client): &(usize, usize)| facts.clients[client].delivery_kg;
-        self.load_kg += stops.iter().map(delivery_kg).sum::<f64>();
-        self.walk.sent_kg = self.load_kg;
-        let depart_s = self.departure(stated_depart_s);
-        self.now = depart_s;
-        for (index, client) in stops {
-            self.drive(index, facts.depots.len() + client);
-            self.visit(index, &facts.clients[client]);
+        let (indexes, clients): (Vec<_>, Vec<_>) =
+            stops.iter().enumerate().filter_map(known).unzip();
+        let depart_s = if left && !depart_s.is_nan() {
+            *depart_s
+        } else {
+            outset.check_departure(*depart_s, &clients, day, faults)
+        };
+        cargo::check_shipments(facts, &clients, faults);
+        let mut cargo = Cargo::default();
+        cargo.kg = undelivered.iter().map(|goods| goods.kg).sum();
+        for &client in &clients {
+            cargo.load(facts.clients[client].delivery);
         }
-        self.drive(route.stops.len(), self.walk.depot);
-        self.walk.duration_s = self.now - depart_s;
+        let walker = Walker {
+            facts,
+            day,
+            route,
+            vehicle,
+            driver,
+            faults,
+            done,
+            ready_s: ready_s.filter(|_| left),
+            site: outset.depot,
+            now: depart_s,
+            shares: Vec::new(),
+            walk: Self {
+                depot: outset.depot,
+                end,
+                depart_s,
+                held_to_hours: !left || done < stops.len(),
+                stops: stops.len(),
+                sent_kg: cargo.kg,
+                ..Self::default()
+            },
+            cargo,
+        };
+        Some(walker.run(indexes.into_iter().zip(clients), *return_s))
+    }
+}
+
+impl Walker<'_> {
+    /// `stops` are each one's index in the route, and its client.
+    fn run(mut self, stops: impl Iterator<Item = (usize, usize)>, stated_return_s: f64) -> Walk {
+        let facts = self.facts;
+        for (index, client) in stops {
+            let arrive_s = self.drive(index, Some(facts.depots.len() + client));
+            self.visit(index, client, arrive_s);
+        }
+        self.drive(self.route.stops.len(), self.walk.end);
+        self.walk.end_s = self.now;
         self.faults
             .compare("return_s", stated_return_s, self.now, Tolerance::SECONDS);
-        // A truck that has left and has nothing more to do goes home, however late.
-        if self.ready_s.is_none() || self.done < route.stops.len() {
-            self.check_hours();
+        if let Some(end) = self.walk.end.filter(|_| self.walk.held_to_hours) {
+            self.check_closing(end);
         }
         let co2_kg = self.walk.litres * facts.fuel.co2_kg_per_l;
-        emissions::compare(&self.shares, co2_kg, self.faults);
+        let depots = [self.walk.depot, self.walk.end.unwrap_or(self.walk.depot)];
+        emissions::compare(facts, depots, &self.shares, co2_kg, self.faults);
         self.walk
     }
 
-    fn departure(&mut self, stated_s: f64) -> f64 {
-        let opens = self.depot.window[0];
-        let earliest = self.day.map_or(opens, |day| opens.max(day.now_s));
-        let depart_s = if stated_s.is_nan() {
-            earliest
-        } else {
-            stated_s
+    /// Drives the route's leg number `index` to the site `to`, or nowhere at an open end, and takes
+    /// its breaks. Returns when driving ends.
+    fn drive(&mut self, index: usize, to: Option<usize>) -> f64 {
+        let (names, stated) = (self.facts.names, self.route.legs.get(index));
+        let place = || match to {
+            Some(to) => format!("on the way to {}", names.site_name(to)),
+            None => "after its last stop".into(),
         };
-        if self.ready_s.is_some() {
-            return depart_s;
+        self.cargo
+            .check_fit(self.vehicle.capacity, place, self.faults);
+        self.walk.peak_kg = self.walk.peak_kg.max(self.cargo.kg);
+        if to.is_none() && stated.is_some_and(Leg::has_path) {
+            self.faults
+                .push("has an open end, but its last leg has a path");
         }
-        if depart_s < earliest - 1e-6 {
-            let bound = if earliest > opens {
-                "the time of the snapshot,"
-            } else {
-                "its depot opens at"
-            };
-            self.faults.push(format!(
-                "leaves at {}, before {bound} {}",
-                moment(depart_s),
-                moment(earliest)
-            ));
-        } else if self.facts.fixed_departure && depart_s > earliest + 1e-6 {
-            self.faults.push(format!(
-                "leaves at {}, but departure is fixed at {}",
-                moment(depart_s),
-                moment(earliest)
-            ));
-        }
-        depart_s
-    }
-
-    /// Drives the route's leg number `index`, which ends at the site `to`.
-    fn drive(&mut self, index: usize, to: usize) {
-        if exceeds(self.load_kg, self.vehicle.capacity_kg) {
-            self.faults.push(format!(
-                "carries {} on the way to {}, over the capacity of {}",
-                kg(self.load_kg),
-                self.facts.names.site_name(to),
-                kg(self.vehicle.capacity_kg)
-            ));
-        }
-        self.walk.peak_kg = self.walk.peak_kg.max(self.load_kg);
         if let Some(ready_s) = self.ready_s.filter(|_| index == self.done) {
             self.resume(ready_s);
         }
         let stranded = self.route.broken_down && index == self.route.stops.len();
-        let to = if stranded { self.site } else { to };
+        let to = to.filter(|_| !stranded).unwrap_or(self.site);
         let drive = Drive {
             facts: self.facts,
             vehicle: self.vehicle,
             sites: [self.site, to],
-            load_kg: self.load_kg,
+            load_kg: self.cargo.kg,
             when: match self.day {
                 _ if index >= self.done => When::Ahead,
                 Some(day) if day.travel.is_some() => When::PastOtherTravel,
                 _ => When::Past,
             },
         };
-        let driven = drive.check(self.route.legs.get(index), self.faults);
+        let driven = drive.check(stated, self.faults);
         self.walk.km += driven.km;
+        self.walk.driving_s += driven.seconds;
         self.walk.litres += driven.litres;
         self.site = to;
         // Served stops bring their own times.
-        if drive.when == When::Ahead {
-            self.now += driven.seconds;
+        if drive.when != When::Ahead {
+            return self.now;
         }
+        let breaks = stated.map_or(&[][..], |leg| &leg.breaks);
+        let timed = self
+            .driver
+            .drive(self.now, driven.seconds, breaks, self.faults);
+        self.walk.wait_s += timed.wait_s;
+        self.now = timed.free_s;
+        timed.arrive_s
     }
 
     /// Goes on from the last served stop, or from just outside the depot.
@@ -234,13 +246,16 @@ impl Walker<'_> {
         self.now = ready_s;
     }
 
-    fn visit(&mut self, index: usize, client: &Client) {
+    fn visit(&mut self, index: usize, client_index: usize, arrived_s: f64) {
+        let client = &self.facts.clients[client_index];
         let &Stop {
             client: ref id,
             arrive_s,
             start_s,
             leave_s,
             load_kg,
+            ref load,
+            late_s,
             co2_kg,
             co2_g_per_tkm,
             // Counted in `self.done`.
@@ -248,27 +263,43 @@ impl Walker<'_> {
             meta: _,
         } = &self.route.stops[index];
         let name = quoted(id);
-        self.load_kg += client.pickup_kg - client.delivery_kg;
-        self.walk.received_kg += client.pickup_kg;
-        self.faults.compare(
-            format_args!("load_kg at {name}"),
-            load_kg,
-            self.load_kg,
-            Tolerance::LOAD,
-        );
-        // Where there is no direct distance, the way that the truck came stands in.
-        let direct_km = self.facts.network.direct_km([self.walk.depot, self.site]);
-        let tonnes = (client.delivery_kg + client.pickup_kg) / 1000.0;
+        for skill in client
+            .skills
+            .iter()
+            .filter(|skill| !self.vehicle.skills.contains(skill))
+        {
+            self.faults.push(format!(
+                "client {name} needs the skill {}, which vehicle type {} lacks",
+                quoted(skill),
+                quoted(&self.route.vehicle_type)
+            ));
+        }
+        self.cargo.unload(client.delivery);
+        self.cargo.load(client.pickup);
+        match client.shipment {
+            Some(shipment) if shipment.from == client_index => self.cargo.load(shipment.goods),
+            Some(shipment) => self.cargo.unload(shipment.goods),
+            None => {}
+        }
+        self.walk.received_kg += client.pickup.kg;
+        self.cargo.compare(&name, load_kg, load, self.faults);
         self.shares.push(Share {
-            client: id,
-            tonne_km: tonnes * direct_km.unwrap_or(self.walk.km),
+            client: client_index,
+            driven_km: self.walk.km,
             co2_kg,
             co2_g_per_tkm,
         });
-        if index < self.done {
+        let found_late_s = if index < self.done {
             self.recall(&name, index, [arrive_s, start_s, leave_s]);
+            0.0
         } else {
-            self.serve(&name, client, [arrive_s, start_s, leave_s]);
+            self.serve(&name, client, arrived_s, [arrive_s, start_s, leave_s])
+        };
+        self.walk.late_s += found_late_s;
+        if let Some(late_s) = late_s {
+            let what = format!("late_s at {name}");
+            self.faults
+                .compare(what, late_s, found_late_s, Tolerance::SECONDS);
         }
     }
 
@@ -291,18 +322,39 @@ impl Walker<'_> {
         self.now = leave_s;
     }
 
-    fn serve(&mut self, name: &str, client: &Client, stated: [f64; 3]) {
-        let (arrive_s, [opens, closes]) = (self.now, client.window);
-        if arrive_s > closes + GRACE_S {
+    /// Returns how late service starts.
+    fn serve(&mut self, name: &str, client: &Client, arrive_s: f64, stated: [f64; 3]) -> f64 {
+        let (ready_s, closes) = (self.now, client.windows[client.windows.len() - 1][1]);
+        let made = client
+            .windows
+            .iter()
+            .find(|window| ready_s <= window[1] + GRACE_S);
+        let (start_s, late_s) = made.map_or((ready_s, ready_s - closes), |window| {
+            (ready_s.max(window[0]), 0.0)
+        });
+        if late_s > client.max_late_s + GRACE_S {
+            let verb = if ready_s > arrive_s {
+                "ends its break"
+            } else {
+                "arrives"
+            };
+            let window = if client.windows.len() > 1 {
+                "last window"
+            } else {
+                "window"
+            };
+            let allowed = match client.max_late_s {
+                0.0 => String::new(),
+                most => format!(", and its max_late_s is {most}"),
+            };
             self.faults.push(format!(
-                "arrives at client {name} at {}, {} s late: its window closes at {}",
-                moment(arrive_s),
-                number(arrive_s - closes, 3),
+                "{verb} at client {name} at {}, {} s late: its {window} closes at {}{allowed}",
+                moment(ready_s),
+                number(late_s, 3),
                 moment(closes)
             ));
         }
-        let start_s = arrive_s.max(opens);
-        self.walk.wait_s += start_s - arrive_s;
+        self.walk.wait_s += start_s - ready_s;
         self.now = start_s + client.service_s;
         let times = [
             ("arrive_s", arrive_s),
@@ -319,23 +371,17 @@ impl Walker<'_> {
                 break;
             }
         }
+        late_s
     }
 
-    fn check_hours(&mut self) {
-        let closes = self.depot.window[1];
+    fn check_closing(&mut self, depot: usize) {
+        let closes = self.facts.depots[depot].window[1];
         if self.now > closes + GRACE_S {
             self.faults.push(format!(
-                "is back at {}, after depot {} closes at {}",
+                "is back at {}, after {} closes at {}",
                 moment(self.now),
-                quoted(&self.route.depot),
+                self.facts.names.site_name(depot),
                 moment(closes)
-            ));
-        }
-        if self.walk.duration_s > self.vehicle.max_duration_s + GRACE_S {
-            self.faults.push(format!(
-                "lasts {} s, longer than the max_duration_s of {}",
-                number(self.walk.duration_s, 3),
-                self.vehicle.max_duration_s
             ));
         }
     }

@@ -1,26 +1,22 @@
 //! Adds up the routes, and compares the plan's `totals`, `cost` and `open_depots`.
 
-use std::collections::BTreeSet;
-
 use super::facts::Facts;
 use super::faults::{Faults, Tolerance};
+use super::fleet::open_depots;
 use super::route::Walk;
-use crate::domain::plan::{Cost, Totals, tidy};
+use super::truck::Truck;
+use crate::domain::plan::{Cost, Totals, Unserved, tidy};
 use crate::domain::problem::Prices;
 use crate::words::{quoted, some_of};
 
-fn sum(walks: &[Walk], figure: impl Fn(&Walk) -> f64) -> f64 {
-    walks.iter().map(figure).fold(0.0, |sum, term| sum + term)
-}
-
-fn open_depots(walks: &[Walk]) -> BTreeSet<usize> {
-    walks.iter().map(|walk| walk.depot).collect()
+fn sum(figures: impl Iterator<Item = f64>) -> f64 {
+    figures.fold(0.0, |sum, term| sum + term)
 }
 
 /// Returns the true totals.
 pub(super) fn check_totals(
     facts: &Facts,
-    walks: &[Walk],
+    trucks: &[Truck],
     stated: &Totals,
     faults: &mut Faults,
 ) -> Totals {
@@ -32,11 +28,12 @@ pub(super) fn check_totals(
         co2_kg,
         utilisation,
     } = stated;
-    let litres = sum(walks, |walk| walk.litres);
-    let capacity = sum(walks, |walk| {
-        facts.vehicle_types[walk.vehicle_type].capacity_kg
-    });
-    let peak = sum(walks, |walk| walk.peak_kg);
+    let of_trips = |figure: fn(&Walk) -> f64| sum(trucks.iter().map(|truck| truck.sum(figure)));
+    let litres = of_trips(|trip| trip.litres);
+    let capacity = sum(trucks.iter().map(|truck| {
+        facts.vehicle_types[truck.vehicle_type].capacity.kg * truck.trips.len() as f64
+    }));
+    let peak = of_trips(|trip| trip.peak_kg);
     let used = if capacity > 0.0 { peak / capacity } else { 0.0 };
     let mut found = |key: &str, stated, found, tolerance| {
         faults.compare(format_args!("totals.{key}"), stated, found, tolerance);
@@ -44,35 +41,51 @@ pub(super) fn check_totals(
     };
     let (measure, seconds) = (Tolerance::MEASURE, Tolerance::SECONDS);
     let (km, duration) = (
-        sum(walks, |walk| walk.km),
-        sum(walks, |walk| walk.duration_s),
+        of_trips(|trip| trip.km),
+        sum(trucks.iter().map(Truck::duration_s)),
     );
     Totals {
         distance_km: found("distance_km", distance_km, km, measure),
         duration_s: found("duration_s", duration_s, duration, seconds),
-        wait_s: found("wait_s", wait_s, sum(walks, |walk| walk.wait_s), seconds),
+        wait_s: found("wait_s", wait_s, of_trips(|trip| trip.wait_s), seconds),
         fuel_l: found("fuel_l", fuel_l, litres, measure),
         co2_kg: found("co2_kg", co2_kg, litres * facts.fuel.co2_kg_per_l, measure),
         utilisation: found("utilisation", utilisation, used, measure),
     }
 }
 
-/// Returns the true cost, given the true `totals`.
-pub(super) fn check_cost(
-    facts: &Facts,
-    walks: &[Walk],
-    totals: &Totals,
-    stated: &Cost,
-    faults: &mut Faults,
-) -> Cost {
+/// Each price of a truck, and how much of it the truck uses.
+fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 7] {
     let Prices {
         fuel_per_l,
         co2_per_kg,
         wait_per_min,
         distance_per_km,
         duration_per_min,
+        driving_per_min,
+        late_per_min,
         meta: _,
-    } = facts.prices;
+    } = facts.vehicle_types[truck.vehicle_type].prices;
+    let litres = truck.sum(|trip| trip.litres);
+    [
+        [fuel_per_l, litres],
+        [co2_per_kg, litres * facts.fuel.co2_kg_per_l],
+        [wait_per_min, truck.sum(|trip| trip.wait_s) / 60.0],
+        [distance_per_km, truck.sum(|trip| trip.km)],
+        [duration_per_min, truck.duration_s() / 60.0],
+        [driving_per_min, truck.sum(|trip| trip.driving_s) / 60.0],
+        [late_per_min, truck.sum(|trip| trip.late_s) / 60.0],
+    ]
+}
+
+/// Returns the true cost.
+pub(super) fn check_cost(
+    facts: &Facts,
+    trucks: &[Truck],
+    unserved: &[Unserved],
+    stated: &Cost,
+    faults: &mut Faults,
+) -> Cost {
     let &Cost {
         total,
         depots,
@@ -82,37 +95,56 @@ pub(super) fn check_cost(
         waiting,
         distance,
         duration,
+        driving,
+        lateness,
+        skipped,
     } = stated;
-    let opening = open_depots(walks)
+    let opening = open_depots(trucks)
         .into_iter()
         .map(|depot| facts.depots[depot].opening_cost);
-    let fixed = sum(walks, |walk| {
-        facts.vehicle_types[walk.vehicle_type].fixed_cost
-    });
+    let fixed = trucks
+        .iter()
+        .map(|truck| facts.vehicle_types[truck.vehicle_type].fixed_cost);
+    let skip_costs = unserved
+        .iter()
+        .filter_map(|entry| facts.clients[*facts.names.client_index.get(&entry.client)?].skip_cost);
+    let bills: Vec<_> = trucks.iter().map(|truck| priced(facts, truck)).collect();
+    let paid = |item: usize| sum(bills.iter().map(|bill| bill[item][0] * bill[item][1]));
     let parts = [
-        ("depots", depots, opening.sum()),
-        ("vehicles", vehicles, fixed),
-        ("fuel", fuel, fuel_per_l * totals.fuel_l),
-        ("co2", co2, co2_per_kg * totals.co2_kg),
-        ("waiting", waiting, wait_per_min * totals.wait_s / 60.0),
-        ("distance", distance, distance_per_km * totals.distance_km),
-        (
-            "duration",
-            duration,
-            duration_per_min * totals.duration_s / 60.0,
-        ),
+        ("depots", depots, sum(opening)),
+        ("vehicles", vehicles, sum(fixed)),
+        ("fuel", fuel, paid(0)),
+        ("co2", co2, paid(1)),
+        ("waiting", waiting, paid(2)),
+        ("distance", distance, paid(3)),
+        ("duration", duration, paid(4)),
+        ("driving", driving.unwrap_or(f64::NAN), paid(5)),
+        ("lateness", lateness.unwrap_or(f64::NAN), paid(6)),
+        ("skipped", skipped.unwrap_or(f64::NAN), sum(skip_costs)),
     ];
     let true_total: f64 = parts.iter().map(|&(_, _, found)| found).sum();
     // Money may be rounded to cents. Times and lengths are written to a millionth, and a high price magnifies that.
-    let prices = wait_per_min + duration_per_min + distance_per_km + fuel_per_l + co2_per_kg;
-    let rounding = 1e-6 * facts.names.sites() as f64 * prices;
+    let prices = bills
+        .iter()
+        .map(|bill| sum(bill.iter().map(|&[price, _]| price)));
+    let rounding = 1e-6 * facts.names.sites() as f64 * prices.fold(0.0, f64::max);
     let tolerance = Tolerance::new((true_total * 1e-6).max(0.006).max(rounding), 0.0);
     let mut found = |(key, stated, found): (&str, f64, f64)| {
         faults.compare(format_args!("cost.{key}"), stated, found, tolerance);
         tidy(found)
     };
     let total = found(("total", total, true_total));
-    let [depots, vehicles, fuel, co2, waiting, distance, duration] = parts.map(found);
+    let [
+        depots,
+        vehicles,
+        fuel,
+        co2,
+        waiting,
+        distance,
+        duration,
+        rare @ ..,
+    ] = parts.map(found);
+    let [driving, lateness, skipped] = rare.map(|part| (part > 0.0).then_some(part));
     Cost {
         total,
         depots,
@@ -122,13 +154,16 @@ pub(super) fn check_cost(
         waiting,
         distance,
         duration,
+        driving,
+        lateness,
+        skipped,
     }
 }
 
 /// The stated depots may come in any order.
 pub(super) fn check_open_depots(
     facts: &Facts,
-    walks: &[Walk],
+    trucks: &[Truck],
     stated: &[String],
     faults: &mut Faults,
 ) {
@@ -136,15 +171,22 @@ pub(super) fn check_open_depots(
         ids.sort();
         ids
     };
-    let open = open_depots(walks).into_iter();
+    let open = open_depots(trucks).into_iter();
     let found = sorted(
         open.map(|depot| facts.names.site_id(depot).into())
             .collect(),
     );
     if sorted(stated.to_vec()) != found {
         let list = |ids: &[String]| some_of(&ids.iter().map(|id| quoted(id)).collect::<Vec<_>>());
+        let mut trips = trucks.iter().flat_map(|truck| &truck.trips);
+        let elsewhere = trips.any(|trip| trip.end.is_some_and(|end| end != trip.depot));
+        let verb = if elsewhere {
+            "start or end at"
+        } else {
+            "leave from"
+        };
         faults.push(format!(
-            "the plan states open_depots as [{}], but its routes leave from [{}]",
+            "the plan states open_depots as [{}], but its routes {verb} [{}]",
             list(stated),
             list(&found)
         ));

@@ -1,0 +1,147 @@
+//! A driver's breaks: how they cut up a leg, and whether all that are owed are taken.
+
+use super::facts::{Break, Rest};
+use super::faults::{Faults, GRACE_S};
+use crate::domain::plan::Pause;
+use crate::words::{moment, number};
+
+/// What a driver carries from leg to leg, and from trip to trip.
+pub(super) struct Driver {
+    rest: Option<Rest>,
+    since_rest_s: f64,
+    taken: Vec<Pause>,
+}
+
+/// How a leg's time passes.
+pub(super) struct Timed {
+    /// When driving ends.
+    pub arrive_s: f64,
+    /// When driving and all breaks have ended.
+    pub free_s: f64,
+    /// Between driving and breaks.
+    pub wait_s: f64,
+}
+
+impl Driver {
+    pub fn new(rest: Option<Rest>) -> Self {
+        Self {
+            rest,
+            since_rest_s: 0.0,
+            taken: Vec::new(),
+        }
+    }
+
+    /// Drives for `driving_s` from `now` on, and stops for each of the `breaks`.
+    pub fn drive(
+        &mut self,
+        mut now: f64,
+        driving_s: f64,
+        breaks: &[Pause],
+        faults: &mut Faults,
+    ) -> Timed {
+        let (mut left_s, mut arrived, mut wait_s) = (driving_s, None, 0.0);
+        for &pause in breaks {
+            let Pause {
+                start_s,
+                duration_s,
+            } = pause;
+            if duration_s < 0.0 {
+                faults.push(format!(
+                    "the break at {} has a duration_s of {duration_s}",
+                    moment(start_s)
+                ));
+                continue;
+            }
+            if start_s < now - GRACE_S {
+                faults.push(format!(
+                    "starts a break at {}, but is busy until {}",
+                    moment(start_s),
+                    moment(now)
+                ));
+                continue;
+            }
+            let gap_s = (start_s - now).max(0.0);
+            let spell_s = gap_s.min(left_s);
+            self.at_the_wheel(now, spell_s, faults);
+            if left_s <= gap_s + GRACE_S {
+                arrived.get_or_insert(now + left_s);
+            }
+            left_s -= spell_s;
+            wait_s += gap_s - spell_s;
+            now = start_s + duration_s;
+            if self
+                .rest
+                .is_some_and(|rest| duration_s >= rest.duration_s - GRACE_S)
+            {
+                self.since_rest_s = 0.0;
+            }
+            self.taken.push(pause);
+        }
+        self.at_the_wheel(now, left_s, faults);
+        let free_s = now + left_s;
+        Timed {
+            arrive_s: arrived.unwrap_or(free_s),
+            free_s,
+            wait_s,
+        }
+    }
+
+    fn at_the_wheel(&mut self, from_s: f64, seconds: f64, faults: &mut Faults) {
+        let before_s = self.since_rest_s;
+        self.since_rest_s += seconds;
+        let Some(rest) = self.rest else { return };
+        let most_s = rest.after_driving_s + GRACE_S;
+        if before_s <= most_s && self.since_rest_s > most_s {
+            faults.push(format!(
+                "has driven {} s by {} without a rest of {} s, which is owed after {} s",
+                number(self.since_rest_s, 3),
+                moment(from_s + seconds),
+                rest.duration_s,
+                rest.after_driving_s
+            ));
+        }
+    }
+
+    /// Each break that a day from `leaves_s` to `ends_s` owes needs one of its own among those taken.
+    pub fn check_owed(&self, breaks: &[Break], [leaves_s, ends_s]: [f64; 2], faults: &mut Faults) {
+        let mut serves = vec![None; self.taken.len()];
+        for owed in breaks {
+            let [opens, closes] = owed.window;
+            let is_owed = leaves_s < opens - GRACE_S && ends_s > closes + GRACE_S;
+            if is_owed && !self.assign(owed, &mut serves, &mut vec![false; self.taken.len()]) {
+                faults.push(format!(
+                    "is out from {} to {}, but takes no break of {} s that starts between {} and {}",
+                    moment(leaves_s),
+                    moment(ends_s),
+                    owed.duration_s,
+                    moment(opens),
+                    moment(closes)
+                ));
+            }
+        }
+    }
+
+    /// Finds a taken break for `owed`. Where windows overlap, that may move another's.
+    fn assign<'b>(
+        &self,
+        owed: &'b Break,
+        serves: &mut [Option<&'b Break>],
+        tried: &mut [bool],
+    ) -> bool {
+        let starts = owed.window[0] - GRACE_S..=owed.window[1] + GRACE_S;
+        for (index, pause) in self.taken.iter().enumerate() {
+            if tried[index]
+                || !starts.contains(&pause.start_s)
+                || pause.duration_s < owed.duration_s - GRACE_S
+            {
+                continue;
+            }
+            tried[index] = true;
+            if serves[index].is_none_or(|other| self.assign(other, serves, tried)) {
+                serves[index] = Some(owed);
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,171 @@
+//! Gathers routes into trucks' days, and checks what holds for a whole day.
+
+use std::collections::{HashMap, HashSet};
+
+use super::breaks::Driver;
+use super::facts::{Facts, VehicleType};
+use super::faults::{Faults, GRACE_S};
+use super::outset::Place;
+use super::route::Walk;
+use crate::domain::plan::{DayRecord, Route};
+use crate::words::{count, moment, number, quoted};
+
+/// One truck's day.
+pub(super) struct Truck {
+    pub vehicle_type: usize,
+    /// In order. There is at least one.
+    pub trips: Vec<Walk>,
+}
+
+impl Truck {
+    pub fn sum(&self, figure: impl Fn(&Walk) -> f64) -> f64 {
+        self.trips.iter().map(figure).sum()
+    }
+
+    fn last(&self) -> &Walk {
+        &self.trips[self.trips.len() - 1]
+    }
+
+    /// From its first departure to its last end.
+    pub fn duration_s(&self) -> f64 {
+        self.last().end_s - self.trips[0].depart_s
+    }
+
+    fn check_day(&self, vehicle: &VehicleType, driver: &Driver, faults: &mut Faults) {
+        let hours = [self.trips[0].depart_s, self.last().end_s];
+        driver.check_owed(&vehicle.breaks, hours, faults);
+        if hours[1] > vehicle.shift[1] + GRACE_S {
+            faults.push(format!(
+                "ends at {}, after its shift ends at {}",
+                moment(hours[1]),
+                moment(vehicle.shift[1])
+            ));
+        }
+        let (km, driving_s) = (self.sum(|trip| trip.km), self.sum(|trip| trip.driving_s));
+        for (verb, found, unit, key, most) in [
+            (
+                "lasts",
+                self.duration_s(),
+                "s",
+                "max_duration_s",
+                vehicle.max_duration_s,
+            ),
+            (
+                "drives",
+                km,
+                "km",
+                "max_distance_km",
+                vehicle.max_distance_km,
+            ),
+            (
+                "drives",
+                driving_s,
+                "s",
+                "max_driving_s",
+                vehicle.max_driving_s,
+            ),
+        ] {
+            // A thousandth of a km is as small as one of a second.
+            if found > most + GRACE_S {
+                faults.push(format!(
+                    "{verb} {} {unit}, longer than the {key} of {most}",
+                    number(found, 3)
+                ));
+            }
+        }
+        let stops: usize = self.trips.iter().map(|trip| trip.stops).sum();
+        if let Some(most) = vehicle.max_stops.filter(|&most| stops > most as usize) {
+            faults.push(format!(
+                "makes {}, more than the max_stops of {most}",
+                count(stops, "stop")
+            ));
+        }
+        if self.trips.len() - 1 > vehicle.max_reloads as usize {
+            faults.push(format!(
+                "makes {} trips, but its reloads.max is {}",
+                self.trips.len(),
+                vehicle.max_reloads
+            ));
+        }
+    }
+}
+
+/// A route, and what its faults call it.
+type Named<'n> = (String, &'n Route);
+
+/// Walks every route whose depots and vehicle type exist, and names the route or truck in each fault.
+pub(super) fn walk_all(
+    facts: &Facts,
+    day: Option<&DayRecord>,
+    routes: &[Route],
+    faults: &mut Faults,
+) -> Vec<Truck> {
+    let days = gather(routes, faults).into_iter();
+    days.filter_map(|trips| walk_day(facts, day, &trips, faults))
+        .collect()
+}
+
+/// Each truck's trips, by departure, or as they are listed if one states none.
+fn gather<'r>(routes: &'r [Route], faults: &mut Faults) -> Vec<Vec<Named<'r>>> {
+    let (mut days, mut known, mut names) =
+        (Vec::<Vec<Named>>::new(), HashMap::new(), HashSet::new());
+    for (route, position) in routes.iter().zip(1..) {
+        let name = if route.id.is_empty() {
+            format!("route {position}")
+        } else {
+            format!("route {}", route.id)
+        };
+        if !names.insert(name.clone()) {
+            faults.push(format!("{name}: two routes have this id"));
+        }
+        let truck = route.vehicle.as_ref().map_or(days.len(), |vehicle| {
+            *known
+                .entry((&route.vehicle_type, vehicle))
+                .or_insert(days.len())
+        });
+        days.resize_with(days.len().max(truck + 1), Vec::new);
+        days[truck].push((name, route));
+    }
+    for trips in &mut days {
+        if trips.iter().all(|(_, route)| !route.depart_s.is_nan()) {
+            trips.sort_by(|(_, a), (_, b)| a.depart_s.total_cmp(&b.depart_s));
+        }
+    }
+    days
+}
+
+fn walk_day(
+    facts: &Facts,
+    day: Option<&DayRecord>,
+    routes: &[Named],
+    faults: &mut Faults,
+) -> Option<Truck> {
+    let (first_name, first) = &routes[0];
+    let vehicle_type = facts.names.vehicle_index.get(&first.vehicle_type).copied();
+    let mut driver = Driver::new(vehicle_type.and_then(|index| facts.vehicle_types[index].rest));
+    let mut trips: Vec<Walk> = Vec::new();
+    for (index, (name, route)) in routes.iter().enumerate() {
+        let place = Place {
+            before: trips.last().map(|trip| (trip.depot, trip.end_s)),
+            is_last: index + 1 == routes.len(),
+        };
+        let walk = faults.within(name, |own| {
+            Walk::along(facts, day, route, place, &mut driver, own)
+        });
+        trips.extend(walk);
+    }
+    let held_to_hours = trips.last()?.held_to_hours;
+    let truck = Truck {
+        vehicle_type: vehicle_type?,
+        trips,
+    };
+    let name = match &first.vehicle {
+        Some(vehicle) if routes.len() > 1 => &format!("vehicle {}", quoted(vehicle)),
+        _ => first_name,
+    };
+    if held_to_hours {
+        let vehicle = &facts.vehicle_types[truck.vehicle_type];
+        faults.within(name, |own| truck.check_day(vehicle, &driver, own));
+    }
+    Some(truck)
+}
