@@ -23,6 +23,7 @@ pub enum Subject {
     Day,
     Trip(usize),
     Options,
+    Shipment(usize),
 }
 
 /// Why a problem was refused.
@@ -50,13 +51,20 @@ pub enum Error {
         subject: Subject,
         rule: &'static str,
     },
+    /// One of the [rules](crate::Problem::rules) that the problem uses is not kept by the way
+    /// in which it is to be solved.
+    #[non_exhaustive]
+    Unsupported {
+        rule: &'static str,
+        by: &'static str,
+    },
 }
 
 impl Error {
     /// The part of the problem at fault, if it is one part.
     pub fn subject(&self) -> Option<Subject> {
         match *self {
-            Self::TooMany { .. } => None,
+            Self::TooMany { .. } | Self::Unsupported { .. } => None,
             Self::Range { subject, .. } | Self::Rule { subject, .. } => Some(subject),
         }
     }
@@ -80,6 +88,10 @@ impl fmt::Display for Error {
             }
             Self::Range { key, min, max, .. } => write!(f, "{key} must be between {min} and {max}"),
             Self::Rule { rule, .. } => f.write_str(rule),
+            Self::Unsupported { rule, by } => write!(
+                f,
+                "the problem uses the rule `{rule}`, which {by} does not keep"
+            ),
         }
     }
 }

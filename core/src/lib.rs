@@ -57,8 +57,9 @@ pub use model::fleet::{
 pub use model::presets::Preset;
 pub use model::prices::{Cost, Prices};
 pub use model::problem::{Client, Departure, Depot, Problem, VehicleType};
+pub use route::passage::{Passage, Pause};
 pub use route::run::Run;
-pub use route::walk::{Passage, Pause, Walk};
+pub use route::walk::Walk;
 pub use rules::rule::{Figures, Violation};
 pub use search::driver::Search;
 pub use search::options::{Algorithm, OperatorUse, Options, Status};

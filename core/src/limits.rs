@@ -1,6 +1,6 @@
 //! The largest problem that the core takes.
 
-/// Clients in a problem; fewer without the `extras` feature. A search takes more than 65,536 only
+/// Clients in a problem; fewer without the `extras` feature. A search takes more than 65,535 only
 /// with [`Options::wide`](crate::Options::wide).
 pub const CLIENTS: usize = if cfg!(feature = "extras") {
     100_000

@@ -50,6 +50,9 @@ pub(crate) mod savings {
 
 /// Which gaps are priced for a stop.
 pub(crate) mod insertion {
+    /// A shipment or a new trip is offered to every route if there are no more than this, and otherwise
+    /// to as many near it.
+    pub const LIKELY_ROUTES: usize = 16;
     use super::ByTiming;
 
     /// In a plan of few routes, those with room are counted first, and their end gaps are always priced.
@@ -112,6 +115,8 @@ pub(crate) mod ruin {
     /// The chance of working around an unserved stop, and the most that one move tries again.
     pub const UNSERVED_SEED_CHANCE: f32 = 0.25;
     pub const UNSERVED_RETRIES: usize = 4;
+    /// The chance that a string takes a reload with it, which joins two trips.
+    pub const RELOAD_CHANCE: f32 = 0.25;
     /// The chance that a ruined route may not take a smaller vehicle until the move is over. One
     /// that did would not win its stops back.
     pub const KEEP_VEHICLE_CHANCE: f32 = 0.8;
@@ -345,4 +350,25 @@ pub(crate) mod stages {
     pub const POLISHING_FROM: f32 = 1_500.0;
     pub const POLISHING_LARGE_REGIONS_FROM: f32 = 3_000.0;
     pub const POLISHING_MIXED_FLEET_FROM: f32 = 10_000.0;
+}
+
+/// Pricing routes by the exact walk.
+pub(crate) mod walking {
+    /// With zones and no more clients than this, every route is priced on its exact paths.
+    pub const MOST_CLIENTS_FOR_PATHS: usize = 10;
+    /// The routes whose prices are remembered, as a rule and in a tiny problem.
+    pub const MEMOS: usize = 1 << 16;
+    pub const TINY_MEMOS: usize = 2_048;
+}
+
+/// Choosing whom to serve.
+pub(crate) mod service {
+    /// The most unserved stops that a move tries again, where some are optional.
+    pub const MOST_RETRIES: usize = 14;
+    /// The chance that a move serves optional stops at more than their skip cost, and by what factor at
+    /// most. A remote group pays only once several of it are served.
+    pub const BOLD_CHANCE: f32 = 0.15;
+    pub const MOST_BOLDNESS: f32 = 8.0;
+    /// The chance that a move puts back the most important stops first.
+    pub const IMPORTANT_FIRST_CHANCE: f32 = 0.7;
 }

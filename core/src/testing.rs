@@ -256,7 +256,7 @@ pub(crate) fn true_cost(plan: &Plan) -> f64 {
             .map(|stop| plan.instance.nodes.client(stop).unwrap() as u16)
             .collect();
         let mut run = Run::new(
-            route.depot.index(),
+            route.depots.start.index(),
             usize::from(fleet.types[route.vehicle]),
             &stops,
         );
@@ -295,7 +295,7 @@ pub(crate) fn true_cost(plan: &Plan) -> f64 {
     visited.dedup();
     let stops = plan.instance.nodes.stops().len();
     assert_eq!(
-        (visited.len(), visits + plan.score().unserved as usize),
+        (visited.len(), visits + plan.score().shortfall as usize),
         (visits, stops),
         "a client is lost or visited twice"
     );

@@ -6,8 +6,9 @@ use crate::limits;
 use crate::model::day::TripStatus;
 use crate::model::problem::Problem;
 use crate::route::day;
+use crate::route::passage::Passage;
 use crate::route::run::Run;
-use crate::route::walk::{Passage, Walk, Walker};
+use crate::route::walk::{Walk, Walker};
 use crate::rules::depots::{DepotSet, opening_cost};
 use crate::rules::rule::Figures;
 use crate::solution::outcome::Outcome;
@@ -17,7 +18,10 @@ use crate::units::{DepotId, Id};
 /// Works out routes exactly. With zones, each leg gets the cheapest path for its vehicle and load
 /// that keeps the route feasible.
 pub struct Timetable<'a> {
+    problem: Problem<'a>,
     walker: Walker<'a>,
+    /// The legs of the route that was walked last, apart from one to an open end.
+    legs: usize,
 }
 
 impl<'a> Timetable<'a> {
@@ -40,7 +44,11 @@ impl<'a> Timetable<'a> {
         problem.validate()?;
         let mut arena = Arena::new(storage);
         let walker = Walker::new(problem, limits::STOPS, &mut arena);
-        arena.check().map(|()| Self { walker })
+        arena.check().map(|()| Self {
+            problem: *problem,
+            walker,
+            legs: 0,
+        })
     }
 
     /// The fastest direct leg between two sites, or `None` if there is no road or no such site.
@@ -55,8 +63,8 @@ impl<'a> Timetable<'a> {
         to: usize,
         stretch: impl FnMut(Point, f64),
     ) -> Option<Leg> {
-        (from.max(to) < self.walker.problem.sites())
-            .then(|| self.walker.fastest([from, to], stretch))?
+        (from.max(to) < self.problem.sites())
+            .then(|| self.walker.fastest(&self.problem, [from, to], stretch))?
     }
 
     /// Walks a route, whatever rules it breaks. One that cannot keep its limits is timed to be as
@@ -65,8 +73,11 @@ impl<'a> Timetable<'a> {
     /// # Errors
     /// If it names a depot, vehicle type or client that does not exist, or has more stops than the limit or than there are clients.
     pub fn walk(&mut self, run: &Run) -> Result<Walk<'_>, Error> {
-        run.validate(&self.walker.problem)?;
-        self.walker.walk(run, run.clients())
+        self.legs = 0;
+        run.validate(&self.problem)?;
+        let walk = self.walker.walk(&self.problem, run, run.all_stops())?;
+        self.legs = walk.passages().len() - usize::from(walk.shift.end(walk.problem).is_none());
+        Ok(walk)
     }
 
     /// The passages of [`Self::walk`]: one more than stops.
@@ -87,14 +98,15 @@ impl<'a> Timetable<'a> {
     /// # Errors
     /// As for [`Self::walk`], and unless there is one passage more than stops.
     pub fn replay(&mut self, run: &Run, passages: &[Passage]) -> Result<Walk<'_>, Error> {
-        run.validate(&self.walker.problem)?;
-        self.walker.replay(run, run.clients(), passages)
+        self.legs = 0;
+        run.validate(&self.problem)?;
+        self.walker.replay(&self.problem, run, passages)
     }
 
     /// With zones, reports the end and the speed (km/h) of each stretch of a leg of the route
     /// that was walked last, and returns where the leg starts.
     pub fn path(&mut self, leg: usize, stretch: impl FnMut(Point, f64)) -> Option<Point> {
-        self.walker.path(leg, stretch)
+        (leg < self.legs).then(|| self.walker.path(&self.problem, leg, stretch))?
     }
 
     /// The exact cost and totals of a plan for this problem. When replanning they cover the rest
@@ -103,17 +115,22 @@ impl<'a> Timetable<'a> {
     /// # Errors
     /// If the plan names something that this problem lacks.
     pub fn figures(&mut self, plan: &Outcome) -> Result<Figures, Error> {
-        let problem = self.walker.problem;
+        let problem = self.problem;
         let (mut figures, mut open) = (Figures::default(), DepotSet::default());
         for tour in plan.routes() {
             let run = Run {
                 trip: Some(tour.slot),
                 ..Run::new(tour.depot, tour.vehicle_type, &[])
             };
-            let clients = tour.stops.wide().map(|client| client as usize);
-            run.validate_with(&problem, clients.clone())?;
-            self.walker.walk(&run, clients)?.add_to(&mut figures);
-            open.insert(DepotId::new(tour.depot));
+            run.validate_with(&problem, tour.stops.clone().wide())?;
+            self.legs = 0;
+            let walk = self.walker.walk(&problem, &run, tour.stops.wide())?;
+            walk.add_to(&mut figures);
+            walk.shift
+                .end(&problem)
+                .into_iter()
+                .chain([tour.depot])
+                .for_each(|depot| open.insert(DepotId::new(depot)));
         }
         for (index, trip) in day::trips(&problem).iter().enumerate() {
             if trip.status == TripStatus::UnderWay && plan.routes().all(|tour| tour.slot != index) {
@@ -127,6 +144,10 @@ impl<'a> Timetable<'a> {
         }
         let open = (0..problem.depots.len()).filter(|&depot| open.contains(DepotId::new(depot)));
         figures.cost.depots = open.fold(0.0, |sum, depot| sum + opening_cost(&problem, depot));
+        figures.cost.skipped = plan
+            .unserved()
+            .filter_map(|client| problem.rules_of_client(client).skip_cost)
+            .fold(0.0, |sum, cost| sum + cost);
         Ok(figures)
     }
 }

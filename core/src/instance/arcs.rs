@@ -19,6 +19,8 @@ use crate::units::{Id, Node, Ticks};
 /// With up to so many zones, or so many nodes, every path is exact.
 const EXACT_ZONES: usize = 6;
 const EXACT_NODES: usize = 150;
+/// Of a short leg: more than the rounding of a route's cost, and less than anyone would notice.
+const STOPPING_SHARE: f64 = 3e-5;
 /// Keeps sums of drag finite, whatever speeds a matrix implies.
 const MOST_DRAG: f32 = 1e20;
 
@@ -69,8 +71,13 @@ pub(super) struct ArcFinder<'a> {
     /// There is a choice of paths, and a slow one could break a rule.
     may_hurry: bool,
     has_max_duration: bool,
+    /// Breaks, buffers and the like make it too hard to tell when a slow path is harmless.
+    has_fleet_rules: bool,
     /// There are so many zones and nodes that exact paths would take most of the time.
     is_rough: bool,
+    /// Added to each leg that has a length, if clients share addresses. Of two plans that cost the
+    /// same, the search then prefers the one that calls at an address once.
+    stopping_metres: f32,
 }
 
 impl<'a> ArcFinder<'a> {
@@ -81,6 +88,8 @@ impl<'a> ArcFinder<'a> {
         arena: &mut Arena<'a>,
     ) -> Self {
         let (rates, load_kg) = problem.typical_truck();
+        let has_fleet_rules =
+            problem.client_rules.len() + problem.vehicle_rules.len() > 0 || problem.buffer_s > 0.0;
         let cheapest = Objective::cheapest(&rates, load_kg, 0.0);
         let is_rough = matches!(problem.travel, Travel::Zones { zones, .. } if zones.len() > EXACT_ZONES && nodes.len() > EXACT_NODES);
         Self {
@@ -95,7 +104,10 @@ impl<'a> ArcFinder<'a> {
                 cheapest
             },
             is_rough,
-            may_hurry: problem.travel.zone_speeds().is_some() && problem.has_time_limits(),
+            has_fleet_rules,
+            stopping_metres: stopping_metres(problem, nodes),
+            may_hurry: problem.travel.zone_speeds().is_some()
+                && (problem.has_time_limits() || has_fleet_rules),
             has_max_duration: problem
                 .vehicle_types
                 .iter()
@@ -120,7 +132,12 @@ impl<'a> ArcFinder<'a> {
                           drag,
                       }| {
             let ticks = i32::try_from(self.time.amount(seconds).0).ok()?;
-            Some(Arc::new(metres as f32, drag as f32, ticks))
+            let stopping = if metres > 0.0 {
+                self.stopping_metres
+            } else {
+                0.0
+            };
+            Some(Arc::new(metres as f32 + stopping, drag as f32, ticks))
         };
         leg.and_then(scaled).unwrap_or(Arc::NO_ROAD)
     }
@@ -157,7 +174,10 @@ impl<'a> ArcFinder<'a> {
     /// Whether a path that takes so long, either way, rules out no route that a faster one allows.
     #[inline]
     fn can_take(&self, [a, b]: [Node; 2], seconds: f64) -> bool {
-        !self.may_hurry || (self.is_harmless(a, b, seconds) && self.is_harmless(b, a, seconds))
+        !self.may_hurry
+            || (!self.has_fleet_rules
+                && self.is_harmless(a, b, seconds)
+                && self.is_harmless(b, a, seconds))
     }
 
     fn is_harmless(&self, from: Node, to: Node, seconds: f64) -> bool {
@@ -174,5 +194,32 @@ impl<'a> ArcFinder<'a> {
             let never_follows = opens + service_s > next_closes + 1.0;
             never_follows || closes + service_s + seconds <= next_opens
         }
+    }
+}
+
+/// A trifle against the legs between stops, or 0 if no two of them are at one address. Such stops
+/// are next to each other in the spatial order, as a rule.
+fn stopping_metres(problem: &Problem, nodes: &Nodes) -> f32 {
+    let sites = nodes
+        .sites
+        .get(nodes.places()..nodes.places() + nodes.stops().len())
+        .unwrap_or_default();
+    let (mut sum, mut shares_address) = (0.0, false);
+    for pair in sites.windows(2) {
+        let [from, to] = [pair[0] as usize, pair[1] as usize];
+        let ([ax, ay], [bx, by]) = (problem.position(from), problem.position(to));
+        let metres = match problem.travel {
+            Travel::Matrix { distances_m, .. } => distances_m[from * problem.sites() + to],
+            travel => {
+                ((ax - bx).abs() + (ay - by).abs()) * if travel.is_geographic() { 1e5 } else { 1e3 }
+            }
+        };
+        shares_address |= metres == 0.0;
+        sum += metres.min(1e6);
+    }
+    if shares_address {
+        (STOPPING_SHARE * sum / sites.len() as f64) as f32
+    } else {
+        0.0
     }
 }

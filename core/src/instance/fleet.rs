@@ -1,15 +1,19 @@
 //! The shifts that routes may be driven in, and the vehicles that may drive each.
 //!
-//! Each depot has a shift that any vehicle type may drive, any number of times. Each truck that is
-//! out has a shift and a vehicle to itself, and its route keeps one of the first slots for good.
+//! Types that agree on where and when they start and end form a class, and each depot has a shift
+//! for each class that may start there. Each truck that is out has a shift and a vehicle to itself,
+//! and its route keeps one of the first slots for good.
 
 use bytemuck::{Pod, Zeroable};
 
+use super::demand::RouteDepots;
 use crate::arena::Arena;
 use crate::model::day::TripStatus;
-use crate::model::problem::{Problem, VehicleType};
+use crate::model::fleet::End;
+use crate::model::problem::Problem;
 use crate::route::day;
 use crate::route::shift::Shift;
+use crate::route::truck::Truck;
 use crate::table::Table;
 use crate::units::{DepotId, Id, Node, ShiftId, Slot, VehicleId};
 
@@ -34,6 +38,10 @@ impl Vehicles {
         VehicleId::range(self.first.index()..self.last.index() + 1)
     }
 
+    pub fn contains(self, vehicle: VehicleId) -> bool {
+        (self.first..=self.last).contains(&vehicle)
+    }
+
     /// Those that are no smaller than `vehicle`, which must be one of them.
     pub fn at_least(self, vehicle: VehicleId) -> Self {
         Self {
@@ -52,8 +60,8 @@ pub(crate) struct ShiftNodes {
     pub vehicles: Vehicles,
     /// The vehicle that drives the shift even if it has no stops, or `NONE`.
     pub resident: VehicleId,
-    pub depot: DepotId,
-    padding: u8,
+    pub depots: RouteDepots,
+    padding: [u8; 3],
 }
 
 pub(crate) struct Fleet<'a> {
@@ -64,12 +72,49 @@ pub(crate) struct Fleet<'a> {
     pub types: Table<'a, VehicleId, u16>,
     /// The trip that each of the first slots continues: trucks that are out, then those that are not.
     pub trips: Table<'a, Slot, u16>,
+    /// Where each depot's shifts begin, and where the last one's end.
+    first_shifts: &'a [u16],
     pub shift_count: usize,
     pub vehicle_count: usize,
     pub trucks_out: usize,
     pub old_routes: usize,
-    /// The depots, and a place for each truck that stands elsewhere.
+    /// The depots, a place for each truck that stands elsewhere, and `open_end`.
     pub places: usize,
+    /// The place where routes with an open end finish, which every stop is at; or `NONE`.
+    pub open_end: Node,
+}
+
+/// The first type that agrees with this one on where and when it starts and ends.
+fn class_of(problem: &Problem, vehicle_type: usize) -> usize {
+    let key = |index: usize| {
+        let rules = problem.rules_of_type(index);
+        (
+            rules.depot,
+            rules.end,
+            rules.shift,
+            rules.end != End::Home && rules.max_reloads > 0,
+        )
+    };
+    (0..vehicle_type)
+        .find(|&other| key(other) == key(vehicle_type))
+        .unwrap_or(vehicle_type)
+}
+
+/// Each depot with each class that may start there, in order.
+pub(crate) fn depot_shifts<'p>(
+    problem: &'p Problem,
+) -> impl Iterator<Item = (usize, usize)> + Clone + 'p {
+    let mut is_class = [false; crate::limits::VEHICLE_TYPES];
+    (0..problem.vehicle_types.len()).for_each(|index| is_class[class_of(problem, index)] = true);
+    let pairs = (0..problem.depots.len())
+        .flat_map(|depot| (0..problem.vehicle_types.len()).map(move |class| (depot, class)));
+    pairs.filter(move |&(depot, class)| {
+        is_class[class]
+            && problem
+                .rules_of_type(class)
+                .depot
+                .is_none_or(|home| home == depot)
+    })
 }
 
 impl<'a> Fleet<'a> {
@@ -85,7 +130,10 @@ impl<'a> Fleet<'a> {
             out.clone().count(),
             out.clone().count() + waiting.clone().count(),
         );
-        let (shift_count, vehicle_count) = (depots + trucks_out, type_count + trucks_out);
+        let (shift_count, vehicle_count) = (
+            depot_shifts(problem).count() + trucks_out,
+            type_count + trucks_out,
+        );
 
         let mut in_order = out.clone().chain(waiting);
         let trips = Table::new(old_routes, arena, |_| in_order.next().unwrap_or(0) as u16);
@@ -103,65 +151,117 @@ impl<'a> Fleet<'a> {
                     .abs()
                     .to_bits()
             };
-            types.sort_unstable_by_key(|&index| (capacity(index), index));
+            types.sort_unstable_by_key(|&index| {
+                (
+                    class_of(problem, usize::from(index)),
+                    capacity(index),
+                    index,
+                )
+            });
         }
 
         let under_way = out.filter_map(|trip| day::trip_shift(problem, trip));
-        let places = depots
-            + under_way
-                .clone()
-                .filter(|shift| shift.start as usize >= depots)
-                .count();
-        let mut all = (0..depots)
-            .map(|depot| day::depot_shift(problem, depot))
+        let standing = depots
+            ..depots
+                + under_way
+                    .clone()
+                    .filter(|shift| shift.start as usize >= depots)
+                    .count();
+        let has_open_end = problem
+            .vehicle_rules
+            .iter()
+            .any(|rules| rules.end == End::Open);
+        let (places, open_end) = if has_open_end {
+            (standing.end + 1, Node::new(standing.end))
+        } else {
+            (standing.end, Node::NONE)
+        };
+        let mut all = depot_shifts(problem)
+            .map(|(depot, class)| day::depot_shift(problem, depot, class))
             .chain(under_way);
         let exact = Table::new(shift_count, arena, |_| {
             all.next().unwrap_or(Shift::zeroed())
         });
-        let mut spare_places = depots..places;
+        let classes: &[u16] = arena.take_with(type_count, |vehicle| {
+            class_of(problem, usize::from(types[VehicleId::new(vehicle)])) as u16
+        });
+        let mut standing = standing;
         let shifts = Table::new(shift_count, arena, |id: ShiftId| {
-            let (start, depot) = (
-                exact[id].start as usize,
-                DepotId::new(usize::from(exact[id].depot)),
+            let shift = &exact[id];
+            let (start, class, end) = (
+                shift.start as usize,
+                u16::from(shift.vehicle_type),
+                shift.end(problem).map(DepotId::new),
             );
             let resident = id
                 .index()
-                .checked_sub(depots)
+                .checked_sub(shift_count - trucks_out)
                 .map(|truck| VehicleId::new(type_count + truck));
-            let any_type = Vehicles {
-                first: VehicleId::new(0),
-                last: VehicleId::new(type_count - 1),
+            let of_class = || Vehicles {
+                first: VehicleId::new(classes.partition_point(|&other| other < class)),
+                last: VehicleId::new(classes.partition_point(|&other| other <= class) - 1),
             };
             ShiftNodes {
                 start: Node::new(if start < depots {
                     start
                 } else {
-                    spare_places.next().unwrap_or(0)
+                    standing.next().unwrap_or(0)
                 }),
-                end: depot.node(),
-                vehicles: resident.map_or(any_type, Vehicles::only),
+                end: end.map_or(open_end, DepotId::node),
+                vehicles: resident.map_or_else(of_class, Vehicles::only),
                 resident: resident.unwrap_or(VehicleId::NONE),
-                depot,
-                padding: 0,
+                depots: RouteDepots::new(
+                    DepotId::new(usize::from(shift.depot)),
+                    end,
+                    problem.rules_of_type(usize::from(class)).max_reloads > 0,
+                ),
+                padding: [0; 3],
             }
+        });
+        let at_depots = || exact.len() - trucks_out;
+        let first_shifts = arena.take_with(depots + 1, |depot| {
+            exact
+                .split_at(at_depots())
+                .0
+                .partition_point(|shift| usize::from(shift.depot) < depot) as u16
         });
         Self {
             shifts,
             exact,
             types,
             trips,
+            first_shifts,
             shift_count,
             vehicle_count,
             trucks_out,
             old_routes,
             places,
+            open_end,
         }
     }
 
-    /// The shift in which a new route leaves a depot.
+    /// The shifts in which a new route may leave a depot.
+    #[inline(always)]
+    pub fn shifts_at(
+        &self,
+        depot: DepotId,
+    ) -> impl ExactSizeIterator<Item = ShiftId> + Clone + use<> {
+        ShiftId::range(
+            usize::from(self.first_shifts[depot.index()])
+                ..usize::from(self.first_shifts[depot.index() + 1]),
+        )
+    }
+
+    /// The one such shift, in a problem whose types are all of one class and have no depot of their own.
     #[inline(always)]
     pub fn shift_at(&self, depot: DepotId) -> ShiftId {
         ShiftId::new(depot.index())
+    }
+
+    /// The shift in which a vehicle may leave a depot.
+    pub fn shift_with(&self, depot: DepotId, vehicle: VehicleId) -> Option<ShiftId> {
+        self.shifts_at(depot)
+            .find(|&shift| self.shifts[shift].vehicles.contains(vehicle))
     }
 
     /// The slot and the shift of each truck that is out.
@@ -201,10 +301,11 @@ impl<'a> Fleet<'a> {
     }
 
     /// A vehicle in the caller's units.
-    pub fn vehicle(&self, problem: &Problem, vehicle: VehicleId) -> VehicleType {
-        let given = &problem.vehicle_types[usize::from(self.types[vehicle])];
-        let truck = vehicle.index().checked_sub(problem.vehicle_types.len());
-        let shift = truck.and_then(|truck| self.fixed_shift(Slot::new(truck)));
-        shift.map_or(*given, |shift| self.exact[shift].vehicle(given))
+    pub fn truck<'p>(&self, problem: &'p Problem, vehicle: VehicleId) -> Truck<'p> {
+        let resident = vehicle.index().checked_sub(problem.vehicle_types.len());
+        let shift = resident
+            .and_then(|truck| self.fixed_shift(Slot::new(truck)))
+            .unwrap_or(ShiftId::new(0));
+        self.exact[shift].truck(problem, usize::from(self.types[vehicle]))
     }
 }

@@ -44,6 +44,7 @@ pub(crate) struct Legs<'a> {
     /// Where the inbound rows begin: 0 if both directions are alike.
     inbound: usize,
     places: usize,
+    open_end: Node,
     /// In place of the rows, where storage is scarce.
     packed: Option<PackedLegs<'a>>,
     finder: RefCell<ArcFinder<'a>>,
@@ -63,6 +64,7 @@ impl<'a> Legs<'a> {
     pub fn new(
         problem: &Problem<'a>,
         nodes: &Nodes<'a>,
+        open_end: Node,
         time: Scale<Ticks>,
         compact: bool,
         arena: &mut Arena<'a>,
@@ -91,6 +93,7 @@ impl<'a> Legs<'a> {
             column_mask,
             inbound,
             places: nodes.places(),
+            open_end,
             packed,
             finder: RefCell::new(ArcFinder::new(problem, nodes, time, arena)),
         }
@@ -137,9 +140,20 @@ impl<'a> Legs<'a> {
             Some(to) => [other, Node::new(to)],
             None => [Node::new(number), other],
         };
-        let find = || self.finder.borrow_mut().find(ends);
+        let is_open = ends.contains(&self.open_end);
+        let find = || {
+            if is_open {
+                Arc::default()
+            } else {
+                self.finder.borrow_mut().find(ends)
+            }
+        };
         if let Some(packed) = &self.packed {
-            return packed.get(ends, find);
+            return if is_open {
+                Arc::default()
+            } else {
+                packed.get(ends, find)
+            };
         }
         let mirrored = || self.row(other.index()).cached(Node::new(number));
         let arc = (self.inbound == 0)

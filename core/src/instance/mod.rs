@@ -3,6 +3,7 @@
 
 pub(crate) mod arcs;
 pub(crate) mod chords;
+pub(crate) mod demand;
 pub(crate) mod fleet;
 pub(crate) mod legs;
 pub(crate) mod neighbours;
@@ -31,6 +32,7 @@ pub(crate) struct Instance<'a> {
     pub fleet: Fleet<'a>,
     pub legs: Legs<'a>,
     /// Not in compact storage: a microcontroller takes square roots in software, and has no cache to miss.
+    /// Nor with an open end, which has no position.
     pub chords: Option<(Extras, Chords<'a>)>,
     pub near: Neighbours<'a>,
     /// Some window, depot hour or longest duration could rule a route out.
@@ -48,9 +50,9 @@ impl<'a> Instance<'a> {
             problem: *problem,
             time,
             load,
-            legs: Legs::new(problem, &nodes, time, compact, arena),
+            legs: Legs::new(problem, &nodes, fleet.open_end, time, compact, arena),
             chords: EXTRAS
-                .filter(|_| !compact)
+                .filter(|_| !compact && fleet.open_end == Node::NONE)
                 .and_then(|extras| Some((extras, Chords::new(problem, &nodes, arena)?))),
             near: Neighbours::new(problem, &nodes, compact, arena),
             nodes,

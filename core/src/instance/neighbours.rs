@@ -66,7 +66,12 @@ impl<'a> Neighbours<'a> {
         let (kmh, km_per_unit) = rough_travel(problem);
         let spots = Table::new(nodes.len(), arena, |node: Node| {
             let client = nodes.client(node).map(|client| &problem.clients[client]);
-            let [opens, closes] = client.map_or([0.0, f64::INFINITY], |client| client.window);
+            let [opens, closes] = nodes.client(node).map_or([0.0, f64::INFINITY], |index| {
+                [
+                    problem.clients[index].window[0],
+                    problem.latest_start_s(index),
+                ]
+            });
             let offset = order::offset(problem, nodes.sites[node.index()] as usize);
             Spot {
                 position: [0, 1]
@@ -173,7 +178,7 @@ impl<'a> Neighbours<'a> {
             count: 0,
             cutoff: f32::INFINITY,
         };
-        let stops = self.places..self.spots.len();
+        let stops = self.places..self.places + self.nearest_depots.len() / self.depots;
         match self.matrix {
             _ if self.width == 0 => {}
             Some(_) => Node::range(stops).for_each(|other| self.offer(stop, other, &mut best)),

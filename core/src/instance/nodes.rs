@@ -1,9 +1,9 @@
-//! The places where shifts start and end, and the stops: the clients that are still to be visited.
+//! The search's nodes: first the places where shifts start and end, then the stops, which are the
+//! clients still to be visited, and then a pool of reloads for each depot.
 
-use core::ops::{Add, Range, Sub};
+use core::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
-
+use super::demand::Demand;
 use super::fleet::Fleet;
 use super::order;
 use super::scale::Scale;
@@ -12,39 +12,10 @@ use crate::model::problem::Problem;
 use crate::route::day;
 use crate::route::shift::Source;
 use crate::table::Table;
-use crate::units::{Id, Load, Node};
+use crate::units::{DepotId, Id, Load, Node};
 
-/// Goods that leave a depot, and goods that go to one.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Demand {
-    pub delivery: Load,
-    pub pickup: Load,
-}
-
-impl Add for Demand {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self {
-            delivery: self.delivery + other.delivery,
-            pickup: self.pickup + other.pickup,
-        }
-    }
-}
-
-impl Sub for Demand {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self {
-            delivery: self.delivery - other.delivery,
-            pickup: self.pickup - other.pickup,
-        }
-    }
-}
+/// With many depots, each gets reloads for this many times its even share of the stops.
+const RELOAD_SHARES: usize = 4;
 
 pub(crate) struct Nodes<'a> {
     /// Each node's site in the problem.
@@ -52,7 +23,12 @@ pub(crate) struct Nodes<'a> {
     /// Each client's node, or `NONE` if it is not a stop.
     pub of_client: &'a [Node],
     demands: Table<'a, Node, Demand>,
+    /// The index of each node's shipment; empty if there are none.
+    shipments: &'a [u32],
+    /// The two stops of each shipment.
+    shipment_ends: &'a [[Node; 2]],
     stops: Range<usize>,
+    reloads_per_depot: usize,
     depots: usize,
 }
 
@@ -70,19 +46,30 @@ impl<'a> Nodes<'a> {
         };
         let clients = (0..problem.clients.len()).filter(can_be_visited);
         let stops = fleet.places..fleet.places + clients.clone().count();
+        let reloads_per_depot = most_reloads(problem).min(
+            stops
+                .len()
+                .min((RELOAD_SHARES * stops.len()).div_ceil(depots) + 8),
+        );
+        let len = stops.end + depots * reloads_per_depot;
 
+        // An open end has no site, and takes the first depot's.
         let trucks = fleet
             .exact
             .iter()
             .map(|shift| shift.start as usize)
             .filter(|&site| site >= depots);
-        let mut in_order = (0..depots)
+        let places = (0..depots)
             .chain(trucks)
-            .chain(clients.map(|client| depots + client));
-        let sites = arena.take_with(stops.end, |_| in_order.next().unwrap_or(0) as u32);
+            .chain(fleet.open_end.some().map(|_| 0));
+        let reloads = (0..depots).flat_map(|depot| core::iter::repeat_n(depot, reloads_per_depot));
+        let mut in_order = places
+            .chain(clients.map(|client| depots + client))
+            .chain(reloads);
+        let sites = arena.take_with(len, |_| in_order.next().unwrap_or(0) as u32);
         order::arrange(problem, sites.get_mut(stops.clone()).unwrap_or_default(), 0);
         let of_client = arena.take_with(problem.clients.len(), |_| Node::NONE);
-        let demands = Table::new(stops.end, arena, |node: Node| {
+        let demands = Table::new(len, arena, |node: Node| {
             if !stops.contains(&node.index()) {
                 return Demand::default();
             }
@@ -101,18 +88,31 @@ impl<'a> Nodes<'a> {
                 pickup: scale.amount(given.pickup_kg),
             }
         });
+        let shipments = arena.take_with(if problem.shipments.is_empty() { 0 } else { len }, |_| {
+            u32::MAX
+        });
+        let shipment_ends = arena.take_with(problem.shipments.len(), |index| {
+            let ends = [problem.shipments[index].from, problem.shipments[index].to]
+                .map(|client| of_client[client]);
+            ends.into_iter()
+                .for_each(|end| shipments[end.index()] = index as u32);
+            ends
+        });
         Self {
             sites,
             of_client,
             demands,
+            shipments,
+            shipment_ends,
             stops,
+            reloads_per_depot,
             depots,
         }
     }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.stops.end
+        self.stops.end + self.depots * self.reloads_per_depot
     }
 
     #[inline(always)]
@@ -132,19 +132,78 @@ impl<'a> Nodes<'a> {
     }
 
     #[inline(always)]
-    pub fn is_stop(&self, node: Node) -> bool {
-        node.index() >= self.stops.start
+    pub fn is_reload(&self, node: Node) -> bool {
+        node.index() >= self.stops.end
     }
 
-    /// A stop's index among the problem's clients, or `None` for a place.
+    #[inline(always)]
+    pub fn has_reloads(&self) -> bool {
+        self.reloads_per_depot > 0
+    }
+
+    pub fn reloads_at(&self, depot: DepotId) -> impl Iterator<Item = Node> + use<> {
+        let first = self.stops.end + depot.index() * self.reloads_per_depot;
+        Node::range(first..first + self.reloads_per_depot)
+    }
+
+    /// A stop's index among the problem's clients, or `None` for a place or a reload.
+    #[inline]
     pub fn client(&self, node: Node) -> Option<usize> {
-        self.is_stop(node)
+        self.stops
+            .contains(&node.index())
             .then(|| self.sites[node.index()] as usize - self.depots)
     }
 
-    /// A delivery that is on a truck already is no part of it.
+    /// A delivery that is on a truck already is no part of it, and nor is a shipment.
     #[inline(always)]
     pub fn demand(&self, stop: Node) -> Demand {
         self.demands[stop]
     }
+
+    #[inline(always)]
+    pub fn has_shipments(&self) -> bool {
+        !self.shipments.is_empty()
+    }
+
+    /// The order that a stop belongs to: itself alone, or both ends of its shipment.
+    #[inline(always)]
+    pub fn order(&self, stop: Node) -> (Node, Option<Node>) {
+        let ends = self
+            .shipments
+            .get(stop.index())
+            .and_then(|&index| self.shipment_ends.get(index as usize));
+        ends.map_or((stop, None), |&[from, to]| (from, Some(to)))
+    }
+
+    /// The same as a list.
+    #[inline(always)]
+    pub fn order_stops(&self, stop: Node) -> impl Iterator<Item = Node> + Clone + use<> {
+        let (first, second) = self.order(stop);
+        core::iter::once(first).chain(second)
+    }
+
+    /// The weight of a shipment that is loaded at a stop, or minus that of one that is unloaded.
+    pub fn shipped_kg(&self, problem: &Problem, stop: Node) -> f64 {
+        let shipment = self
+            .shipments
+            .get(stop.index())
+            .and_then(|&index| problem.shipments.get(index as usize));
+        shipment.map_or(0.0, |shipment| {
+            if self.order(stop).0 == stop {
+                shipment.kg
+            } else {
+                -shipment.kg
+            }
+        })
+    }
+}
+
+/// The reloads that the whole fleet could make.
+fn most_reloads(problem: &Problem) -> usize {
+    let of_types = problem.vehicle_types.iter().zip(problem.vehicle_rules);
+    of_types
+        .map(|(vehicle, rules)| {
+            (vehicle.count.unwrap_or(u32::MAX) as usize).saturating_mul(rules.max_reloads as usize)
+        })
+        .fold(0, usize::saturating_add)
 }

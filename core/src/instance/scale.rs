@@ -43,6 +43,7 @@ impl Scale<Load> {
             .iter()
             .map(|client| client.delivery_kg + client.pickup_kg);
         let total_kg = goods
+            .chain(problem.shipments.iter().map(|shipment| shipment.kg))
             .chain(day::trips(problem).iter().map(|trip| trip.extra_kg))
             .sum();
         Self::fitting(total_kg, MOST_LOAD, 1e9, LOAD_SLACK_KG)

@@ -170,22 +170,76 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Fuel and the CO2 that it becomes.
-    pub(crate) fn price_per_litre(&self) -> f64 {
-        self.prices.fuel_per_l + self.prices.co2_per_kg * self.fuel.co2_kg_per_l
+    #[inline]
+    pub(crate) fn rules_of_client(&self, client: usize) -> &'a ClientRules {
+        self.client_rules.get(client).unwrap_or(&ClientRules::NONE)
     }
 
-    /// What driving costs `vehicle` in fuel, CO2 and the price of distance.
-    pub(crate) fn driving_rates(&self, vehicle: &VehicleType) -> Rates {
-        let burn = vehicle
+    #[inline]
+    pub(crate) fn rules_of_type(&self, vehicle_type: usize) -> &'a VehicleRules {
+        self.vehicle_rules
+            .get(vehicle_type)
+            .unwrap_or(&VehicleRules::NONE)
+    }
+
+    pub(crate) fn prices_of_type(&self, vehicle_type: usize) -> &Prices {
+        self.rules_of_type(vehicle_type)
+            .prices
+            .as_ref()
+            .unwrap_or(&self.prices)
+    }
+
+    /// The prices of each vehicle type.
+    pub(crate) fn all_prices(&self) -> impl Iterator<Item = &Prices> {
+        (0..self.vehicle_types.len()).map(|vehicle_type| self.prices_of_type(vehicle_type))
+    }
+
+    /// The first of a client's windows that has not closed by then, or else the last; and whether it is the last.
+    #[inline]
+    pub(crate) fn window_at(&self, client: usize, now_s: f64) -> (Window, bool) {
+        let (mut window, mut later) = (
+            self.clients[client].window,
+            &*self.rules_of_client(client).later_windows,
+        );
+        while let Some((&next, rest)) = later.split_first().filter(|_| now_s > window[1]) {
+            (window, later) = (next, rest);
+        }
+        (window, later.is_empty())
+    }
+
+    /// When a window is planned to close.
+    #[inline]
+    pub(crate) fn buffered(&self, [opens, closes]: Window) -> f64 {
+        (closes - self.buffer_s).max(opens)
+    }
+
+    /// The last moment at which a client's service may be planned to start.
+    #[inline]
+    pub(crate) fn latest_start_s(&self, client: usize) -> f64 {
+        let rules = self.rules_of_client(client);
+        self.buffered(
+            *rules
+                .later_windows
+                .last()
+                .unwrap_or(&self.clients[client].window),
+        ) + rules.max_late_s
+    }
+
+    /// What a leg of the travel costs a vehicle type in fuel, CO2, distance and time at the wheel.
+    pub(crate) fn driving_rates(&self, vehicle_type: usize) -> Rates {
+        let burn = self.vehicle_types[vehicle_type]
             .engine
             .map(|engine| engine.burn(&self.fuel))
             .unwrap_or_default();
-        let per_litre = self.price_per_litre();
+        let (prices, speed) = (
+            self.prices_of_type(vehicle_type),
+            self.rules_of_type(vehicle_type).speed_factor,
+        );
+        let per_litre = prices.fuel_per_l + prices.co2_per_kg * self.fuel.co2_kg_per_l;
         Rates {
-            per_second: burn.per_second * per_litre,
-            per_metre: burn.per_metre * per_litre + self.prices.distance_per_km / 1000.0,
-            per_drag: burn.per_drag * per_litre,
+            per_second: (burn.per_second * per_litre + prices.driving_per_min / 60.0) / speed,
+            per_metre: burn.per_metre * per_litre + prices.distance_per_km / 1000.0,
+            per_drag: burn.per_drag * per_litre * speed * speed,
             per_kg_metre: burn.per_kg_metre * per_litre,
         }
     }
@@ -193,19 +247,29 @@ impl<'a> Problem<'a> {
     /// The rates, wages included, and the load of a typical truck. They serve for choices that
     /// are made before vehicle and load are known.
     pub(crate) fn typical_truck(&self) -> (Rates, f64) {
-        let vehicle = &self.vehicle_types[self.vehicle_types.len() / 2];
-        let mut rates = self.driving_rates(vehicle);
-        rates.per_second += self.prices.duration_per_min / 60.0;
-        (rates, vehicle.capacity_kg / 2.0)
+        let vehicle_type = self.vehicle_types.len() / 2;
+        let mut rates = self.driving_rates(vehicle_type);
+        rates.per_second += self.prices_of_type(vehicle_type).duration_per_min / 60.0;
+        (rates, self.vehicle_types[vehicle_type].capacity_kg / 2.0)
     }
 
-    /// Whether some window, depot hour or longest duration could rule a route out.
+    pub(crate) fn has_fuel_price(&self) -> bool {
+        self.all_prices()
+            .any(|prices| prices.fuel_per_l + prices.co2_per_kg > 0.0)
+    }
+
+    /// Whether some window, release, depot hour, shift or longest duration could rule a route out.
     pub(crate) fn has_time_limits(&self) -> bool {
         self.clients.iter().any(|client| client.window != ALWAYS)
+            || self.client_rules.iter().any(|rules| rules.release_s > 0.0)
             || self.depots.iter().any(|depot| depot.window[1].is_finite())
             || self
                 .vehicle_types
                 .iter()
                 .any(|vehicle| vehicle.max_duration_s.is_finite())
+            || self
+                .vehicle_rules
+                .iter()
+                .any(|rules| rules.shift[1].is_finite())
     }
 }

@@ -1,104 +1,262 @@
-//! The clock times of a route whose legs are known.
+//! The clock times of a route whose legs are known, and the choice of its departure.
 
-use bytemuck::{Pod, Zeroable};
+use super::passage::{Passage, Pause};
+use super::pauses::{self, Trail};
+use super::run::Run;
+use super::step::{Choice, Day, beyond};
 
-use super::shift::Shift;
-use crate::model::fleet::Amounts;
-use crate::model::problem::Problem;
-use crate::travel::leg::Leg;
+/// The stops whose windows a departure may be lined up with. Later ones seldom matter.
+const ALIGNED_STOPS: usize = 6;
+/// A later departure must save more than this.
+const NOISE: f64 = 1e-9;
 
-/// Lateness this small is rounding. The search allows itself less, and the checker more.
-pub(crate) const GRACE_S: f64 = 0.000_9;
-
-/// One leg of a route and the stop at its end. The last one ends at the depot.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
-#[non_exhaustive]
-pub struct Passage {
-    /// The drive.
-    pub leg: Leg,
-    /// On board during the drive.
-    pub load_kg: f64,
-    /// When the drive begins.
-    pub depart_s: f64,
-    /// When it ends.
-    pub arrive_s: f64,
-    /// When service begins, after any waiting.
-    pub start_s: f64,
-    /// Burnt during the drive.
-    pub fuel_l: f64,
-    /// On board during the drive, in the other units.
-    pub load: Amounts,
-    /// Of the time from `depart_s` to `start_s`, what is neither driving nor a break.
-    pub wait_s: f64,
-    /// How long after the client's last window closes its service starts.
-    pub late_s: f64,
-}
-
-/// A break or a rest. It lies between the `depart_s` and the `start_s` of its passage.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C)]
-#[non_exhaustive]
-pub struct Pause {
-    /// The index of its passage.
-    pub passage: u64,
-    /// When it begins.
-    pub start_s: f64,
-    /// How long it lasts.
-    pub duration_s: f64,
-}
-
-/// What the times of a route depend on, apart from its legs.
-pub(super) struct Clock<'c> {
-    pub problem: &'c Problem<'c>,
-    pub shift: &'c Shift,
-    pub max_duration_s: f64,
-    pub clients: &'c [u32],
-}
-
-/// How a route does against the clock. Smaller is better, and lateness counts first.
+/// How a route does against the clock. Smaller is better, and broken rules count first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) struct Timing {
-    pub late_s: f64,
+    pub excess_s: f64,
     pub cost: f64,
 }
 
-impl Clock<'_> {
-    /// Sets the times, leaving at the earliest moment that gives the least waiting.
-    pub fn set(&self, passages: &mut [Passage]) -> Timing {
-        let [earliest, latest] = self.shift.departure;
-        let (timing, slack_s) = self.drive_from(earliest, passages);
-        let delay_s = slack_s.min(latest - earliest);
-        if delay_s > 0.0 {
-            self.drive_from(earliest + delay_s, passages).0
-        } else {
-            timing
+impl Timing {
+    fn beats(&self, other: &Self) -> bool {
+        (self.excess_s, self.cost + NOISE * (1.0 + self.cost)) < (other.excess_s, other.cost)
+    }
+}
+
+/// A route as it goes from one departure.
+#[derive(Clone, Copy)]
+struct Trial {
+    depart_s: f64,
+    timing: Timing,
+    /// The idle time, and how much of it a later departure saves without making anything later:
+    /// the forward time slack of Savelsbergh (1992).
+    idle_s: f64,
+    slack_s: f64,
+    /// By how much the day is too long.
+    overrun_s: f64,
+}
+
+pub(super) struct Clock<'c> {
+    day: Day<'c>,
+    pauses: &'c mut [Pause],
+    pub pause_count: usize,
+    trails: &'c mut [Trail],
+    /// The departure that the passages have at the moment.
+    timed_for_s: f64,
+}
+
+impl<'c> Clock<'c> {
+    pub fn new(day: Day<'c>, pauses: &'c mut [Pause], trails: &'c mut [Trail]) -> Self {
+        Self {
+            day,
+            pauses,
+            pause_count: 0,
+            trails,
+            timed_for_s: f64::NAN,
         }
     }
 
-    /// Also returns how much later the truck could leave and only wait less: the forward time
-    /// slack of Savelsbergh (1992), capped by the waiting.
-    fn drive_from(&self, depart_s: f64, passages: &mut [Passage]) -> (Timing, f64) {
-        let beyond = |excess: f64| if excess > GRACE_S { excess } else { 0.0 };
-        let (mut now, mut waited, mut slack, mut late_s) = (depart_s, 0.0, f64::INFINITY, 0.0);
-        for (index, passage) in passages.iter_mut().enumerate() {
-            passage.depart_s = now;
-            now += passage.leg.seconds;
-            (passage.arrive_s, passage.start_s) = (now, now);
-            if let Some(&client) = self.clients.get(index) {
-                let client = &self.problem.clients[client as usize];
-                let [opens, closes] = client.window;
-                late_s += beyond(now - closes);
-                slack = slack.min(waited + closes - now);
-                passage.start_s = now.max(opens);
-                waited += passage.start_s - now;
-                now = passage.start_s + client.service_s;
+    /// Sets the times. A truck that may choose leaves at the earliest moment that costs least.
+    pub fn set(&mut self, passages: &mut [Passage]) -> Timing {
+        let [earliest, latest] = self.day.shift.departure;
+        let mut best = self.try_departure(earliest.max(self.day.release_s(0)), passages);
+        if latest > best.depart_s && best.idle_s + best.timing.cost + best.timing.excess_s > 0.0 {
+            best = self.choose_departure(best, passages);
+        }
+        if self.timed_for_s != best.depart_s {
+            self.try_departure(best.depart_s, passages);
+        }
+        best.timing
+    }
+
+    fn choose_departure(&mut self, first: Trial, passages: &mut [Passage]) -> Trial {
+        let mut best = first;
+        let prices = self.day.truck.prices;
+        if prices.wait_per_min + prices.duration_per_min == 0.0 {
+            // Waiting is free, so the truck keeps time in hand. It only skips the wait at its first
+            // stop, and as much more as makes its day short enough.
+            let delay_s = passages[0].wait_s.max(first.overrun_s).min(first.slack_s);
+            if let Some(trial) = self
+                .try_later(&first, delay_s, passages)
+                .filter(|trial| !first.timing.beats(&trial.timing))
+            {
+                best = trial;
+            }
+            if best.timing.excess_s == 0.0 && best.timing.cost == 0.0 {
+                return best;
             }
         }
-        late_s += beyond(now - self.shift.end_by_s) + beyond(now - depart_s - self.max_duration_s);
-        let prices = &self.problem.prices;
-        let cost =
-            (prices.wait_per_min * waited + prices.duration_per_min * (now - depart_s)) / 60.0;
-        (Timing { late_s, cost }, waited.min(slack))
+        self.try_delays(first, &mut best, passages);
+        // Leaving much later may pay too: to use other windows, to trade waiting for lateness, or
+        // to owe no break.
+        let (day, mut busy_s) = (Day { ..self.day }, 0.0);
+        let mut try_from = |depart_s: f64, passages: &mut [Passage]| {
+            if let Some(trial) = self.try_later(&first, depart_s - first.depart_s, passages) {
+                self.try_delays(trial, &mut best, passages);
+            }
+        };
+        for owed in day.truck.rules.breaks.iter() {
+            try_from(owed.window[0], passages);
+        }
+        let has_choices = !day.problem.client_rules.is_empty();
+        for (index, &stop) in
+            day.stops
+                .iter()
+                .enumerate()
+                .take(if has_choices { ALIGNED_STOPS } else { 0 })
+        {
+            busy_s += passages[index].leg.seconds;
+            if stop == Run::RELOAD {
+                busy_s += day.truck.rules.reload_s;
+                continue;
+            }
+            let (client, rules) = (
+                &day.problem.clients[stop as usize],
+                &day.problem.client_rules[stop as usize],
+            );
+            rules
+                .later_windows
+                .iter()
+                .for_each(|&[opens, _]| try_from(opens - busy_s, passages));
+            if rules.max_late_s > 0.0 && first.idle_s > 0.0 {
+                let latest_s = day.problem.latest_start_s(stop as usize);
+                [latest_s - rules.max_late_s, latest_s]
+                    .into_iter()
+                    .for_each(|start_s| try_from(start_s - busy_s, passages));
+            }
+            busy_s += client.service_s;
+        }
+        best
+    }
+
+    /// Offers a trial as the best, and then the same with its slack, or all its idle time, taken out.
+    fn try_delays(&mut self, trial: Trial, best: &mut Trial, passages: &mut [Passage]) {
+        let is_plain = self.day.problem.client_rules.is_empty() && self.trails.is_empty();
+        let all_idle_s = if is_plain || trial.idle_s <= trial.slack_s {
+            0.0
+        } else {
+            trial.idle_s
+        };
+        let delayed =
+            [trial.slack_s, all_idle_s].map(|delay_s| self.try_later(&trial, delay_s, passages));
+        for trial in [trial].into_iter().chain(delayed.into_iter().flatten()) {
+            if trial.timing.beats(&best.timing) {
+                *best = trial;
+            }
+        }
+    }
+
+    fn try_later(
+        &mut self,
+        trial: &Trial,
+        delay_s: f64,
+        passages: &mut [Passage],
+    ) -> Option<Trial> {
+        (delay_s > 0.0 && delay_s.is_finite())
+            .then(|| self.try_departure(trial.depart_s + delay_s, passages))
+    }
+
+    fn try_departure(&mut self, depart_s: f64, passages: &mut [Passage]) -> Trial {
+        let (day, rules) = (&self.day, self.day.truck.rules);
+        let takes_pauses = !rules.breaks.is_empty() || rules.rest.is_some();
+        if takes_pauses {
+            pauses::choose(day, depart_s, passages, self.trails);
+        }
+        (self.pause_count, self.timed_for_s) = (0, depart_s);
+        let (mut state, mut idle_s, mut slack_s, mut driving_s) =
+            (day.set_off(depart_s), 0.0, f64::INFINITY, 0.0);
+        for (index, passage) in passages.iter_mut().enumerate() {
+            passage.depart_s = state.now_s;
+            let choice = if takes_pauses {
+                pauses::chosen(&self.trails[index])
+            } else {
+                Choice::default()
+            };
+            let times = day.step(
+                &mut state,
+                (index, passage.leg.seconds),
+                choice,
+                |start_s, duration_s| {
+                    self.pauses[self.pause_count] = Pause {
+                        passage: index as u64,
+                        start_s,
+                        duration_s,
+                    };
+                    self.pause_count += 1;
+                },
+            );
+            (
+                passage.arrive_s,
+                passage.start_s,
+                passage.wait_s,
+                passage.late_s,
+            ) = (times.arrive_s, times.start_s, times.wait_s, times.late_s);
+            slack_s = slack_s.min(idle_s + times.slack_s.max(0.0));
+            idle_s += times.idle_s;
+            driving_s += passage.leg.seconds;
+        }
+        if rules.max_reloads > 0 {
+            state.wait_s -= self.delay_later_trips(passages);
+        }
+        let overrun_s = state.now_s - depart_s - day.truck.vehicle.max_duration_s;
+        let excess_s = state.excess_s + beyond(overrun_s) + beyond(driving_s - rules.max_driving_s);
+        Trial {
+            depart_s,
+            timing: Timing {
+                excess_s,
+                cost: day.time_cost(&state, depart_s),
+            },
+            idle_s,
+            slack_s: slack_s.min(idle_s),
+            overrun_s,
+        }
+    }
+
+    /// Lets each trip after the first stay at the depot instead of waiting on the way, unless it has
+    /// a pause. Returns the waiting saved.
+    fn delay_later_trips(&self, passages: &mut [Passage]) -> f64 {
+        let (
+            Day {
+                problem,
+                stops,
+                truck,
+                ..
+            },
+            mut saved_s,
+            mut first,
+        ) = (&self.day, 0.0, 0);
+        for trip in stops.split(|&stop| stop == Run::RELOAD) {
+            let legs = first..first + trip.len() + 1;
+            first = legs.end;
+            if legs.start == 0
+                || self.pauses[..self.pause_count]
+                    .iter()
+                    .any(|pause| legs.contains(&(pause.passage as usize)))
+            {
+                continue;
+            }
+            let (passages, mut waited_s, mut slack_s) = (&mut passages[legs], 0.0, f64::INFINITY);
+            for (&client, passage) in trip.iter().zip(&*passages) {
+                let closes =
+                    problem.buffered(problem.window_at(client as usize, passage.start_s - 1e-3).0);
+                slack_s = slack_s.min(waited_s + (closes - passage.arrive_s).max(0.0));
+                waited_s += passage.wait_s;
+            }
+            let mut delay_s = slack_s.min(if truck.prices.wait_per_min > 0.0 {
+                waited_s
+            } else {
+                passages[0].wait_s
+            });
+            saved_s += delay_s;
+            for passage in passages {
+                let absorbed_s = delay_s.min(passage.wait_s);
+                passage.depart_s += delay_s;
+                passage.arrive_s += delay_s;
+                passage.wait_s -= absorbed_s;
+                delay_s -= absorbed_s;
+                passage.start_s += delay_s;
+            }
+        }
+        saved_s
     }
 }

@@ -15,22 +15,29 @@ pub(crate) fn trips<'a>(problem: &Problem<'a>) -> &'a [Trip] {
 }
 
 /// The shift of a truck that has yet to leave `depot`.
-pub(crate) fn depot_shift(problem: &Problem, depot: usize) -> Shift {
-    let [opens, closes] = problem.depots[depot].window;
-    let earliest = problem.day.map_or(opens, |day| opens.max(day.now_s));
+pub(crate) fn depot_shift(problem: &Problem, depot: usize, vehicle_type: usize) -> Shift {
+    let [shift_starts, shift_ends] = problem.rules_of_type(vehicle_type).shift;
+    let earliest = problem.depots[depot].window[0]
+        .max(shift_starts)
+        .max(problem.day.map_or(0.0, |day| day.now_s));
     let latest = match problem.departure {
         Departure::Fixed => earliest,
         Departure::Flexible => f64::INFINITY,
     };
-    Shift {
+    let mut shift = Shift {
         departure: [earliest, latest],
-        end_by_s: closes,
+        end_by_s: shift_ends,
         on_board_kg: 0.0,
         elapsed_s: 0.0,
         start: depot as u32,
-        depot: depot as u16,
+        depot: depot as u8,
+        vehicle_type: vehicle_type as u8,
         trip: NO_TRIP,
+    };
+    if let Some(end) = shift.end(problem) {
+        shift.end_by_s = shift_ends.min(problem.depots[end].window[1]);
     }
+    shift
 }
 
 /// What is left of the shift of a trip's truck, or `None` unless the trip has left.
@@ -40,7 +47,11 @@ pub(crate) fn trip_shift(problem: &Problem, index: usize) -> Option<Shift> {
         .trips
         .get(index)
         .filter(|trip| trip.status != TripStatus::AtDepot)?;
-    let mut shift = depot_shift(problem, usize::from(trip.depot));
+    let mut shift = depot_shift(
+        problem,
+        usize::from(trip.depot),
+        usize::from(trip.vehicle_type),
+    );
     shift.trip = index as u16;
     shift.departure = [trip.ready_s; 2];
     (shift.elapsed_s, shift.on_board_kg) = (trip.ready_s - trip.departed_s, trip.extra_kg);

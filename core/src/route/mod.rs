@@ -3,7 +3,11 @@
 mod clock;
 pub(crate) mod day;
 pub(crate) mod network;
+pub(crate) mod passage;
 mod paths;
+mod pauses;
 pub(crate) mod run;
 pub(crate) mod shift;
+mod step;
+pub(crate) mod truck;
 pub(crate) mod walk;

@@ -3,7 +3,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::clock::{Clock, Passage, Timing};
+use super::clock::{Clock, Timing};
+use super::passage::Passage;
 use crate::travel::leg::{Leg, Rates};
 use crate::travel::streets::Objective;
 
@@ -25,13 +26,14 @@ struct Path {
 #[repr(C)]
 pub(super) struct Paths {
     paths: [Path; PATHS],
+    sites: [u32; 2],
     count: u32,
     picked: u32,
 }
 
 impl Paths {
     /// The cheapest path alone.
-    pub fn cheapest(leg: Leg, rates: &Rates, load_kg: f64) -> Self {
+    pub fn cheapest(sites: [usize; 2], leg: Leg, rates: &Rates, load_kg: f64) -> Self {
         let path = Path {
             leg,
             cost: rates.of(&leg, load_kg),
@@ -39,9 +41,14 @@ impl Paths {
         };
         Self {
             paths: [path; PATHS],
+            sites: sites.map(|site| site as u32),
             count: 1,
             picked: 0,
         }
+    }
+
+    pub fn sites(&self) -> [usize; 2] {
+        self.sites.map(|site| site as usize)
     }
 
     /// What the picked path is best for, by which it can be found again.
@@ -86,12 +93,17 @@ impl Paths {
 }
 
 /// Picks a path for each leg, and leaves the passages with those legs and their times.
-pub(super) fn pick(legs: &mut [Paths], passages: &mut [Passage], clock: &Clock) {
+pub(super) fn pick(
+    legs: &mut [Paths],
+    passages: &mut [Passage],
+    speed_factor: f64,
+    clock: &mut Clock,
+) {
     let mut judge = |legs: &[Paths]| {
         let mut driving = 0.0;
         for (passage, paths) in passages.iter_mut().zip(legs) {
             let path = &paths.paths[paths.picked as usize];
-            passage.leg = path.leg;
+            passage.leg = path.leg.at_speed(speed_factor);
             driving += path.cost;
         }
         let timing = clock.set(passages);

@@ -7,7 +7,7 @@ use crate::model::problem::Problem;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Run<'a> {
-    /// Where it ends, and starts unless it is under way.
+    /// Where it starts unless it is under way, and ends unless its type ends elsewhere.
     pub depot: usize,
     /// Which type drives it.
     pub vehicle_type: usize,
@@ -45,25 +45,33 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(crate) fn clients(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
-        let narrow = self.stops.iter().map(|&stop| usize::from(stop));
-        narrow.chain(self.wide_stops.iter().map(|&stop| stop as usize))
+    /// Its clients and reloads.
+    pub(crate) fn all_stops(&self) -> impl Iterator<Item = u32> + Clone + use<'a> {
+        let narrow = self.stops.iter().map(|&stop| {
+            if stop == u16::MAX {
+                Self::RELOAD
+            } else {
+                u32::from(stop)
+            }
+        });
+        narrow.chain(self.wide_stops.iter().copied())
     }
 
     pub(crate) fn validate(&self, problem: &Problem) -> Result<(), Error> {
-        self.validate_with(problem, self.clients())
+        self.validate_with(problem, self.all_stops())
     }
 
     /// As [`Self::validate`], with other stops than its own.
     pub(crate) fn validate_with(
         &self,
         problem: &Problem,
-        mut clients: impl Iterator<Item = usize>,
+        mut stops: impl Iterator<Item = u32>,
     ) -> Result<(), Error> {
         Subject::Options.require(
             self.depot < problem.depots.len()
                 && self.vehicle_type < problem.vehicle_types.len()
-                && clients.all(|client| client < problem.clients.len()),
+                && stops
+                    .all(|stop| stop == Self::RELOAD || (stop as usize) < problem.clients.len()),
             "a route names a depot, vehicle type or client that does not exist",
         )
     }

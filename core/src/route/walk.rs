@@ -3,18 +3,21 @@
 //! Every schedule and figure that leaves the core comes from here. The walk judges nothing: each
 //! rule reads its result.
 
-pub(crate) use super::clock::GRACE_S;
-pub use super::clock::{Passage, Pause};
-
 use super::clock::Clock;
 use super::day;
 use super::network::Network;
+use super::passage::{Passage, Pause};
 use super::paths::{self, Paths};
+use super::pauses::Trail;
 use super::run::Run;
 use super::shift::Shift;
+use super::step::Day;
+use super::truck::Truck;
 use crate::arena::Arena;
 use crate::error::{Error, Subject, at_most};
-use crate::model::problem::{Client, Problem, VehicleType};
+use crate::limits;
+use crate::model::fleet::{Amounts, Shipment};
+use crate::model::problem::{Client, Problem};
 use crate::travel::leg::{Leg, Point};
 use crate::travel::streets::Objective;
 
@@ -23,22 +26,25 @@ use crate::travel::streets::Objective;
 pub struct Walk<'w> {
     pub(crate) problem: &'w Problem<'w>,
     pub(crate) shift: Shift,
-    pub(crate) vehicle: VehicleType,
-    clients: &'w [u32],
+    pub(crate) truck: Truck<'w>,
+    /// Clients, and `Run::RELOAD` between trips.
+    pub(crate) stops: &'w [u32],
     passages: &'w [Passage],
+    pauses: &'w [Pause],
+    shipment_of: &'w [u32],
     /// The sites at either end of the first leg that has no road. Such a leg has no length.
     pub(crate) missing_road: Option<[usize; 2]>,
 }
 
 impl<'w> Walk<'w> {
-    /// One passage more than stops.
+    /// One for each stop and each reload, and one more.
     pub fn passages(&self) -> &'w [Passage] {
         self.passages
     }
 
     /// The breaks and rests, in order.
     pub fn pauses(&self) -> &'w [Pause] {
-        &[]
+        self.pauses
     }
 
     /// Each client's index and data, with the passage that leads there.
@@ -46,14 +52,33 @@ impl<'w> Walk<'w> {
         &self,
     ) -> impl Iterator<Item = (usize, &'w Client, &'w Passage)> + use<'w> {
         let clients = self.problem.clients;
-        let indexes = self.clients.iter().map(|&client| client as usize);
-        indexes
+        let stops = self
+            .stops
+            .iter()
             .zip(self.passages)
-            .map(move |(index, passage)| (index, &clients[index], passage))
+            .filter(|&(&stop, _)| stop != Run::RELOAD);
+        stops.map(move |(&client, passage)| (client as usize, &clients[client as usize], passage))
+    }
+
+    /// The clients of each trip.
+    pub(crate) fn trips(&self) -> impl DoubleEndedIterator<Item = &'w [u32]> + Clone + use<'w> {
+        self.stops.split(|&stop| stop == Run::RELOAD)
+    }
+
+    /// The client whom the truck leaves on the passage of this index.
+    pub(crate) fn client_before(&self, passage: usize) -> Option<usize> {
+        self.stops
+            .get(passage.checked_sub(1)?)
+            .filter(|&&stop| stop != Run::RELOAD)
+            .map(|&client| client as usize)
+    }
+
+    pub(crate) fn shipment_of(&self, client: usize) -> Option<&'w Shipment> {
+        shipment(self.problem, self.shipment_of, client)
     }
 
     pub(crate) fn end_s(&self) -> f64 {
-        self.passages[self.clients.len()].arrive_s
+        self.passages[self.stops.len()].arrive_s
     }
 
     pub(crate) fn duration_s(&self) -> f64 {
@@ -61,190 +86,310 @@ impl<'w> Walk<'w> {
     }
 }
 
+fn shipment<'p>(problem: &Problem<'p>, shipment_of: &[u32], client: usize) -> Option<&'p Shipment> {
+    problem.shipments.get(*shipment_of.get(client)? as usize)
+}
+
 /// The storage for walking one route at a time.
 pub(crate) struct Walker<'a> {
-    pub problem: Problem<'a>,
     network: Network<'a>,
-    clients: &'a mut [u32],
+    stops: &'a mut [u32],
     passages: &'a mut [Passage],
     /// For each leg; empty without zones.
     paths: &'a mut [Paths],
-    /// The shift and the number of stops of the last route.
-    last: Option<(Shift, usize)>,
+    /// Empty unless some type takes breaks or rests.
+    trails: &'a mut [Trail],
+    pauses: &'a mut [Pause],
+    /// The index of each client's shipment; empty if there are none.
+    shipment_of: &'a [u32],
 }
 
 impl<'a> Walker<'a> {
-    /// For routes of up to `stops` stops.
-    pub fn new(problem: &Problem<'a>, stops: usize, arena: &mut Arena<'a>) -> Self {
-        let stops = stops.min(problem.clients.len());
-        let zoned = problem.travel.zone_speeds().is_some();
+    /// For routes of up to so many stops and reloads.
+    pub fn new(problem: &Problem, most_stops: usize, arena: &mut Arena<'a>) -> Self {
+        let has_reloads = problem
+            .vehicle_rules
+            .iter()
+            .any(|rules| rules.max_reloads > 0);
+        let stops = most_stops.min(problem.clients.len() * (1 + usize::from(has_reloads)));
+        let has_pauses = problem
+            .vehicle_rules
+            .iter()
+            .any(|rules| !rules.breaks.is_empty() || rules.rest.is_some());
+        let legs_if = |needed: bool| if needed { stops + 1 } else { 0 };
+        let shipment_of = arena.take_with(
+            if problem.shipments.is_empty() {
+                0
+            } else {
+                problem.clients.len()
+            },
+            |_| u32::MAX,
+        );
+        for (shipment, index) in problem
+            .shipments
+            .iter()
+            .zip(0..)
+            .filter(|_| arena.has_sufficed())
+        {
+            (shipment_of[shipment.from], shipment_of[shipment.to]) = (index, index);
+        }
         Self {
-            problem: *problem,
             network: Network::new(problem, arena),
-            clients: arena.take(stops),
+            stops: arena.take(stops),
             passages: arena.take(stops + 1),
-            paths: arena.take(if zoned { stops + 1 } else { 0 }),
-            last: None,
+            paths: arena.take(legs_if(problem.travel.zone_speeds().is_some())),
+            trails: arena.take(legs_if(has_pauses)),
+            pauses: arena.take(if has_pauses { limits::PAUSES } else { 0 }),
+            shipment_of,
         }
     }
 
     /// The fastest leg between two sites, with the stretches of its path if there are zones.
-    pub fn fastest(&mut self, sites: [usize; 2], stretch: impl FnMut(Point, f64)) -> Option<Leg> {
+    pub fn fastest(
+        &mut self,
+        problem: &Problem,
+        sites: [usize; 2],
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Leg> {
         self.network
-            .trace(&self.problem, sites, Objective::FASTEST, stretch)
-    }
-
-    /// Walks through `clients` with the truck of `run`. Every index must be valid. A route that
-    /// cannot keep its limits is timed to be as little late as it can.
-    pub fn walk(
-        &mut self,
-        run: &Run,
-        clients: impl Iterator<Item = usize> + Clone,
-    ) -> Result<Walk<'_>, Error> {
-        let stops = self.store(clients)?;
-        let under_way = run
-            .trip
-            .and_then(|trip| day::trip_shift(&self.problem, trip));
-        let shift = under_way.unwrap_or_else(|| day::depot_shift(&self.problem, run.depot));
-        Ok(self.walk_stored(shift, run.vehicle_type, stops))
-    }
-
-    /// Takes a whole route's passages as they are given, one more than `clients`.
-    pub fn replay(
-        &mut self,
-        run: &Run,
-        clients: impl Iterator<Item = usize> + Clone,
-        passages: &[Passage],
-    ) -> Result<Walk<'_>, Error> {
-        let stops = self.store(clients)?;
-        Subject::Options.require(
-            passages.len() == stops + 1,
-            "a route needs one passage more than stops",
-        )?;
-        self.passages[..=stops].copy_from_slice(passages);
-        Ok(Walk {
-            problem: &self.problem,
-            shift: day::depot_shift(&self.problem, run.depot),
-            vehicle: self.problem.vehicle_types[run.vehicle_type],
-            clients: &self.clients[..stops],
-            passages: &self.passages[..=stops],
-            missing_road: None,
-        })
+            .trace(problem, sites, Objective::FASTEST, stretch)
     }
 
     /// Returns how many there are.
-    fn store(&mut self, clients: impl Iterator<Item = usize> + Clone) -> Result<usize, Error> {
-        self.last = None;
-        let stops = clients.clone().count();
-        at_most("stops on a route", stops, self.clients.len())?;
-        self.clients
-            .iter_mut()
-            .zip(clients)
-            .for_each(|(entry, client)| *entry = client as u32);
-        Ok(stops)
+    fn store(&mut self, stops: impl Iterator<Item = u32>) -> Result<usize, Error> {
+        let mut count = 0;
+        for stop in stops {
+            if let Some(entry) = self.stops.get_mut(count) {
+                *entry = stop;
+            }
+            count += 1;
+        }
+        at_most("stops on a route", count, self.stops.len()).map(|()| count)
     }
 
-    fn walk_stored(&mut self, shift: Shift, vehicle_type: usize, stops: usize) -> Walk<'_> {
-        self.last = Some((shift, stops));
-        let vehicle = shift.vehicle(&self.problem.vehicle_types[vehicle_type]);
-        self.set_loads(&shift, stops);
-        let missing_road = self.set_legs(&shift, &vehicle, stops);
-        self.set_times(&shift, &vehicle, stops);
-        for passage in &mut self.passages[..=stops] {
-            let litres = vehicle
-                .engine
-                .map(|engine| engine.litres(&self.problem.fuel, &passage.leg, passage.load_kg));
-            passage.fuel_l = litres.unwrap_or(0.0);
-        }
+    /// Walks through `stops` with the truck of `run`. Every index must be valid. A route that
+    /// cannot keep its limits is timed to be as little late as it can.
+    pub fn walk<'w>(
+        &'w mut self,
+        problem: &'w Problem,
+        run: &Run,
+        stops: impl Iterator<Item = u32>,
+    ) -> Result<Walk<'w>, Error> {
+        let count = self.store(stops)?;
+        let under_way = run.trip.and_then(|trip| day::trip_shift(problem, trip));
+        let shift =
+            under_way.unwrap_or_else(|| day::depot_shift(problem, run.depot, run.vehicle_type));
+        Ok(self.walk_stored(problem, shift, run.vehicle_type, count))
+    }
+
+    /// Takes a whole route's passages as they are given, one more than `stops`.
+    pub fn replay<'w>(
+        &'w mut self,
+        problem: &'w Problem,
+        run: &Run,
+        passages: &[Passage],
+    ) -> Result<Walk<'w>, Error> {
+        let count = self.store(run.all_stops())?;
+        Subject::Options.require(
+            passages.len() == count + 1,
+            "a route needs one passage more than stops",
+        )?;
+        self.passages[..=count].copy_from_slice(passages);
+        let shift = day::depot_shift(problem, run.depot, run.vehicle_type);
+        Ok(self.result(
+            problem,
+            (shift, shift.truck(problem, run.vehicle_type)),
+            [count, 0],
+            None,
+        ))
+    }
+
+    fn result<'w>(
+        &'w self,
+        problem: &'w Problem,
+        (shift, truck): (Shift, Truck<'w>),
+        [stops, pauses]: [usize; 2],
+        missing_road: Option<[usize; 2]>,
+    ) -> Walk<'w> {
         Walk {
-            problem: &self.problem,
+            problem,
             shift,
-            vehicle,
-            clients: &self.clients[..stops],
+            truck,
+            stops: &self.stops[..stops],
             passages: &self.passages[..=stops],
+            pauses: &self.pauses[..pauses],
+            shipment_of: self.shipment_of,
             missing_road,
         }
     }
 
-    fn set_loads(&mut self, shift: &Shift, stops: usize) {
-        let clients = self.clients[..stops]
-            .iter()
-            .map(|&client| &self.problem.clients[client as usize]);
-        let loaded = clients.clone().filter(|_| !shift.has_begun());
-        let mut load_kg = loaded.fold(shift.on_board_kg, |kg, client| kg + client.delivery_kg);
-        self.passages[0].load_kg = load_kg;
-        for (passage, client) in self.passages[1..].iter_mut().zip(clients) {
-            load_kg = (load_kg - client.delivery_kg + client.pickup_kg).max(0.0);
-            passage.load_kg = load_kg;
+    fn walk_stored<'w>(
+        &'w mut self,
+        problem: &'w Problem,
+        shift: Shift,
+        vehicle_type: usize,
+        count: usize,
+    ) -> Walk<'w> {
+        let truck = shift.truck(problem, vehicle_type);
+        self.set_loads(problem, &shift, count);
+        let missing_road = self.set_legs(problem, &shift, vehicle_type, count);
+        let pauses = self.set_times(problem, (&shift, &truck), vehicle_type, count);
+        let burn = truck
+            .vehicle
+            .engine
+            .map(|engine| engine.burn(&problem.fuel))
+            .unwrap_or_default();
+        for passage in &mut self.passages[..=count] {
+            passage.fuel_l = burn.of(&passage.leg, passage.load_kg);
+        }
+        self.result(problem, (shift, truck), [count, pauses], missing_road)
+    }
+
+    /// Each trip leaves with its deliveries, and unloads everything at its end.
+    fn set_loads(&mut self, problem: &Problem, shift: &Shift, count: usize) {
+        let add = |load: &mut (f64, Amounts), sign: f64, kg: f64, amounts: &Amounts| {
+            load.0 += sign * kg;
+            load.1
+                .iter_mut()
+                .zip(amounts)
+                .for_each(|(sum, amount)| *sum += sign * amount);
+        };
+        let mut passages = self.passages.iter_mut();
+        let mut set = |(kg, amounts): (f64, Amounts)| {
+            if let Some(passage) = passages.next() {
+                (passage.load_kg, passage.load) =
+                    (kg.max(0.0), amounts.map(|amount| amount.max(0.0)));
+            }
+        };
+        for trip in self.stops[..count].split(|&stop| stop == Run::RELOAD) {
+            let clients = trip.iter().map(|&index| {
+                (
+                    index as usize,
+                    &problem.clients[index as usize],
+                    problem.rules_of_client(index as usize),
+                )
+            });
+            let mut load = (shift.on_board_kg, Amounts::default());
+            for (_, client, rules) in clients.clone().filter(|_| !shift.has_begun()) {
+                add(&mut load, 1.0, client.delivery_kg, &rules.delivery);
+            }
+            set(load);
+            for (index, client, rules) in clients {
+                add(&mut load, -1.0, client.delivery_kg, &rules.delivery);
+                add(&mut load, 1.0, client.pickup_kg, &rules.pickup);
+                if let Some(shipment) = shipment(problem, self.shipment_of, index) {
+                    add(
+                        &mut load,
+                        if shipment.from == index { 1.0 } else { -1.0 },
+                        shipment.kg,
+                        &shipment.amount,
+                    );
+                }
+                set(load);
+            }
         }
     }
 
     /// Gives each leg its cheapest path, and returns the first that has no road.
     fn set_legs(
         &mut self,
+        problem: &Problem,
         shift: &Shift,
-        vehicle: &VehicleType,
-        stops: usize,
+        vehicle_type: usize,
+        count: usize,
     ) -> Option<[usize; 2]> {
-        let (rates, mut missing_road) = (self.problem.driving_rates(vehicle), None);
-        for (index, passage) in self.passages[..=stops].iter_mut().enumerate() {
-            let sites = leg_ends(&self.problem, shift, &self.clients[..stops], index);
-            let objective = Objective::cheapest(&rates, passage.load_kg, 0.0);
-            let leg = self.network.leg(&self.problem, sites, objective);
+        let (speed_factor, mut missing_road) =
+            (problem.rules_of_type(vehicle_type).speed_factor, None);
+        let rates = (!self.paths.is_empty()).then(|| problem.driving_rates(vehicle_type));
+        for (index, passage) in self.passages[..=count].iter_mut().enumerate() {
+            let sites = leg_ends(problem, shift, &self.stops[..count], index);
+            let objective = rates.map_or(Objective::FASTEST, |rates| {
+                Objective::cheapest(&rates, passage.load_kg, 0.0)
+            });
+            let leg = self.network.leg(problem, sites, objective);
             missing_road = missing_road.or(leg.is_none().then_some(sites));
-            passage.leg = leg.unwrap_or_default();
-            if let Some(paths) = self.paths.get_mut(index) {
-                *paths = Paths::cheapest(passage.leg, &rates, passage.load_kg);
+            passage.leg = leg.unwrap_or_default().at_speed(speed_factor);
+            if let Some(rates) = &rates {
+                self.paths[index] =
+                    Paths::cheapest(sites, leg.unwrap_or_default(), rates, passage.load_kg);
             }
         }
         missing_road
     }
 
-    /// With zones, takes faster paths where the cheapest are late or time has a price.
-    fn set_times(&mut self, shift: &Shift, vehicle: &VehicleType, stops: usize) {
-        let (problem, clients) = (&self.problem, &self.clients[..stops]);
-        let clock = Clock {
-            problem,
-            shift,
-            max_duration_s: vehicle.max_duration_s,
-            clients,
-        };
-        let passages = &mut self.passages[..=stops];
-        let hurries = clock.set(passages).late_s > 0.0 || problem.prices.duration_per_min > 0.0;
-        let Some(legs) = self.paths.get_mut(..=stops).filter(|_| hurries) else {
-            return;
-        };
-        let rates = problem.driving_rates(vehicle);
-        for (index, (paths, passage)) in legs.iter_mut().zip(&*passages).enumerate() {
-            let sites = leg_ends(problem, shift, clients, index);
-            paths.add_faster(&rates, passage.load_kg, |objective| {
-                self.network
-                    .leg(problem, sites, objective)
-                    .unwrap_or_default()
-            });
+    /// With zones, takes faster paths where the cheapest are late or time has a price. Returns the
+    /// number of pauses.
+    fn set_times(
+        &mut self,
+        problem: &Problem,
+        (shift, truck): (&Shift, &Truck),
+        vehicle_type: usize,
+        count: usize,
+    ) -> usize {
+        let mut clock = Clock::new(
+            Day {
+                problem,
+                shift,
+                truck,
+                stops: &self.stops[..count],
+            },
+            self.pauses,
+            self.trails,
+        );
+        let passages = &mut self.passages[..=count];
+        let is_late = clock.set(passages).excess_s > 0.0
+            || passages.iter().any(|passage| passage.late_s > 0.0);
+        if let Some(legs) = self
+            .paths
+            .get_mut(..=count)
+            .filter(|_| is_late || truck.prices.duration_per_min > 0.0)
+        {
+            let rates = problem.driving_rates(vehicle_type);
+            for (paths, passage) in legs.iter_mut().zip(&*passages) {
+                let sites = paths.sites();
+                paths.add_faster(&rates, passage.load_kg, |objective| {
+                    self.network
+                        .leg(problem, sites, objective)
+                        .unwrap_or_default()
+                });
+            }
+            paths::pick(legs, passages, truck.rules.speed_factor, &mut clock);
         }
-        paths::pick(legs, passages, &clock);
+        clock.pause_count
     }
 
     /// With zones, reports the stretches of a leg of the last route, and returns where it starts.
-    pub fn path(&mut self, leg: usize, stretch: impl FnMut(Point, f64)) -> Option<Point> {
-        let (shift, stops) = self.last.filter(|&(_, stops)| leg <= stops)?;
-        let objective = self.paths.get(leg)?.objective();
-        let sites = leg_ends(&self.problem, &shift, &self.clients[..stops], leg);
-        self.network.trace(&self.problem, sites, objective, stretch);
-        Some(self.problem.position(sites[0]))
+    pub fn path(
+        &mut self,
+        problem: &Problem,
+        leg: usize,
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Point> {
+        let paths = self.paths.get(leg)?;
+        self.network
+            .trace(problem, paths.sites(), paths.objective(), stretch);
+        Some(problem.position(paths.sites()[0]))
     }
 }
 
-/// The sites at either end of a route's leg.
-fn leg_ends(problem: &Problem, shift: &Shift, clients: &[u32], leg: usize) -> [usize; 2] {
-    let site = |index: usize| {
-        clients
-            .get(index)
-            .map(|&client| problem.depots.len() + client as usize)
+/// The sites at either end of a route's leg. With an open end, the last leg goes nowhere.
+fn leg_ends(problem: &Problem, shift: &Shift, stops: &[u32], leg: usize) -> [usize; 2] {
+    let site = |&stop: &u32| {
+        if stop == Run::RELOAD {
+            usize::from(shift.depot)
+        } else {
+            problem.depots.len() + stop as usize
+        }
     };
+    let from = stops
+        .get(leg.wrapping_sub(1))
+        .map_or(shift.start as usize, site);
     [
-        site(leg.wrapping_sub(1)).unwrap_or(shift.start as usize),
-        site(leg).unwrap_or(usize::from(shift.depot)),
+        from,
+        stops
+            .get(leg)
+            .map(site)
+            .or_else(|| shift.end(problem))
+            .unwrap_or(from),
     ]
 }

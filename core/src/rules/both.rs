@@ -7,7 +7,7 @@ use super::rule::{ArcRates, Assessment, Rule, Totals};
 use crate::arena::Arena;
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::units::{Load, Node, ShiftId, Slot, VehicleId};
 
 /// Packed, as only then is a pair of any two plain types known to have no padding.

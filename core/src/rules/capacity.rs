@@ -10,7 +10,7 @@ use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject};
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::model::problem::Problem;
 use crate::route::walk::Walk;
 use crate::table::Table;
@@ -18,21 +18,21 @@ use crate::units::{Load, Node, ShiftId, VehicleId};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "capacity",
-    is_used: |_| true,
     validate,
     check,
     measure,
+    ..Definition::BARE
 };
 
 /// Goods come on board after the start, or were on board before it.
 pub(super) const PICKUPS: Definition = Definition {
     name: "pickups",
     is_used: |problem| {
-        problem.day.is_some() || problem.clients.iter().any(|client| client.pickup_kg > 0.0)
+        problem.day.is_some()
+            || !problem.shipments.is_empty()
+            || problem.clients.iter().any(|client| client.pickup_kg > 0.0)
     },
-    validate: |_| Ok(()),
-    check: |_, _| {},
-    measure: |_, _| {},
+    ..Definition::BARE
 };
 
 fn validate(problem: &Problem) -> Result<(), Error> {
@@ -59,16 +59,15 @@ fn peak_kg(walk: &Walk) -> f64 {
 }
 
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    let (peak_kg, capacity_kg) = (peak_kg(walk), walk.vehicle.capacity_kg);
+    let (peak_kg, capacity_kg) = (peak_kg(walk), walk.truck.vehicle.capacity_kg);
     if exceeds(peak_kg, capacity_kg) {
         let leg = walk
             .passages()
             .iter()
             .position(|passage| passage.load_kg == peak_kg);
-        let after = leg.and_then(|leg| walk.visits().nth(leg.checked_sub(1)?));
         report(Violation::new(
             "capacity",
-            after.map(|(client, ..)| client),
+            leg.and_then(|leg| walk.client_before(leg)),
             [peak_kg, capacity_kg],
             |f, found, limit| write!(f, "carries {found} kg, but may carry {limit} kg"),
         ));
@@ -79,16 +78,13 @@ fn measure(walk: &Walk, figures: &mut Figures) {
     figures.peak_kg += peak_kg(walk);
 }
 
-fn capacities<'a>(instance: &Instance, arena: &mut Arena<'a>) -> Table<'a, VehicleId, Load> {
-    let Instance {
-        problem,
-        fleet,
-        load,
-        ..
-    } = instance;
-    Table::new(fleet.vehicle_count, arena, |vehicle| {
-        load.limit(fleet.vehicle(problem, vehicle).capacity_kg)
-    })
+/// What a type can carry in all the trips of its day. The walk sees to each trip.
+fn capacity_for_day(instance: &Instance, vehicle_type: usize) -> Load {
+    let problem = &instance.problem;
+    let trips = 1.0 + f64::from(problem.rules_of_type(vehicle_type).max_reloads);
+    instance
+        .load
+        .limit(problem.vehicle_types[vehicle_type].capacity_kg * trips)
 }
 
 /// The capacity of the largest vehicle type.
@@ -114,9 +110,15 @@ impl<'a> Rule<'a> for Capacity<'a> {
     }
 
     fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Self {
+        let (fleet, types) = (&instance.fleet, 0..instance.problem.vehicle_types.len());
         Self {
-            capacities: capacities(instance, arena),
-            largest: largest(instance),
+            capacities: Table::new(fleet.vehicle_count, arena, |vehicle| {
+                capacity_for_day(instance, usize::from(fleet.types[vehicle]))
+            }),
+            largest: types
+                .map(|vehicle_type| capacity_for_day(instance, vehicle_type))
+                .max()
+                .unwrap_or_default(),
         }
     }
 
@@ -176,7 +178,9 @@ impl<'a> Rule<'a> for PeakLoad<'a> {
             let delivery_kg = nodes
                 .client(node)
                 .map_or(0.0, |client| problem.clients[client].delivery_kg);
-            nodes.demand(node).pickup - load.amount(delivery_kg)
+            let shipped_kg = nodes.shipped_kg(problem, node);
+            nodes.demand(node).pickup - load.amount(delivery_kg) + load.amount(shipped_kg.max(0.0))
+                - load.amount((-shipped_kg).max(0.0))
         });
         let on_board = Table::new(fleet.shift_count, arena, |shift| {
             load.amount(fleet.exact[shift].on_board_kg)

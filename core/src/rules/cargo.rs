@@ -18,7 +18,7 @@ pub(super) const DEFINITION: Definition = Definition {
     is_used: |problem| problem.day.is_some(),
     validate: day::validate,
     check,
-    measure: |_, _| {},
+    ..Definition::BARE
 };
 
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {

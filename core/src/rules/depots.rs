@@ -1,16 +1,16 @@
 //! A depot's opening cost is paid once if any route uses it. Its deliveries and its pickups are
-//! each within its capacity.
+//! each within its capacity, and only so many depots may be open.
 //!
 //! The rule binds routes together, so the search keeps a ledger for it in place of a summary.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::capacity::exceeds;
-use super::rule::{Definition, Violation};
+use super::rule::{Definition, KeptBy, Violation};
 use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject};
 use crate::instance::Instance;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::{Demand, RouteDepots};
 use crate::journal::Journal;
 use crate::limits;
 use crate::model::day::TripStatus;
@@ -22,10 +22,21 @@ use crate::units::{DepotId, Id, Load};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "depots",
-    is_used: |_| true,
     validate,
     check,
-    measure: |_, _| {},
+    kept_by: KeptBy::Plan,
+    ..Definition::BARE
+};
+
+pub(super) const MAX_OPEN: Definition = Definition {
+    name: "max_open_depots",
+    is_used: |problem| {
+        problem
+            .max_open_depots
+            .is_some_and(|most| (most as usize) < problem.depots.len())
+    },
+    kept_by: KeptBy::Plan,
+    ..Definition::BARE
 };
 
 fn validate(problem: &Problem) -> Result<(), Error> {
@@ -36,9 +47,11 @@ fn validate(problem: &Problem) -> Result<(), Error> {
     Ok(())
 }
 
-/// One route alone may be too much for its depot.
+/// One route alone may be too much for its depots. Deliveries count where a trip starts, and
+/// pickups where it ends.
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    let [mut sent_kg, mut received_kg] = day::used_of(walk.problem, usize::from(walk.shift.depot));
+    let (problem, start) = (walk.problem, usize::from(walk.shift.depot));
+    let [mut sent_kg, mut received_kg] = day::used_of(problem, start);
     for (_, client, _) in walk.visits() {
         sent_kg += if walk.shift.has_begun() {
             0.0
@@ -47,17 +60,30 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
         };
         received_kg += client.pickup_kg;
     }
-    let (kg, capacity_kg) = (
-        sent_kg.max(received_kg),
-        walk.problem.depots[usize::from(walk.shift.depot)].capacity_kg,
-    );
-    if exceeds(kg, capacity_kg) {
-        report(Violation::new(
-            "depot capacity",
-            None,
-            [kg, capacity_kg],
-            |f, found, limit| write!(f, "moves {found} kg through a depot that takes {limit} kg"),
-        ));
+    let end = walk.shift.end(problem);
+    let last_trip = walk
+        .trips()
+        .next_back()
+        .filter(|_| end != Some(start))
+        .unwrap_or_default();
+    let taken_on_kg = last_trip.iter().fold(0.0, |kg, &client| {
+        kg + problem.clients[client as usize].pickup_kg
+    });
+    for (depot, kg) in [(start, sent_kg.max(received_kg - taken_on_kg))]
+        .into_iter()
+        .chain(end.map(|end| (end, taken_on_kg)))
+    {
+        let capacity_kg = problem.depots[depot].capacity_kg;
+        if exceeds(kg, capacity_kg) {
+            report(Violation::new(
+                "depot capacity",
+                None,
+                [kg, capacity_kg],
+                |f, found, limit| {
+                    write!(f, "moves {found} kg through a depot that takes {limit} kg")
+                },
+            ));
+        }
     }
 }
 
@@ -155,6 +181,8 @@ pub(crate) struct DepotLedger<'a> {
     pub opening_costs: Table<'a, DepotId, f64>,
     /// The capacities, less what the trucks that have left have used of them.
     rooms: Table<'a, DepotId, Demand>,
+    /// `usize::MAX` unless it is fewer than there are depots.
+    pub most_open: usize,
 }
 
 impl<'a> DepotLedger<'a> {
@@ -172,6 +200,11 @@ impl<'a> DepotLedger<'a> {
                 opening_cost(problem, depot.index())
             }),
             rooms,
+            most_open: problem
+                .max_open_depots
+                .map(|most| most as usize)
+                .filter(|&most| most < depots)
+                .unwrap_or(usize::MAX),
         }
     }
 
@@ -182,37 +215,57 @@ impl<'a> DepotLedger<'a> {
         });
     }
 
-    /// Books goods, or with a negative demand takes them off. Returns the change in excess.
+    /// The excess that so much more on a route would add.
     #[inline(always)]
-    pub fn add_demand(&mut self, depot: DepotId, demand: Demand) -> Load {
-        let usage = self.uses.edit(depot);
-        let added = usage.added_excess(demand);
-        usage.room = usage.room - demand;
-        added
+    pub fn added_excess(&self, depots: RouteDepots, demand: Demand) -> Load {
+        let (at_start, at_end) = depots.split(demand);
+        self.uses[depots.start].added_excess(at_start)
+            + at_end.map_or(Load::ZERO, |(end, demand)| {
+                self.uses[end].added_excess(demand)
+            })
     }
 
-    /// Returns what that adds to the cost.
-    #[inline]
-    pub fn add_route(&mut self, depot: DepotId) -> f64 {
-        let usage = self.uses.edit(depot);
-        usage.routes += 1;
-        if usage.routes == 1 {
-            self.opening_costs[depot]
-        } else {
-            0.0
-        }
+    /// Books a route's goods, or with a negative demand takes them off. Returns the change in excess.
+    #[inline(always)]
+    pub fn add_demand(&mut self, depots: RouteDepots, demand: Demand) -> Load {
+        let mut book = |depot: DepotId, demand: Demand| {
+            let usage = self.uses.edit(depot);
+            let added = usage.added_excess(demand);
+            usage.room = usage.room - demand;
+            added
+        };
+        let (at_start, at_end) = depots.split(demand);
+        book(depots.start, at_start) + at_end.map_or(Load::ZERO, |(end, demand)| book(end, demand))
     }
 
-    /// Returns what that saves.
+    /// Returns the depots that this opens, and what they cost.
     #[inline]
-    pub fn remove_route(&mut self, depot: DepotId) -> f64 {
-        let usage = self.uses.edit(depot);
-        usage.routes -= 1;
-        if usage.routes == 0 {
-            self.opening_costs[depot]
-        } else {
-            0.0
-        }
+    pub fn add_route(&mut self, depots: RouteDepots) -> (usize, f64) {
+        let opened = self.closed_among(depots);
+        depots
+            .iter()
+            .for_each(|depot| self.uses.edit(depot).routes += 1);
+        opened
+    }
+
+    /// Returns the depots that this closes, and what they cost.
+    #[inline]
+    pub fn remove_route(&mut self, depots: RouteDepots) -> (usize, f64) {
+        depots
+            .iter()
+            .for_each(|depot| self.uses.edit(depot).routes -= 1);
+        self.closed_among(depots)
+    }
+
+    /// How many of a route's depots no route uses, and what they cost to open.
+    #[inline]
+    pub fn closed_among(&self, depots: RouteDepots) -> (usize, f64) {
+        depots
+            .iter()
+            .filter(|&depot| !self.uses[depot].is_used())
+            .fold((0, 0.0), |(count, cost), depot| {
+                (count + 1, cost + self.opening_costs[depot])
+            })
     }
 
     /// Keeps only `part` of every `whole` of a depot's spare room, or of its excess.

@@ -1,8 +1,9 @@
-//! Every leg needs a road. Driving it costs the price of distance, and the fuel of the empty truck.
+//! Every leg needs a road. Driving it costs the prices of distance and of time at the wheel, and the
+//! fuel of the empty truck.
 
 use super::rule::{ArcRates, Assessment, Definition, Figures, Rule, Totals, Violation};
 use crate::arena::Arena;
-use crate::error::{Error, PRICE, Subject};
+use crate::error::{Error, Subject};
 use crate::instance::Instance;
 use crate::limits;
 use crate::model::problem::Problem;
@@ -12,14 +13,13 @@ use crate::units::VehicleId;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "driving",
-    is_used: |_| true,
     validate,
     check,
     measure,
+    ..Definition::BARE
 };
 
 fn validate(problem: &Problem) -> Result<(), Error> {
-    Subject::Prices.range("distance_per_km", problem.prices.distance_per_km, PRICE)?;
     problem.travel.validate(problem.sites())?;
     let geographic = problem.travel.is_geographic();
     for (index, depot) in problem.depots.iter().enumerate() {
@@ -47,8 +47,14 @@ fn measure(walk: &Walk, figures: &mut Figures) {
         .map(|passage| passage.leg.metres)
         .sum::<f64>()
         / 1000.0;
+    let seconds: f64 = walk
+        .passages()
+        .iter()
+        .map(|passage| passage.leg.seconds)
+        .sum();
+    figures.cost.driving += seconds / 60.0 * walk.truck.prices.driving_per_min;
     figures.distance_km += km;
-    figures.cost.distance += km * walk.problem.prices.distance_per_km;
+    figures.cost.distance += km * walk.truck.prices.distance_per_km;
 }
 
 pub(crate) struct Driving<'a> {
@@ -65,7 +71,7 @@ impl<'a> Rule<'a> for Driving<'a> {
     fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Self {
         let Instance { problem, fleet, .. } = instance;
         let rates = Table::new(fleet.vehicle_count, arena, |vehicle| {
-            let rates = problem.driving_rates(&fleet.vehicle(problem, vehicle));
+            let rates = problem.driving_rates(usize::from(fleet.types[vehicle]));
             ArcRates {
                 per_metre: rates.per_metre as f32,
                 per_drag: rates.per_drag as f32,

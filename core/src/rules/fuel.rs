@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use super::rule::{Assessment, Definition, Figures, Rule, Totals};
 use crate::arena::Arena;
 use crate::energy::Engine;
-use crate::error::{Error, PRICE, Subject};
+use crate::error::{Error, Subject};
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::model::problem::Problem;
@@ -18,21 +18,19 @@ use crate::units::{Node, ShiftId, VehicleId};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "fuel",
-    is_used: |problem| problem.price_per_litre() > 0.0,
+    is_used: |problem| problem.has_fuel_price(),
     validate,
-    check: |_, _| {},
     measure,
+    ..Definition::BARE
 };
 
 fn validate(problem: &Problem) -> Result<(), Error> {
-    let Problem { prices, fuel, .. } = problem;
-    Subject::Prices.range("fuel_per_l", prices.fuel_per_l, PRICE)?;
-    Subject::Prices.range("co2_per_kg", prices.co2_per_kg, PRICE)?;
+    let fuel = &problem.fuel;
     Subject::Fuel.range("heating_kj_per_g", fuel.heating_kj_per_g, 0.1..=1e3)?;
     Subject::Fuel.range("density_g_per_l", fuel.density_g_per_l, 0.01..=1e5)?;
     Subject::Fuel.range("co2_kg_per_l", fuel.co2_kg_per_l, 0.0..=1e3)?;
     for (index, vehicle) in problem.vehicle_types.iter().enumerate() {
-        let subject = Subject::VehicleType(index);
+        let (subject, prices) = (Subject::VehicleType(index), problem.prices_of_type(index));
         match &vehicle.engine {
             Some(engine) => validate_engine(subject, engine)?,
             None => subject.require(
@@ -66,7 +64,7 @@ fn validate_engine(subject: Subject, engine: &Engine) -> Result<(), Error> {
 }
 
 fn measure(walk: &Walk, figures: &mut Figures) {
-    let Problem { prices, fuel, .. } = walk.problem;
+    let (prices, fuel) = (walk.truck.prices, &walk.problem.fuel);
     let litres: f64 = walk.passages().iter().map(|passage| passage.fuel_l).sum();
     let co2_kg = litres * fuel.co2_kg_per_l;
     figures.fuel_l += litres;
@@ -113,16 +111,24 @@ impl<'a> Rule<'a> for Fuel<'a> {
         Self {
             changes_kg: Table::new(nodes.len(), arena, |node| {
                 let client = nodes.client(node).map(|client| &problem.clients[client]);
-                client.map_or(0.0, |client| (client.pickup_kg - client.delivery_kg) as f32)
+                client.map_or(0.0, |client| {
+                    (client.pickup_kg - client.delivery_kg + nodes.shipped_kg(problem, node)) as f32
+                })
             }),
             kg_per_unit: load.unit,
             on_board_kg: Table::new(fleet.shift_count, arena, |shift| {
                 fleet.exact[shift].on_board_kg as f32
             }),
             per_kg_metre: Table::new(fleet.vehicle_count, arena, |vehicle| {
-                problem
-                    .driving_rates(&fleet.vehicle(problem, vehicle))
-                    .per_kg_metre as f32
+                // The summary takes a day for one trip, so with reloads the load's fuel is left to the walk.
+                let makes_one_trip = fleet.truck(problem, vehicle).rules.max_reloads == 0;
+                if makes_one_trip {
+                    problem
+                        .driving_rates(usize::from(fleet.types[vehicle]))
+                        .per_kg_metre as f32
+                } else {
+                    0.0
+                }
             }),
             may_lighten: fleet.trucks_out > 0,
         }

@@ -2,32 +2,47 @@
 //!
 //! This file lists them: once for validation and the exact walk, and once for the search.
 
+mod allowances;
 mod both;
+mod breaks;
 pub(crate) mod capacity;
 mod cargo;
 pub(crate) mod depots;
 mod driving;
 mod fuel;
+mod prices;
+pub(crate) mod reloads;
 pub(crate) mod rule;
+pub(crate) mod service;
+mod shifts;
+pub(crate) mod shipments;
+mod skills;
 mod stability;
 mod time;
+mod units;
 pub(crate) mod vehicles;
+mod windows;
 
 use crate::error::{Error, Subject, at_most};
 use crate::limits;
 use crate::model::day::{Day, Order, Trip};
+use crate::model::fleet::{ClientRules, Shipment, VehicleRules};
 use crate::model::prices::Prices;
 use crate::model::problem::{Client, Depot, Problem, VehicleType};
 use crate::route::walk::Walk;
+use allowances::Allowances;
 use capacity::{Capacity, PeakLoad};
 use cargo::Cargo;
 use driving::Driving;
 use fuel::Fuel;
-use rule::{Definition, Figures, Rule, Violation};
+use rule::{Definition, Figures, KeptBy, Rule, Violation};
+use skills::Skills;
 use stability::Stability;
 use time::Time;
+use units::Units;
 
-const DEFINITIONS: [Definition; 9] = [
+/// The rules of the paper's model and of replanning.
+const BASIC: [Definition; 9] = [
     driving::DEFINITION,
     fuel::DEFINITION,
     depots::DEFINITION,
@@ -39,11 +54,36 @@ const DEFINITIONS: [Definition; 9] = [
     stability::DEFINITION,
 ];
 
-/// The rules that every search keeps in its ledgers, whichever list it uses.
-const LEDGERS: [&str; 2] = [depots::DEFINITION.name, vehicles::DEFINITION.name];
+/// The rules of a real fleet. Only the default search keeps them, and not in mid-day.
+const FLEET: [Definition; 17] = [
+    prices::DEFINITION,
+    shifts::DEFINITION,
+    shifts::SPEED,
+    units::DEFINITION,
+    skills::DEFINITION,
+    allowances::DEFINITION,
+    reloads::DEFINITION,
+    reloads::RELEASE,
+    breaks::DEFINITION,
+    breaks::REST,
+    windows::DEFINITION,
+    windows::LATENESS,
+    windows::BUFFER,
+    service::PRIORITIES,
+    service::OPTIONAL,
+    shipments::DEFINITION,
+    depots::MAX_OPEN,
+];
 
-/// Every rule of the search.
-pub(crate) type All<'a> = (TimedFuelPickups<'a>, (Cargo<'a>, Stability<'a>));
+fn definitions() -> impl Iterator<Item = &'static Definition> {
+    BASIC.iter().chain(&FLEET)
+}
+
+/// Every rule that has summaries.
+pub(crate) type All<'a> = (Basic<'a>, (Skills<'a>, (Units<'a>, Allowances<'a>)));
+
+/// Those of [`BASIC`].
+pub(crate) type Basic<'a> = (TimedFuelPickups<'a>, (Cargo<'a>, Stability<'a>));
 
 // Shorter lists, which are faster. The search takes one only if it covers every rule in use.
 pub(crate) type Plain<'a> = (Driving<'a>, Capacity<'a>);
@@ -54,12 +94,31 @@ pub(crate) type PlainFuel<'a> = (Plain<'a>, Fuel<'a>);
 pub(crate) type FuelPickups<'a> = (Pickups<'a>, Fuel<'a>);
 pub(crate) type TimedFuel<'a> = (Timed<'a>, Fuel<'a>);
 pub(crate) type TimedFuelPickups<'a> = (TimedPickups<'a>, Fuel<'a>);
+pub(crate) type TimedSkills<'a> = (Timed<'a>, Skills<'a>);
 
-/// Whether a list has every rule that a problem uses.
+/// Whether a list has the summaries of every rule that a problem uses.
 pub(crate) fn suffices<'a, R: Rule<'a>>(problem: &Problem) -> bool {
     problem
         .rules()
-        .all(|name| LEDGERS.contains(&name) || R::covers(name))
+        .all(|name| R::covers(name) || !All::covers(name))
+}
+
+/// Whether the search must confirm each route by the exact walk.
+pub(crate) fn needs_walking(problem: &Problem) -> bool {
+    definitions().any(|rule| rule.kept_by == KeptBy::Walking && (rule.is_used)(problem))
+}
+
+/// Refuses a problem that uses a rule of a real fleet, on behalf of something that does not keep those.
+pub(crate) fn require_basic(problem: &Problem, by: &'static str) -> Result<(), Error> {
+    FLEET
+        .iter()
+        .find(|rule| (rule.is_used)(problem))
+        .map_or(Ok(()), |rule| {
+            Err(Error::Unsupported {
+                rule: rule.name,
+                by,
+            })
+        })
 }
 
 /// Never called. It names the rule that owns each field, so that a new field breaks the build here
@@ -83,7 +142,11 @@ fn every_field_has_a_rule(
         fuel: _fuel,
         departure: _time,
         day: _cargo,
-        ..
+        client_rules,
+        vehicle_rules,
+        shipments,
+        max_open_depots: _depots_too,
+        buffer_s: _windows,
     } = problem;
     let Prices {
         fuel_per_l: _fuel,
@@ -91,7 +154,8 @@ fn every_field_has_a_rule(
         wait_per_min: _time,
         distance_per_km: _driving,
         duration_per_min: _time_too,
-        ..
+        driving_per_min: _driving_too,
+        late_per_min: _windows,
     } = prices;
     let Depot {
         position: _driving,
@@ -132,6 +196,38 @@ fn every_field_has_a_rule(
         trip: _cargo_too,
         rank: _stability,
     } = order;
+    let ClientRules {
+        delivery: _units,
+        pickup: _units_too,
+        later_windows: _windows,
+        skills: _skills,
+        release_s: _reloads,
+        max_late_s: _windows_too,
+        priority: _service,
+        skip_cost: _service_too,
+    } = client_rules[0];
+    let VehicleRules {
+        depot: _shifts,
+        end: _,
+        shift: _,
+        speed_factor: _,
+        capacity: _units,
+        skills: _skills,
+        prices: _prices,
+        max_distance_km: _allowances,
+        max_driving_s: _,
+        max_stops: _,
+        max_reloads: _reloads,
+        reload_s: _,
+        breaks: _breaks,
+        rest: _,
+    } = vehicle_rules[0];
+    let Shipment {
+        from: _shipments,
+        to: _,
+        kg: _,
+        amount: _,
+    } = shipments[0];
 }
 
 impl Problem<'_> {
@@ -155,16 +251,23 @@ impl Problem<'_> {
             !self.vehicle_types.is_empty(),
             "vehicle_types is empty; give at least one type",
         )?;
-        DEFINITIONS
+        Subject::Options.require(
+            [0, self.clients.len()].contains(&self.client_rules.len()) && [0, self.vehicle_types.len()].contains(&self.vehicle_rules.len()),
+            "client_rules and vehicle_rules must be empty, or have an entry for each client and each type",
+        )?;
+        // Prices come first, as other rules ask what has one.
+        FLEET
             .iter()
-            .try_for_each(|rule| (rule.validate)(self))
+            .chain(&BASIC)
+            .try_for_each(|rule| (rule.validate)(self))?;
+        self.day
+            .map_or(Ok(()), |_| require_basic(self, "replanning"))
     }
 
     /// The names of the rules that the problem uses, such as `time` and `fuel`. A device takes a
     /// problem only if all are among [`protocol::RULES`](crate::protocol::RULES).
     pub fn rules(&self) -> impl Iterator<Item = &'static str> {
-        DEFINITIONS
-            .iter()
+        definitions()
             .filter(|rule| (rule.is_used)(self))
             .map(|rule| rule.name)
     }
@@ -181,16 +284,12 @@ impl Walk<'_> {
 
     /// Adds the route's figures to those of other routes.
     pub fn add_to(&self, figures: &mut Figures) {
-        DEFINITIONS
-            .iter()
-            .for_each(|rule| (rule.measure)(self, figures));
+        definitions().for_each(|rule| (rule.measure)(self, figures));
     }
 
     /// Reports each rule that the route breaks, whatever the other routes are.
     pub fn broken_rules(&self, mut report: impl FnMut(Violation)) {
-        DEFINITIONS
-            .iter()
-            .for_each(|rule| (rule.check)(self, &mut report));
+        definitions().for_each(|rule| (rule.check)(self, &mut report));
     }
 
     /// Whether the route breaks no rule.

@@ -8,7 +8,7 @@ use crate::arena::Arena;
 use crate::error::Error;
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::model::prices::Cost;
 use crate::model::problem::Problem;
 use crate::route::walk::Walk;
@@ -19,6 +19,7 @@ pub(crate) struct Definition {
     pub name: &'static str,
     /// Whether the search must heed it in this problem.
     pub is_used: fn(&Problem) -> bool,
+    pub kept_by: KeptBy,
     /// Refuses values that could overflow or make no sense.
     pub validate: fn(&Problem) -> Result<(), Error>,
     /// Reports each way in which a route breaks it.
@@ -27,11 +28,34 @@ pub(crate) struct Definition {
     pub measure: fn(&Walk, &mut Figures),
 }
 
+impl Definition {
+    /// For `..Definition::BARE`: a rule that is always in use, with nothing to validate, check or measure.
+    pub const BARE: Self = Self {
+        name: "",
+        is_used: |_| true,
+        kept_by: KeptBy::Summaries,
+        validate: |_| Ok(()),
+        check: |_, _| {},
+        measure: |_, _| {},
+    };
+}
+
+/// How the search keeps a rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum KeptBy {
+    /// By a [`Rule`], in constant time.
+    Summaries,
+    /// By the exact walk of each route that the summaries allow. A [`Rule`] may rule out more first.
+    Walking,
+    /// By the way in which shifts are made, or by a ledger across routes.
+    Plan,
+}
+
 /// The exact figures of one route, or the sums over several.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Figures {
-    /// Money. Depots are counted only for a whole plan.
+    /// Money. Depots and skipped clients are counted only for a whole plan.
     pub cost: Cost,
     /// Driven.
     pub distance_km: f64,
@@ -52,12 +76,15 @@ pub struct Figures {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Violation {
-    /// The rule, and which of its limits: `capacity`, `window`, `return`, `duration`, `road`,
-    /// `cargo`, `depot capacity` or `count`. Later versions may add names.
+    /// The rule, and which of its limits: `capacity`, `units`, `skills`, `window`, `return`,
+    /// `duration`, `distance`, `driving`, `stops`, `reloads`, `break`, `rest`, `shipment`, `road`,
+    /// `cargo`, `home depot`, `depot capacity` or `count`. Later versions may add names.
     pub rule: &'static str,
     /// The client at which it is broken, if it is at one.
     pub client: Option<usize>,
-    /// What the route has, in kg or seconds; 0 for a rule without numbers.
+    /// The unit, the skill or the break that it is about.
+    pub index: Option<usize>,
+    /// What the route has, in the limit's own unit; 0 for a rule without numbers.
     pub found: f64,
     /// What the rule allows.
     pub limit: f64,
@@ -77,9 +104,17 @@ impl Violation {
         Self {
             rule,
             client,
+            index: None,
             found,
             limit,
             words,
+        }
+    }
+
+    pub(crate) fn about(self, index: usize) -> Self {
+        Self {
+            index: Some(index),
+            ..self
         }
     }
 }

@@ -22,8 +22,7 @@ pub(super) const DEFINITION: Definition = Definition {
     name: "stability",
     is_used: |problem| change_cost(problem) > 0.0,
     validate: |problem| Subject::Day.range("change cost", change_cost(problem), AMOUNT),
-    check: |_, _| {},
-    measure: |_, _| {},
+    ..Definition::BARE
 };
 
 fn change_cost(problem: &Problem) -> f64 {

@@ -2,7 +2,7 @@ extern crate std;
 
 use std::string::{String, ToString};
 
-use super::{All, DEFINITIONS, LEDGERS, Rule};
+use super::{All, KeptBy, Rule, definitions};
 use crate::testing::{Sample, Vec, assert_near, vec};
 use crate::{
     Client, Day, Depot, Options, Order, OrderStatus, Problem, Run, Search, Status, Timetable,
@@ -11,9 +11,9 @@ use crate::{
 
 #[test]
 fn the_search_has_every_rule() {
-    for rule in DEFINITIONS {
+    for rule in definitions() {
         assert!(
-            LEDGERS.contains(&rule.name) || All::covers(rule.name),
+            rule.kept_by != KeptBy::Summaries || All::covers(rule.name),
             "`All` lacks {}",
             rule.name
         );

@@ -5,25 +5,32 @@ use bytemuck::{Pod, Zeroable};
 
 use super::rule::{ArcRates, Assessment, Definition, Figures, Rule, Totals, Violation};
 use crate::arena::Arena;
-use crate::error::{Error, PRICE, Subject, TIME};
+use crate::error::{Error, Subject, TIME};
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
+use crate::limits;
 use crate::model::problem::Problem;
-use crate::route::walk::{GRACE_S, Walk};
+use crate::route::passage::GRACE_S;
+use crate::route::truck::Truck;
+use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{Node, ShiftId, Ticks, UNLIMITED, VehicleId};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "time",
-    is_used: |problem| problem.has_time_limits() || problem.prices.duration_per_min > 0.0,
+    is_used: |problem| {
+        problem.has_time_limits()
+            || problem
+                .all_prices()
+                .any(|prices| prices.duration_per_min > 0.0)
+    },
     validate,
     check,
     measure,
+    ..Definition::BARE
 };
 
 fn validate(problem: &Problem) -> Result<(), Error> {
-    Subject::Prices.range("wait_per_min", problem.prices.wait_per_min, PRICE)?;
-    Subject::Prices.range("duration_per_min", problem.prices.duration_per_min, PRICE)?;
     for (index, depot) in problem.depots.iter().enumerate() {
         Subject::Depot(index).window(depot.window)?;
     }
@@ -43,12 +50,12 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
             report(Violation::new(rule, client, [found, limit], words));
         }
     };
-    for (index, client, passage) in walk.visits() {
+    for (index, _, passage) in walk.visits() {
         keep(
             "window",
             Some(index),
-            passage.arrive_s,
-            client.window[1],
+            passage.start_s,
+            walk.problem.latest_start_s(index),
             |f, found, limit| {
                 write!(
                     f,
@@ -68,18 +75,14 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
         "duration",
         None,
         walk.shift.elapsed_s + walk.duration_s(),
-        walk.shift.elapsed_s + walk.vehicle.max_duration_s,
+        walk.shift.elapsed_s + walk.truck.vehicle.max_duration_s,
         |f, found, limit| write!(f, "takes {found} s, but may take {limit} s"),
     );
 }
 
 fn measure(walk: &Walk, figures: &mut Figures) {
-    let wait_s: f64 = walk
-        .passages()
-        .iter()
-        .map(|passage| passage.start_s - passage.arrive_s)
-        .sum();
-    let prices = &walk.problem.prices;
+    let wait_s: f64 = walk.passages().iter().map(|passage| passage.wait_s).sum();
+    let prices = walk.truck.prices;
     figures.wait_s += wait_s;
     figures.duration_s += walk.duration_s();
     figures.cost.waiting += wait_s / 60.0 * prices.wait_per_min;
@@ -104,7 +107,15 @@ pub(crate) struct Time<'a> {
     stops: Table<'a, Node, TimeSummary>,
     /// The earliest and latest departure, and the latest end.
     shifts: Table<'a, ShiftId, [Ticks; 3]>,
-    max_durations: Table<'a, VehicleId, Ticks>,
+    vehicles: Table<'a, VehicleId, Terms>,
+    /// The least price of a tick of driving or service.
+    least_price: f32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Terms {
+    max_duration: Ticks,
     /// Prices of a tick. Waiting is part of the duration, and its price includes that.
     busy_price: f32,
     wait_price: f32,
@@ -127,32 +138,83 @@ impl<'a> Rule<'a> for Time<'a> {
             time,
             ..
         } = instance;
+        // Arcs are at the travel's own speed. Stretching the clock instead lets every truck be as
+        // fast as the fastest, and the walk sees to the others.
+        let stretch = (0..problem.vehicle_types.len())
+            .map(|index| problem.rules_of_type(index).speed_factor)
+            .fold(0.0, f64::max);
+        let (amount, limit) = (
+            |seconds: f64| time.amount(seconds * stretch),
+            |seconds: f64| time.limit(seconds * stretch),
+        );
+        let price = |per_minute: f64| time.price(per_minute / 60.0 / stretch);
+        let reload_s = problem
+            .vehicle_rules
+            .iter()
+            .filter(|rules| rules.max_reloads > 0)
+            .map(|rules| rules.reload_s)
+            .fold(limits::SECONDS, f64::min);
         let stops = Table::new(nodes.len(), arena, |node| {
-            let Some(client) = nodes.client(node).map(|client| &problem.clients[client]) else {
-                return TimeSummary::zeroed();
+            // A client with several windows gets one that spans them, and a reload is a stop without one.
+            let (opens, service_s, latest_s) =
+                nodes
+                    .client(node)
+                    .map_or((0.0, reload_s, f64::INFINITY), |index| {
+                        let client = &problem.clients[index];
+                        (
+                            client.window[0].max(problem.rules_of_client(index).release_s),
+                            client.service_s,
+                            problem.latest_start_s(index),
+                        )
+                    });
+            let latest_start = if opens > latest_s + GRACE_S {
+                NEVER
+            } else {
+                limit(latest_s).max(amount(opens))
             };
-            let (opens, busy) = (time.amount(client.window[0]), time.amount(client.service_s));
             TimeSummary {
-                busy,
-                earliest_end: opens + busy,
-                latest_start: time.limit(client.window[1]).max(opens),
+                busy: amount(service_s),
+                earliest_end: amount(opens) + amount(service_s),
+                latest_start,
             }
         });
+        // Goods that come late put off even a fixed departure.
+        let may_be_held = problem
+            .client_rules
+            .iter()
+            .any(|rules| rules.release_s > 0.0);
         let shifts = Table::new(fleet.shift_count, arena, |shift| {
             let shift = &fleet.exact[shift];
-            let [earliest, latest] = shift.departure.map(|seconds| time.amount(seconds));
-            [earliest, latest, time.limit(shift.end_by_s)]
+            let [earliest, latest] = shift.departure.map(amount);
+            [
+                earliest,
+                if may_be_held {
+                    Ticks(UNLIMITED)
+                } else {
+                    latest
+                },
+                limit(shift.end_by_s),
+            ]
         });
-        let max_durations = Table::new(fleet.vehicle_count, arena, |vehicle| {
-            time.limit(fleet.vehicle(problem, vehicle).max_duration_s)
+        let vehicles = Table::new(fleet.vehicle_count, arena, |vehicle| {
+            let Truck {
+                vehicle, prices, ..
+            } = fleet.truck(problem, vehicle);
+            Terms {
+                max_duration: limit(vehicle.max_duration_s),
+                busy_price: price(prices.duration_per_min),
+                wait_price: price(prices.duration_per_min + prices.wait_per_min),
+            }
         });
-        let prices = &problem.prices;
+        let least_price = vehicles
+            .iter()
+            .map(|terms| terms.busy_price)
+            .fold(f32::MAX, f32::min);
         Self {
             stops,
             shifts,
-            max_durations,
-            busy_price: time.price(prices.duration_per_min / 60.0),
-            wait_price: time.price((prices.duration_per_min + prices.wait_per_min) / 60.0),
+            vehicles,
+            least_price,
         }
     }
 
@@ -203,17 +265,17 @@ impl<'a> Rule<'a> for Time<'a> {
         vehicle: VehicleId,
         assessment: &mut Assessment,
     ) {
-        let late = Self::is_broken(route);
+        let (late, terms) = (Self::is_broken(route), &self.vehicles[vehicle]);
         // Leaving as late as possible gives the least waiting.
         let duration = if late {
             route.busy
         } else {
             route.busy.max(route.earliest_end - route.latest_start)
         };
-        let waiting = self.wait_price * (duration - route.busy).to_f32();
-        assessment.cost += self.busy_price * route.busy.to_f32() + waiting;
+        let waiting = terms.wait_price * (duration - route.busy).to_f32();
+        assessment.cost += terms.busy_price * route.busy.to_f32() + waiting;
         assessment.avoidable += waiting;
-        assessment.broken |= late | (duration > self.max_durations[vehicle]);
+        assessment.broken |= late | (duration > terms.max_duration);
     }
 
     #[inline(always)]
@@ -226,12 +288,12 @@ impl<'a> Rule<'a> for Time<'a> {
         first.earliest_end + arc.time() <= second.latest_start
     }
 
-    fn add_detour_rates(&self, _: VehicleId, rates: &mut ArcRates) {
-        rates.per_tick += self.busy_price;
+    fn add_detour_rates(&self, vehicle: VehicleId, rates: &mut ArcRates) {
+        rates.per_tick += self.vehicles[vehicle].busy_price;
     }
 
     #[inline(always)]
     fn stop_cost(&self, stop: Node) -> f32 {
-        self.busy_price * self.stops[stop].busy.to_f32()
+        self.least_price * self.stops[stop].busy.to_f32()
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The rule binds routes together, so the search keeps a ledger for it in place of a summary.
 
-use super::rule::{Definition, Violation};
+use super::rule::{Definition, KeptBy, Violation};
 use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject};
 use crate::instance::Instance;
@@ -16,10 +16,11 @@ use crate::units::{Id, VehicleId};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "vehicles",
-    is_used: |_| true,
     validate,
     check,
-    measure: |walk, figures| figures.cost.vehicles += walk.vehicle.fixed_cost,
+    measure: |walk, figures| figures.cost.vehicles += walk.truck.vehicle.fixed_cost,
+    kept_by: KeptBy::Plan,
+    ..Definition::BARE
 };
 
 /// Stands for any number of trucks, with room left to add to it.
@@ -33,7 +34,7 @@ fn validate(problem: &Problem) -> Result<(), Error> {
 }
 
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    if walk.vehicle.count == Some(0) {
+    if walk.truck.vehicle.count == Some(0) {
         report(Violation::new("count", None, [1.0, 0.0], |f, _, _| {
             f.write_str("is of a type that has a count of 0")
         }));
@@ -63,7 +64,8 @@ impl<'a> VehicleLedger<'a> {
                 trip.status != TripStatus::AtDepot && trip.vehicle_type == fleet.types[vehicle]
             });
             let count = fleet
-                .vehicle(problem, vehicle)
+                .truck(problem, vehicle)
+                .vehicle
                 .count
                 .unwrap_or(PLENTY)
                 .min(PLENTY);
@@ -78,7 +80,7 @@ impl<'a> VehicleLedger<'a> {
             counts,
             least_fixed_cost: fixed_costs.fold(f32::MAX, f32::min),
             fixed_costs: Table::new(fleet.vehicle_count, arena, |vehicle| {
-                fleet.vehicle(problem, vehicle).fixed_cost as f32
+                fleet.truck(problem, vehicle).vehicle.fixed_cost as f32
             }),
         }
     }

@@ -34,11 +34,17 @@ impl<'a> Construction<'a> {
             options.initial,
             !options.compact
                 && options.algorithm == Algorithm::Auto
-                && plan.instance.problem.day.is_none(),
+                && plan.instance.problem.day.is_none()
+                && !plan.instance.nodes.has_shipments()
+                && !plan.routes.losses.differ(),
         );
         let (instance, stops) = (&plan.instance, plan.instance.nodes.stops().len());
-        // Where no detour is a short cut, company never helps a stop that cannot be served alone.
-        let tests = instance.problem.travel.is_metric() && instance.fleet.trucks_out == 0;
+        let tests = instance.fleet.trucks_out == 0;
+        // The savings heuristic knows one shift for each depot, and does not walk its routes.
+        let suits_savings = !instance.has_time_limits
+            && instance.problem.vehicle_rules.is_empty()
+            && !plan.walks_routes()
+            && !plan.limits_depots();
         Self {
             initial,
             untested: if tests { stops } else { 0 },
@@ -47,10 +53,10 @@ impl<'a> Construction<'a> {
             heuristic: EXTRAS.filter(|_| has_heuristic).map(|extras| {
                 (
                     extras,
-                    if instance.has_time_limits {
-                        Heuristic::Sequential(Sequential::new(plan, arena))
-                    } else {
+                    if suits_savings {
                         Heuristic::Savings(Savings::new(plan, arena))
+                    } else {
+                        Heuristic::Sequential(Sequential::new(plan, arena))
                     },
                 )
             }),
@@ -66,11 +72,16 @@ impl<'a> Construction<'a> {
         };
         self.untested = rank;
         let (instance, stop) = (&plan.instance, plan.instance.nodes.stop(rank));
-        let serves = |depot| {
-            plan.depot_has_room(depot, instance.nodes.demand(stop))
-                && plan.can_serve_alone(stop, instance.fleet.shift_at(depot))
+        // Where no detour is a short cut, company never helps a stop that cannot be served alone.
+        let serves = |shift| {
+            plan.may_serve(stop, shift)
+                && (!instance.problem.travel.is_metric() || plan.can_serve_alone(stop, shift))
         };
-        if !instance.near.depots(stop).any(serves) {
+        let mut shifts = instance
+            .near
+            .depots(stop)
+            .flat_map(|depot| instance.fleet.shifts_at(depot));
+        if plan.routes.is_unserved(stop) && !shifts.any(serves) {
             plan.abandon(stop);
         }
         true
@@ -103,7 +114,8 @@ impl<'a> Construction<'a> {
         self.heuristic_runs = true;
     }
 
-    /// Commits the plan as it stands and queues its unserved stops in random order.
+    /// Commits the plan as it stands and queues its unserved stops in random order, but the
+    /// most important first.
     pub fn begin(
         &mut self,
         Context {
@@ -117,11 +129,9 @@ impl<'a> Construction<'a> {
         seeds.reset(plan, random);
         plan.settle();
         plan.commit();
-        let unserved = plan
-            .instance
-            .nodes
-            .stops()
-            .filter(|&stop| plan.routes.is_unserved(stop));
+        let unserved = plan.instance.nodes.stops().filter(|&stop| {
+            plan.routes.is_unserved(stop) && plan.instance.nodes.order(stop).0 == stop
+        });
         self.queued = self
             .queue
             .iter_mut()
@@ -129,6 +139,9 @@ impl<'a> Construction<'a> {
             .map(|(entry, stop)| *entry = stop)
             .count();
         random.shuffle(&mut self.queue[..self.queued]);
+        if plan.routes.losses.differ() {
+            self.queue[..self.queued].sort_unstable_by_key(|&stop| plan.loss(stop).shortfall);
+        }
     }
 
     /// Offers the next stop in the queue to `serve`. Returns false if the queue is empty.

@@ -14,7 +14,7 @@ pub(crate) struct Context<'a> {
     pub random: Random,
     pub budget: Budget,
     pub seeds: Seeds<'a>,
-    /// Room for every stop.
+    /// Room for every stop and reload.
     pub buffer: &'a mut [Node],
     /// For each stop, what putting it back tends to cost at least. They let a move that is all but
     /// sure to be refused stop halfway, and are empty where no move should.
@@ -34,7 +34,7 @@ impl<'a> Context<'a> {
         let plan = Plan::new(problem, compact, arena);
         let stops_early = !plan.has_surcharges() && !plan.instance.is_tiny();
         Self {
-            buffer: arena.take(plan.instance.nodes.stops().len()),
+            buffer: arena.take(plan.instance.nodes.len() - plan.instance.nodes.places()),
             floors: Table::zeroed(
                 if stops_early {
                     plan.instance.nodes.len()

@@ -10,6 +10,7 @@ use crate::error::{Error, Subject, at_most};
 use crate::extras::EXTRAS;
 use crate::model::problem::Problem;
 use crate::random::Random;
+use crate::rules;
 use crate::solution::outcome::Outcome;
 
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box into")]
@@ -163,7 +164,7 @@ fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
         at_most(
             "clients without the wide option",
             problem.clients.len(),
-            1 << u16::BITS,
+            usize::from(u16::MAX),
         )?;
     }
     Subject::Options.require(
@@ -174,6 +175,12 @@ fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
         EXTRAS.is_some() || options.algorithm == Algorithm::Auto,
         "this algorithm needs the extras feature",
     )?;
+    if options.algorithm != Algorithm::Auto {
+        rules::require_basic(problem, "any algorithm but auto")?;
+    }
+    if EXTRAS.is_none() {
+        rules::require_basic(problem, "a build without the extras feature")?;
+    }
     options
         .initial
         .iter()

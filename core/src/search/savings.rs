@@ -7,7 +7,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::arena::Arena;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::parameters::savings::{LATER_NEIGHBOURS, NEIGHBOURS, SHAPE};
 use crate::solution::plan::{Ends, Plan};
 use crate::table::Table;

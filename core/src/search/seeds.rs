@@ -57,11 +57,13 @@ impl<'a> Seeds<'a> {
     #[inline]
     pub fn draw(&mut self, plan: &Plan, random: &mut Random) -> Option<Node> {
         let stops = &self.stops[..self.count];
-        if plan.routes.totals.unserved > 0 && random.chance(UNSERVED_SEED_CHANCE) {
+        if plan.routes.totals.shortfall > 0 && random.chance(UNSERVED_SEED_CHANCE) {
             return random
                 .rotation(stops.len())
                 .map(|rank| stops[rank])
-                .find(|&stop| plan.routes.is_unserved(stop));
+                .find(|&stop| {
+                    plan.routes.is_unserved(stop) && plan.routes.losses.of(stop).shortfall > 0
+                });
         }
         if plan.routes.totals.excess.vehicle > Load::ZERO && random.chance(OVERLOADED_SEED_CHANCE) {
             return self.draw_overloaded(plan, random);
@@ -95,5 +97,6 @@ impl<'a> Seeds<'a> {
         plan.routes
             .stops(slot)
             .nth(random.below(routes[slot].len()))
+            .filter(|&stop| !plan.instance.nodes.is_reload(stop))
     }
 }

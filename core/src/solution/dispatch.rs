@@ -4,16 +4,17 @@ use super::evaluator::Evaluator;
 use crate::arena::Arena;
 use crate::extras::{EXTRAS, Extras};
 use crate::instance::Instance;
-use crate::rules::{self, All};
+use crate::rules::{self, All, Basic};
 
 /// Declares [`AnyEvaluator`] with a variant for each list, and `with_evaluator!` to reach it.
 macro_rules! evaluators {
     ($($list:ident),*) => {
-        /// Firmware has only `All`, as the other variants need the extras.
+        /// Firmware has only `Basic`, as the other variants need the extras.
         #[allow(clippy::large_enum_variant, reason = "there is no heap to box into")]
         pub(super) enum AnyEvaluator<'a> {
             $($list(Extras, Evaluator<'a, rules::$list<'a>>),)*
-            All(Evaluator<'a, All<'a>>),
+            Basic(Evaluator<'a, Basic<'a>>),
+            All(Extras, Evaluator<'a, All<'a>>),
         }
 
         impl<'a> AnyEvaluator<'a> {
@@ -25,7 +26,10 @@ macro_rules! evaluators {
                         return Self::$list(extras, Evaluator::new(instance, arena));
                     })*
                 }
-                Self::All(Evaluator::new(instance, arena))
+                match EXTRAS.filter(|_| !rules::suffices::<Basic>(&instance.problem)) {
+                    Some(extras) => Self::All(extras, Evaluator::new(instance, arena)),
+                    None => Self::Basic(Evaluator::new(instance, arena)),
+                }
             }
         }
 
@@ -34,7 +38,8 @@ macro_rules! evaluators {
             ($any:expr, $name:ident => $body:expr) => {
                 match $any {
                     $(AnyEvaluator::$list(_, $name) => $body,)*
-                    AnyEvaluator::All($name) => $body,
+                    AnyEvaluator::Basic($name) => $body,
+                    AnyEvaluator::All(_, $name) => $body,
                 }
             };
         }
@@ -49,7 +54,8 @@ evaluators!(
     TimedPickups,
     FuelPickups,
     TimedFuel,
-    TimedFuelPickups
+    TimedFuelPickups,
+    TimedSkills
 );
 
 #[expect(

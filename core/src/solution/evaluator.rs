@@ -6,7 +6,7 @@ use super::summaries::{Summaries, View};
 use crate::arena::Arena;
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::rules::rule::{ArcRates, Assessment, Rule, Totals};
 use crate::table::Table;
 use crate::travel::kind::Travel;

@@ -4,6 +4,7 @@
 
 use super::plan::Plan;
 use super::record::{Record, StoredRoute};
+use crate::instance::Instance;
 use crate::instance::fleet::Vehicles;
 use crate::limits;
 use crate::route::day;
@@ -29,8 +30,8 @@ impl Plan<'_> {
         self.routes.set_shift(&self.instance, slot, shift);
         self.routes.assign(slot, vehicle);
         for stop in stops.take(limits::STOPS) {
-            if self.routes.is_unserved(stop) {
-                self.attach(stop, slot, self.route(slot).last);
+            if self.routes.is_unserved(stop) || self.instance.nodes.is_reload(stop) {
+                self.append(slot, stop);
             }
         }
     }
@@ -63,17 +64,22 @@ impl Plan<'_> {
 
     /// Adds a route of the caller's.
     pub fn add_run(&mut self, run: &Run) {
-        let (fleet, nodes) = (&self.instance.fleet, self.instance.nodes.of_client);
-        let shift = fleet.shift_at(DepotId::new(run.depot));
-        if let Some((slot, vehicle)) = self
-            .next_slot()
-            .zip(fleet.vehicle_in(shift, run.vehicle_type))
-        {
+        let Instance { fleet, nodes, .. } = &self.instance;
+        let depot = DepotId::new(run.depot);
+        let truck = fleet
+            .shifts_at(depot)
+            .find_map(|shift| Some((shift, fleet.vehicle_in(shift, run.vehicle_type)?)));
+        let (of_client, reload) = (nodes.of_client, nodes.reloads_at(depot).next());
+        if let Some((slot, (shift, vehicle))) = self.next_slot().zip(truck) {
             self.add_route(
                 slot,
                 shift,
                 vehicle,
-                run.clients().filter_map(|client| nodes[client].some()),
+                run.all_stops().filter_map(|stop| {
+                    of_client
+                        .get(stop as usize)
+                        .map_or(reload, |node| node.some())
+                }),
             );
         }
     }
@@ -115,7 +121,11 @@ impl Plan<'_> {
         for slot in self.routes.slots() {
             self.reprice_with_own_vehicle(slot);
             while let Some(stop) = self.stop_to_drop(slot) {
-                self.detach(stop);
+                for stop in self.instance.nodes.order_stops(stop) {
+                    if self.routes.slot_of(stop) == Some(slot) {
+                        self.detach(stop);
+                    }
+                }
                 self.reprice(slot);
             }
         }
@@ -139,9 +149,20 @@ impl Plan<'_> {
     /// The first stop that breaks a rule, or else the last one of a route that must shrink.
     fn stop_to_drop(&self, slot: Slot) -> Option<Node> {
         let route = self.route(slot);
+        if !self.has_whole_shipments(slot) {
+            return self
+                .routes
+                .stops(slot)
+                .find(|&stop| self.instance.nodes.order(stop).1.is_some());
+        }
+        let ledger = &self.routes.depots;
         let overloads_depot = !self.policy.allows_excess()
-            && self.routes.depots.uses[route.depot].excess() > Load::ZERO;
-        (route.len() > 0 && (overloads_depot || !self.is_sound(slot)))
+            && route
+                .depots
+                .iter()
+                .any(|depot| ledger.uses[depot].excess() > Load::ZERO);
+        let opens_too_many = self.routes.totals.open_depots > ledger.most_open;
+        (route.len() > 0 && (overloads_depot || opens_too_many || !self.is_sound(slot)))
             .then(|| self.first_fault(slot).unwrap_or(route.last))
     }
 }

@@ -3,7 +3,7 @@
 mod detour;
 mod dispatch;
 mod evaluator;
-mod exact_paths;
+
 pub(crate) mod insertion;
 mod loading;
 pub(crate) mod outcome;
@@ -15,3 +15,5 @@ mod shortlist;
 mod summaries;
 #[cfg(test)]
 mod tests;
+mod trips;
+mod walking;

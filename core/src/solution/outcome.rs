@@ -5,6 +5,7 @@ use crate::instance::Instance;
 use crate::instance::fleet::ShiftNodes;
 use crate::model::day::{Order, OrderStatus};
 use crate::route::day;
+use crate::route::run::Run;
 use crate::units::{Id, Node};
 
 /// A plan that the search has found.
@@ -53,12 +54,20 @@ impl<'a> Outcome<'a> {
     /// How far it is from serving every client that is not optional. Of two plans for a problem, the
     /// one with less is better whatever they cost.
     pub fn shortfall(&self) -> u64 {
-        self.record.score().unserved
+        self.record.score().shortfall
     }
 
     /// How many clients it visits.
     pub fn served(&self) -> usize {
-        self.routes().map(|route| route.stops.count()).sum()
+        self.routes()
+            .map(|route| {
+                route
+                    .stops
+                    .wide()
+                    .filter(|&stop| stop != Run::RELOAD)
+                    .count()
+            })
+            .sum()
     }
 
     /// The clients that it leaves out, apart from any that were served or cancelled before it.
@@ -85,7 +94,7 @@ impl<'a> Outcome<'a> {
             let trip = this.trips.get(slot).map(|&trip| usize::from(trip));
             Tour {
                 slot: trip.unwrap_or_else(|| this.trip_count + slot - this.trips.len()),
-                depot: this.shifts[route.shift.index()].depot.index(),
+                depot: this.shifts[route.shift.index()].depots.start.index(),
                 vehicle_type: usize::from(this.vehicle_types[route.vehicle.index()]),
                 stops: Stops {
                     nodes: route.stops,
@@ -111,7 +120,7 @@ pub struct Tour<'a> {
     pub stops: Stops<'a>,
 }
 
-/// The clients of a [`Tour`], in order.
+/// The clients of a [`Tour`], in order. A truck that reloads has [`Run::RELOAD`] between its trips.
 #[derive(Clone)]
 pub struct Stops<'a> {
     nodes: StoredStops<'a>,
@@ -126,7 +135,11 @@ impl<'a> Stops<'a> {
     }
 
     fn next_wide(&mut self) -> Option<u32> {
-        Some(self.sites[self.nodes.next()?.index()] - self.depots as u32)
+        Some(
+            self.sites[self.nodes.next()?.index()]
+                .checked_sub(self.depots as u32)
+                .unwrap_or(Run::RELOAD),
+        )
     }
 }
 

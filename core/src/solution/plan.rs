@@ -5,21 +5,23 @@
 pub(crate) use super::evaluator::Ends;
 
 use super::dispatch::{AnyEvaluator, with_evaluator};
-use super::exact_paths::ExactPaths;
 use super::insertion::{Insertion, Position, Scan};
 use super::policy::Policy;
 use super::record::{Record, Recorder, Score};
 use super::routes::{PlanTotals, Route, Routes};
 use super::summaries::{Validity, View};
+use super::walking::Walking;
 use crate::arena::Arena;
 use crate::instance::Instance;
+use crate::instance::demand::Demand;
 use crate::instance::fleet::Vehicles;
-use crate::instance::nodes::Demand;
 use crate::model::problem::Problem;
 use crate::random::Random;
 use crate::rules::depots::DepotSet;
 use crate::rules::rule::{Assessment, Rule};
-use crate::table::Table;
+use crate::rules::service::Loss;
+use crate::rules::shipments;
+use crate::table::{Cache, Table};
 use crate::units::{DepotId, Id, Load, Node, ShiftId, Slot};
 
 pub(crate) struct Plan<'a> {
@@ -28,7 +30,9 @@ pub(crate) struct Plan<'a> {
     pub policy: Policy,
     evaluator: AnyEvaluator<'a>,
     validity: Validity<'a>,
-    exact_paths: Option<ExactPaths<'a>>,
+    pub(super) walking: Option<Walking<'a>>,
+    /// Room for testing shipments; empty if there are none.
+    on_board: Cache<'a, Node, u8>,
     /// 1 for a stop that no route could serve.
     hopeless: Table<'a, Node, u8>,
     /// The best plan since [`Self::forget`].
@@ -49,7 +53,15 @@ impl<'a> Plan<'a> {
                 with_evaluator!(&evaluator, it => it.needs_summaries()),
                 arena,
             ),
-            exact_paths: ExactPaths::new(&instance, arena),
+            walking: Walking::new(&instance, arena),
+            on_board: Cache::zeroed(
+                if instance.nodes.has_shipments() {
+                    instance.nodes.len()
+                } else {
+                    0
+                },
+                arena,
+            ),
             hopeless: Table::zeroed(instance.nodes.len(), arena),
             recorder: Recorder::new(&instance, arena),
             evaluator,
@@ -58,7 +70,7 @@ impl<'a> Plan<'a> {
     }
 
     #[inline(always)]
-    fn view(&self) -> View<'_, 'a> {
+    pub(super) fn view(&self) -> View<'_, 'a> {
         View {
             instance: &self.instance,
             routes: &self.routes,
@@ -85,8 +97,10 @@ impl<'a> Plan<'a> {
 
     /// Stops trying to serve an unserved stop that no route could serve.
     pub fn abandon(&mut self, stop: Node) {
-        self.hopeless[stop] = 1;
-        self.routes.set_aside(stop);
+        for stop in self.instance.nodes.order_stops(stop) {
+            self.hopeless[stop] = 1;
+            self.routes.set_aside(stop);
+        }
     }
 
     /// Puts an unserved stop after `prev`. A run of such changes must end with repricing.
@@ -112,20 +126,53 @@ impl<'a> Plan<'a> {
 
     /// As [`Self::reprice`], but quicker if the route has changed just after `near`.
     pub fn reprice_near(&mut self, slot: Slot, near: Option<Node>) {
-        match with_evaluator!(&self.evaluator, it => it.reprice(self.view(), &self.policy, slot, near))
-        {
-            Some(price) => {
-                self.routes.assign(slot, price.vehicle);
-                self.routes.set_assessment(slot, &price.assessment);
-            }
-            None => self.routes.set_assessment(
+        let nodes = &self.instance.nodes;
+        // That stop may have left with its shipment, or be a reload that is about to.
+        let near = near.filter(|_| !(nodes.has_shipments() | nodes.has_reloads()));
+        if nodes.has_reloads() {
+            self.drop_empty_trips(slot);
+        }
+        let price = with_evaluator!(&self.evaluator, it => it.reprice(self.view(), &self.policy, slot, near));
+        if let Some(price) = &price {
+            self.routes.assign(slot, price.vehicle);
+            self.routes.set_assessment(slot, &price.assessment);
+        }
+        if price.is_none() || (self.walks_routes() && !self.confirm(slot)) {
+            self.routes.set_assessment(
                 slot,
                 &Assessment {
                     broken: true,
                     ..Assessment::default()
                 },
-            ),
+            );
         }
+    }
+
+    /// Whether the exact walk has the last word on every route.
+    #[inline(always)]
+    pub fn walks_routes(&self) -> bool {
+        self.walking.is_some()
+    }
+
+    /// Corrects a route's vehicle and cost by the exact walk. Returns false if that finds it broken.
+    #[inline(never)]
+    fn confirm(&mut self, slot: Slot) -> bool {
+        let route = *self.route(slot);
+        let exact = match &self.walking {
+            Some(walking) if route.len() > 0 && route.excess_load == Load::ZERO => walking.price(
+                &self.instance,
+                &self.routes,
+                &route,
+                self.routes.stops(slot),
+            ),
+            _ => Some((route.vehicle, route.cost)),
+        };
+        exact
+            .map(|(vehicle, cost)| {
+                self.routes.assign(slot, vehicle);
+                self.routes.set_surcharge(slot, cost - route.cost);
+            })
+            .is_some()
     }
 
     /// Narrows the choice of a route's vehicle until the move is settled.
@@ -134,7 +181,7 @@ impl<'a> Plan<'a> {
         self.routes.routes.edit(slot).allowed = vehicles;
     }
 
-    /// The cheapest place found for an unserved stop. With a `limit` below `f32::MAX`, it looks
+    /// The cheapest place found for an unserved stop, and for the other end if it is a shipment's. With a `limit` below `f32::MAX`, it looks
     /// only in the likely places, and for one that costs less.
     #[inline]
     pub fn cheapest_insertion(
@@ -143,7 +190,7 @@ impl<'a> Plan<'a> {
         limit: f32,
         random: &mut Random,
     ) -> Option<Insertion> {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).cheapest(limit, random))
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).cheapest(limit, random))
     }
 
     /// The cheapest gap of one route for an unserved stop, if that costs less than `limit`.
@@ -154,31 +201,69 @@ impl<'a> Plan<'a> {
         limit: f32,
         random: &mut Random,
     ) -> Option<Insertion> {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).cheapest_in(slot, limit, random))
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).cheapest_in(slot, limit, random))
     }
 
     /// The cheapest route found for an unserved stop alone.
     pub fn cheapest_new_route(&self, stop: Node) -> Option<Insertion> {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).cheapest_new_route())
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).cheapest_new_route())
     }
 
-    /// Whether a new route could serve a stop alone, if its depot has room.
+    /// False if a new route could not serve a stop alone, although its depot has room.
     pub fn can_serve_alone(&self, stop: Node, shift: ShiftId) -> bool {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self.view(), &self.policy, stop).alone(shift)).is_finite()
+        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).alone(shift)).is_finite()
+    }
+
+    /// False if no truck could serve a stop in this shift, whatever its route.
+    pub fn may_serve(&self, stop: Node, shift: ShiftId) -> bool {
+        let (demand, depots) = (
+            self.instance.nodes.demand(stop),
+            self.instance.fleet.shifts[shift].depots,
+        );
+        self.could_carry(demand, 0.0)
+            && self.routes.depots.added_excess(depots, demand) == Load::ZERO
+            && with_evaluator!(&self.evaluator, it => it.rules().admits(shift, stop))
+    }
+
+    /// What it means to leave out a stop, and the other end if it is a shipment's.
+    #[inline]
+    pub fn loss(&self, stop: Node) -> Loss {
+        let losses = self
+            .instance
+            .nodes
+            .order_stops(stop)
+            .map(|stop| self.routes.losses.of(stop));
+        losses.fold(Loss::default(), |sum, loss| Loss {
+            shortfall: sum.shortfall + loss.shortfall,
+            cost: sum.cost + loss.cost,
+        })
+    }
+
+    /// A whole number that orders stops: 0 if it is optional, and otherwise one more than its priority.
+    pub fn importance(&self, stop: Node) -> f32 {
+        self.loss(stop)
+            .shortfall
+            .div_ceil(self.instance.problem.clients.len() as u32 + 1) as f32
     }
 
     /// Puts a stop there. Returns the slot, or `None` if there is none for a new route.
     #[inline]
     pub fn insert(&mut self, stop: Node, position: Position) -> Option<Slot> {
-        let (slot, prev) = match position {
-            Position::After(slot, prev) => (slot, prev),
+        let (stop, second) = self.instance.nodes.order(stop);
+        let (slot, prev, second_prev) = match position {
+            Position::After(slot, prev) => (slot, prev, stop),
+            Position::Pair(slot, [prev, second_prev]) => (slot, prev, second_prev),
+            Position::NewTrip(slot, prev) => (slot, self.start_trip(slot, prev)?, stop),
             Position::NewRoute(shift) => {
                 let slot = self.routes.vacancy()?;
                 self.routes.set_shift(&self.instance, slot, shift);
-                (slot, self.route(slot).last)
+                (slot, self.route(slot).last, stop)
             }
         };
         self.attach(stop, slot, prev);
+        if let Some(second) = second {
+            self.attach(second, slot, second_prev);
+        }
         self.reprice_near(slot, Some(stop));
         Some(slot)
     }
@@ -213,9 +298,7 @@ impl<'a> Plan<'a> {
 
     /// Adds unserved stops to the end of a route, and prices it.
     pub fn extend(&mut self, slot: Slot, stops: impl IntoIterator<Item = Node>) {
-        for stop in stops {
-            self.attach(stop, slot, self.route(slot).last);
-        }
+        stops.into_iter().for_each(|stop| self.append(slot, stop));
         self.reprice(slot);
     }
 
@@ -247,10 +330,16 @@ impl<'a> Plan<'a> {
     /// The shift that a route would have at a depot, or `None` if its shift cannot change.
     pub fn shift_for(&self, slot: Slot, depot: DepotId) -> Option<ShiftId> {
         let fleet = &self.instance.fleet;
-        fleet
-            .fixed_shift(slot)
-            .is_none()
-            .then(|| fleet.shift_at(depot))
+        let has_free = |&shift: &ShiftId| {
+            fleet.shifts[shift]
+                .vehicles
+                .iter()
+                .any(|vehicle| self.routes.vehicles.free[vehicle] > 0)
+        };
+        let shift = fleet
+            .shift_with(depot, self.route(slot).vehicle)
+            .or_else(|| fleet.shifts_at(depot).find(has_free));
+        shift.filter(|_| fleet.fixed_shift(slot).is_none())
     }
 
     /// What a route would add to the plan's cost with another shift and other stops, or `None` if
@@ -323,13 +412,41 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn is_acceptable(&self) -> bool {
         let totals = &self.routes.totals;
-        totals.broken == 0 && self.policy.tolerates(totals.excess)
+        totals.broken == 0
+            && self.policy.tolerates(totals.excess)
+            && totals.open_depots <= self.routes.depots.most_open
+    }
+
+    /// Whether a route loads and then unloads each of its shipments on one trip.
+    pub fn has_whole_shipments(&self, slot: Slot) -> bool {
+        self.on_board.is_empty()
+            || shipments::are_whole(
+                &self.instance.nodes,
+                &self.on_board,
+                self.routes.stops(slot),
+            )
+    }
+
+    /// Whether all the routes that this move has changed do. Insertion and ruin see to that themselves.
+    #[inline]
+    pub fn keeps_shipments_whole(&self) -> bool {
+        self.on_board.is_empty()
+            || self
+                .routes
+                .routes
+                .changed()
+                .iter()
+                .all(|&slot| self.has_whole_shipments(slot))
+    }
+
+    /// Whether only so many depots may be open.
+    pub fn limits_depots(&self) -> bool {
+        self.routes.depots.most_open != usize::MAX
     }
 
     /// Whether settling adds costs that a half-made move does not show.
     pub fn has_surcharges(&self) -> bool {
-        self.exact_paths.is_some()
-            || with_evaluator!(&self.evaluator, it => it.rules().has_surcharge())
+        with_evaluator!(&self.evaluator, it => it.rules().has_surcharge())
     }
 
     /// Completes a move. Returns whether the plan is acceptable.
@@ -354,9 +471,6 @@ impl<'a> Plan<'a> {
         let (mut surcharge, route) = (0.0, self.route(slot));
         if route.len() > 0 && self.is_sound(slot) {
             surcharge = with_evaluator!(&self.evaluator, it => it.rules().surcharge(slot, route.shift, self.routes.stops(slot)));
-            if let Some(exact) = &mut self.exact_paths {
-                surcharge += exact.correct(&self.instance, &mut self.routes, slot);
-            }
         }
         self.routes.set_surcharge(slot, surcharge);
     }
@@ -409,7 +523,7 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn score(&self) -> Score {
         Score {
-            unserved: self.routes.totals.unserved as u64,
+            shortfall: self.routes.totals.shortfall,
             cost: self.routes.totals.cost,
         }
     }

@@ -13,21 +13,21 @@ use crate::units::{Id, Node, ShiftId, Slot, VehicleId};
 #[derive(Clone, Copy, PartialEq, PartialOrd, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Score {
-    pub unserved: u64,
+    pub shortfall: u64,
     pub cost: f64,
 }
 
 impl Score {
     /// Of a record that holds no plan.
     pub const NONE: Self = Self {
-        unserved: u64::MAX,
+        shortfall: u64::MAX,
         cost: f64::INFINITY,
     };
 
     /// Better by more than rounding.
     #[inline]
     pub fn beats(&self, other: &Self) -> bool {
-        (self.unserved, self.cost + self.cost.abs() * 1e-12) < (other.unserved, other.cost)
+        (self.shortfall, self.cost + self.cost.abs() * 1e-12) < (other.shortfall, other.cost)
     }
 }
 

@@ -9,13 +9,14 @@ use bytemuck::{Pod, Zeroable};
 use crate::arena::Arena;
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
+use crate::instance::demand::{Demand, RouteDepots};
 use crate::instance::fleet::Vehicles;
-use crate::instance::nodes::Demand;
 use crate::journal::Journal;
 use crate::rules::depots::DepotLedger;
 use crate::rules::rule::{Assessment, Totals};
+use crate::rules::service::{Loss, Losses};
 use crate::rules::vehicles::VehicleLedger;
-use crate::units::{Count, DepotId, Id, Load, Node, ShiftId, Slot, Ticks, VehicleId};
+use crate::units::{Count, Id, Load, Node, ShiftId, Slot, Ticks, VehicleId};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -42,7 +43,8 @@ pub(crate) struct Route {
     pub excess_load: Load,
     pub cost: f32,
     pub avoidable: f32,
-    surcharge: f32,
+    /// What the summaries do not show: the price of changes, or what the exact walk adds.
+    pub surcharge: f32,
     /// The shift's end and start, if it has no stops.
     pub first: Node,
     pub last: Node,
@@ -53,9 +55,8 @@ pub(crate) struct Route {
     pub vehicle: VehicleId,
     /// The vehicles that pricing may choose among: the shift's, or fewer during a move.
     pub allowed: Vehicles,
-    pub depot: DepotId,
+    pub depots: RouteDepots,
     broken: u8,
-    padding: [u8; 2],
 }
 
 impl Route {
@@ -69,7 +70,7 @@ impl Route {
             shift: id,
             vehicle: VehicleId::NONE,
             allowed: shift.vehicles,
-            depot: shift.depot,
+            depots: shift.depots,
             ..Self::zeroed()
         };
         if shift.start != shift.end {
@@ -141,10 +142,14 @@ impl Excess {
 /// The sums over all routes.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct PlanTotals {
+    /// It includes the skip cost of every stop that is on no route.
     pub cost: f64,
     pub excess: Excess,
     /// Stops that wait for a place.
     pub unserved: usize,
+    /// The sum of their shortfalls, to which an optional stop adds nothing.
+    pub shortfall: u64,
+    pub open_depots: usize,
     /// Routes that have stops, and those of them that are broken.
     pub routes: usize,
     pub broken: usize,
@@ -159,6 +164,7 @@ pub(crate) struct Routes<'a> {
     pub routes: Journal<'a, Slot, Route>,
     pub depots: DepotLedger<'a>,
     pub vehicles: VehicleLedger<'a>,
+    pub losses: Losses<'a>,
     pub totals: PlanTotals,
     pub committed: PlanTotals,
     places: usize,
@@ -171,6 +177,7 @@ impl<'a> Routes<'a> {
             routes: Journal::new(instance.slots(), arena),
             depots: DepotLedger::new(instance, arena),
             vehicles: VehicleLedger::new(instance, arena),
+            losses: Losses::new(instance, arena),
             totals: PlanTotals::default(),
             committed: PlanTotals::default(),
             places: instance.nodes.places(),
@@ -179,9 +186,14 @@ impl<'a> Routes<'a> {
 
     /// Leaves no stop on a route. Those that `waits` picks are unserved, and the rest set aside.
     pub fn clear(&mut self, instance: &Instance, waits: impl Fn(Node) -> bool) {
-        let mut unserved = 0;
+        let (mut unserved, mut shortfall, mut cost) = (0, 0, 0.0);
         self.links.reset(|node| {
-            let waits = instance.nodes.is_stop(node) && waits(node);
+            let (waits, loss) = (
+                instance.nodes.client(node).is_some() && waits(node),
+                self.losses.of(node),
+            );
+            shortfall += u64::from(waits) * u64::from(loss.shortfall);
+            cost += f64::from(loss.cost);
             unserved += usize::from(waits);
             Link {
                 slot: Slot::NONE,
@@ -201,6 +213,8 @@ impl<'a> Routes<'a> {
         let trucks_out = instance.fleet.trucks_out;
         self.totals = PlanTotals {
             unserved,
+            shortfall,
+            cost,
             lowest_vacancy: trucks_out,
             slots_used: trucks_out,
             ..PlanTotals::default()
@@ -232,6 +246,7 @@ impl<'a> Routes<'a> {
     /// Hides an unserved stop from the search until the routes are next cleared.
     pub fn set_aside(&mut self, stop: Node) {
         self.links.edit(stop).waits = 0;
+        self.totals.shortfall -= u64::from(self.losses.of(stop).shortfall);
         self.totals.unserved -= 1;
     }
 
@@ -340,11 +355,18 @@ impl<'a> Routes<'a> {
         route.demand = route.demand + demand;
         route.len += 1;
 
-        self.totals.unserved -= 1;
-        self.totals.excess.depot += self.depots.add_demand(route.depot, demand);
+        if !instance.nodes.is_reload(stop) {
+            let Loss { shortfall, cost } = self.losses.of(stop);
+            self.totals.unserved -= 1;
+            self.totals.shortfall -= u64::from(shortfall);
+            self.totals.cost -= f64::from(cost);
+        }
+        self.totals.excess.depot += self.depots.add_demand(route.depots, demand);
         if route.len == 1 {
+            let (opened, cost) = self.depots.add_route(route.depots);
             self.totals.routes += 1;
-            self.totals.cost += self.depots.add_route(route.depot);
+            self.totals.open_depots += opened;
+            self.totals.cost += cost;
         }
     }
 
@@ -359,7 +381,8 @@ impl<'a> Routes<'a> {
             arc: onward,
             ..
         } = *link;
-        (link.slot, link.waits) = (Slot::NONE, 1);
+        let waits = !instance.nodes.is_reload(stop);
+        (link.slot, link.waits) = (Slot::NONE, Count::from(waits));
         let (there, direct) = (
             self.arc(instance, prev, stop),
             instance.legs.between(prev, next),
@@ -371,13 +394,20 @@ impl<'a> Routes<'a> {
         route.demand = route.demand - demand;
 
         route.len -= 1;
-        self.totals.unserved += 1;
+        if waits {
+            let Loss { shortfall, cost } = self.losses.of(stop);
+            self.totals.unserved += 1;
+            self.totals.shortfall += u64::from(shortfall);
+            self.totals.cost += f64::from(cost);
+        }
         self.totals.excess.depot += self
             .depots
-            .add_demand(route.depot, Demand::default() - demand);
+            .add_demand(route.depots, Demand::default() - demand);
         if route.len == 0 {
             self.totals.routes -= 1;
-            self.totals.cost -= self.depots.remove_route(route.depot);
+            let (closed, cost) = self.depots.remove_route(route.depots);
+            self.totals.open_depots -= closed;
+            self.totals.cost -= cost;
             self.totals.lowest_vacancy = self.totals.lowest_vacancy.min(slot.index());
         }
     }

@@ -203,7 +203,10 @@ fn a_record_holds_the_best_plan_although_only_changes_are_copied() {
                 .filter(|&stop| !Record(words).serves(stop))
                 .count();
             plan.load(Record(words));
-            assert_eq!([plan.score().unserved, left_out as u64], [best.unserved; 2]);
+            assert_eq!(
+                [plan.score().shortfall, left_out as u64],
+                [best.shortfall; 2]
+            );
             // Loading picks each vehicle again, and may find one that has come free.
             assert!(true_cost(plan) <= best.cost * (1.0 + 1e-5) && plan.record().score() == best);
         });
@@ -242,7 +245,7 @@ fn excess_load_is_counted_as_a_walk_finds_it_and_never_recorded() {
                         usize::from(plan.instance.fleet.types[plan.route(slot).vehicle]);
                     let peak_kg = timetable
                         .walk(&Run::new(
-                            plan.route(slot).depot.index(),
+                            plan.route(slot).depots.start.index(),
                             vehicle_type,
                             &stops,
                         ))
@@ -266,7 +269,7 @@ fn excess_load_is_counted_as_a_walk_finds_it_and_never_recorded() {
                 context.plan.record().score(),
             );
             context.plan.load(Record(&words));
-            assert_eq!(context.plan.score().unserved, best.unserved);
+            assert_eq!(context.plan.score().shortfall, best.shortfall);
             assert!(true_cost(&context.plan) <= best.cost * (1.0 + 1e-5));
         });
     }

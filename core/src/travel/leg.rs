@@ -31,6 +31,22 @@ impl Leg {
     }
 }
 
+impl Leg {
+    /// The same way at so many times the speed.
+    #[inline]
+    pub(crate) fn at_speed(self, factor: f64) -> Self {
+        if factor == 1.0 {
+            self
+        } else {
+            Self {
+                seconds: self.seconds / factor,
+                drag: self.drag * factor * factor,
+                ..self
+            }
+        }
+    }
+}
+
 /// Litres, or money, as a linear function of a leg and its load.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Rates {

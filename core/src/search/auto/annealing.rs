@@ -184,7 +184,7 @@ impl Annealer {
         let after = plan.penalised(new);
         let bias = self.route_bias * self.temperature * (new.routes as f32 - old.routes as f32);
         self.tally[choice].uses += 1;
-        if complete && (new.unserved, after + f64::from(bias)) < (old.unserved, ceiling) {
+        if complete && (new.shortfall, after + f64::from(bias)) < (old.shortfall, ceiling) {
             self.tally[choice].gain += (before - after).max(0.0);
             if operator == Operator::RelocateDepot {
                 plan.policy.depots = plan
@@ -221,7 +221,7 @@ impl Annealer {
         let spent =
             (self.done as f32 / iterations).max((progress - self.began) / (until - self.began));
         // A depot set with hardly any room to spare may need longer to show a plan that fits.
-        let lacks_plan = plan.record().score().unserved > plan.score().unserved;
+        let lacks_plan = plan.record().score().shortfall > plan.score().shortfall;
         if progress >= until || spent >= if lacks_plan { OVERTIME } else { 1.0 } {
             return false;
         }

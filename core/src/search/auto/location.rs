@@ -229,6 +229,10 @@ impl<'a> Location<'a> {
             opening += plan.routes.depots.opening_costs[depot] as f32;
             capacity += capacity_kg(plan, depot);
         }
+        let too_many = set.len().saturating_sub(plan.routes.depots.most_open);
+        if too_many > 0 {
+            return SHORTAGE * (2 + too_many) as f32;
+        }
         if capacity < self.demand_kg * 0.999_99 || set.len() == 0 {
             return SHORTAGE * (2.0 - capacity / self.demand_kg.max(1e-9));
         }

@@ -86,7 +86,7 @@ impl PenaltyControl {
     /// Says how many stops the next run works on. With many, some truck is always overloaded, and a
     /// price that swings to change that only stirs the plan.
     pub fn set_size(&mut self, plan: &mut Plan, stops: usize) {
-        self.may_overload_trucks = stops <= MOST_STOPS;
+        self.may_overload_trucks = stops <= MOST_STOPS && !plan.walks_routes();
         self.allow_excess(plan, plan.policy.allows_excess());
     }
 
@@ -116,6 +116,6 @@ impl PenaltyControl {
 
 /// Whether capacities may be exceeded at a price. Not while stops are unserved, as the plan would
 /// overload a depot to serve them and never come back.
-pub(super) fn may_exceed(plan: &Plan, unserved: u64) -> bool {
-    unserved == 0 && !plan.has_surcharges() && !plan.instance.is_tiny()
+pub(super) fn may_exceed(plan: &Plan, shortfall: u64) -> bool {
+    shortfall == 0 && !plan.has_surcharges() && !plan.instance.is_tiny()
 }

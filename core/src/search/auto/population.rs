@@ -101,7 +101,7 @@ impl<'a> Population<'a> {
         let best = self.best().score();
         self.scores()
             .filter(|score| {
-                best.unserved > 0 || (score.unserved == 0 && score.cost <= best.cost + margin)
+                best.shortfall > 0 || (score.shortfall == 0 && score.cost <= best.cost + margin)
             })
             .count()
     }

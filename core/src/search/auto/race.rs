@@ -189,7 +189,7 @@ impl<'a> Auto<'a> {
         plan.policy.depots = start.header().depots;
         self.annealer
             .penalties
-            .allow_excess(plan, may_exceed(plan, start.score().unserved));
+            .allow_excess(plan, may_exceed(plan, start.score().shortfall));
     }
 
     /// Anneals from the plan as it has just been loaded.

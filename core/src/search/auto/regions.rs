@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::arena::Arena;
 use crate::instance::Instance;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::random::Random;
 use crate::solution::plan::Plan;
 use crate::solution::record::{Record, StoredRoute};
@@ -51,9 +51,16 @@ impl<'a> Regions<'a> {
         }
     }
 
-    /// Regions renumber their routes, so the routes of an old plan would lose their identity.
+    /// Regions renumber their routes, so the routes of an old plan would lose their identity. Nor
+    /// can regions share out a limit on open depots, or optional stops.
     pub fn suit(instance: &Instance) -> bool {
+        let problem = &instance.problem;
         instance.fleet.old_routes == 0
+            && problem.max_open_depots.is_none()
+            && problem
+                .client_rules
+                .iter()
+                .all(|rules| rules.skip_cost.is_none())
     }
 
     fn region_of(&self, route: &StoredRoute) -> u16 {
@@ -133,10 +140,10 @@ impl<'a> Regions<'a> {
             let Plan {
                 instance, routes, ..
             } = plan;
-            let depot = instance.fleet.shifts[route.shift].depot;
-            routes.depots.add_route(depot);
+            let depots = instance.fleet.shifts[route.shift].depots;
+            routes.depots.add_route(depots);
             routes.depots.add_demand(
-                depot,
+                depots,
                 route.stops.clone().fold(Demand::default(), |sum, stop| {
                     sum + instance.nodes.demand(stop)
                 }),
@@ -168,7 +175,7 @@ impl<'a> Regions<'a> {
             .map(|route| {
                 (
                     self.region_of(&route),
-                    instance.fleet.shifts[route.shift].depot,
+                    instance.fleet.shifts[route.shift].depots.start,
                 )
             })
             .filter(|&(region, _)| region != NO_REGION);

@@ -134,7 +134,7 @@ impl<'a> Screening<'a> {
         let margin = plan.policy.short_leg * plan.instance.nodes.stops().len() as f32 * MARGIN;
         let proposal = self.location.proposal(
             plan,
-            (best.score.unserved == 0).then_some((best.depots, margin)),
+            (best.score.shortfall == 0).then_some((best.depots, margin)),
         );
         // With no set left that is worth a try, a good one gets a fresh start.
         plan.policy.depots = proposal.unwrap_or_else(|| good_set(race.population, random));
@@ -143,15 +143,15 @@ impl<'a> Screening<'a> {
             race.population.mark_tried(plan.policy.depots.fingerprint());
         }
         // If stops are unserved, every other run finds out whether overloading a depot on the way would help.
-        let unserved = if random.chance(0.5) {
-            best.score.unserved
+        let shortfall = if random.chance(0.5) {
+            best.score.shortfall
         } else {
             0
         };
         race.annealer.penalties.reset(plan);
         race.annealer
             .penalties
-            .allow_excess(plan, !is_first && may_exceed(plan, unserved));
+            .allow_excess(plan, !is_first && may_exceed(plan, shortfall));
         plan.forget();
         plan.clear();
         // Later runs are there for variety, which the heuristics lack.
@@ -176,7 +176,7 @@ impl<'a> Screening<'a> {
             race.annealer.penalties.reset(plan);
             race.annealer
                 .penalties
-                .allow_excess(plan, may_exceed(plan, plan.score().unserved));
+                .allow_excess(plan, may_exceed(plan, plan.score().shortfall));
             schedule.until = (budget.progress() + FIRST_RUN_SHARE).min(1.0);
             schedule.heat[0] *= if construction.has_start(plan) {
                 WARM_START

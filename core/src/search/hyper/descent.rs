@@ -5,7 +5,7 @@
 
 use super::draft::Draft;
 use crate::arena::Arena;
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::solution::plan::Plan;
 use crate::table::Table;
 use crate::travel::kind::Travel;
@@ -91,7 +91,8 @@ impl<'a> Descent<'a> {
         let problem = &plan.instance.problem;
         let prices = &problem.prices;
         let distance_alone =
-            problem.price_per_litre() + prices.wait_per_min + prices.duration_per_min == 0.0
+            prices.fuel_per_l + prices.co2_per_kg + prices.wait_per_min + prices.duration_per_min
+                == 0.0
                 && problem.vehicle_types.len() == 1
                 && problem.day.is_none()
                 && matches!(problem.travel, Travel::Straight(_));
@@ -235,8 +236,8 @@ impl Pair {
                 let old =
                     plan.instance.near.cost(a, loose[0]) + plan.instance.near.cost(b, loose[1]);
                 let merges = !within && loose.iter().all(|&node| !plan.routes.is_stop(node));
-                let apart = plan.routes.routes[self.slots[0]].depot
-                    != plan.routes.routes[self.slots[1]].depot;
+                let apart = plan.routes.routes[self.slots[0]].depots.start
+                    != plan.routes.routes[self.slots[1]].depots.start;
                 let promising = self.promises(
                     plan.instance.near.cost(a, b) + plan.instance.near.cost(loose[0], loose[1]),
                     old,

@@ -25,7 +25,7 @@ impl<'d> Draft<'d> {
             stops: &mut buffer[..split + second],
             split,
             slots,
-            depots: slots.map(|slot| plan.route(slot).depot),
+            depots: slots.map(|slot| plan.route(slot).depots.start),
         }
     }
 
@@ -75,10 +75,10 @@ impl<'d> Draft<'d> {
             let Some(change) = plan.increase_with(slot, shift, stops, Ends::BOTH) else {
                 return false;
             };
-            let closes = stops.is_empty() && depots.uses[route.depot].routes() == 1;
+            let closes = stops.is_empty() && depots.uses[route.depots.start].routes() == 1;
             increase += change
                 - if closes {
-                    depots.opening_costs[route.depot] as f32
+                    depots.opening_costs[route.depots.start] as f32
                 } else {
                     0.0
                 };

@@ -170,7 +170,7 @@ impl<'a> Hyper<'a> {
     }
 
     fn select(&mut self, context: &mut Context) {
-        if context.plan.score().unserved > 0 {
+        if context.plan.score().shortfall > 0 {
             self.retry_unserved(context);
         }
         let Context {

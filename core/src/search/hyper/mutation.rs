@@ -111,7 +111,7 @@ impl Mutation<'_, '_> {
 
     /// h5 opens a depot for up to two thirds of the routes, or closes one in favour of another.
     fn change_depots(&mut self, slot: Slot) -> Option<bool> {
-        let (from, totals) = (self.plan.route(slot).depot, self.plan.routes.totals);
+        let (from, totals) = (self.plan.route(slot).depots.start, self.plan.routes.totals);
         let opens = self.random.chance(0.3);
         let mut choices = self
             .plan
@@ -129,7 +129,7 @@ impl Mutation<'_, '_> {
             let moves = if opens {
                 self.plan.depot_has_room(to, route.demand)
             } else {
-                route.depot == from
+                route.depots.start == from
             };
             if route.len() > 0 && moves && quota > 0 {
                 move_route(self.plan, slot, to, self.buffer);
@@ -150,7 +150,7 @@ impl Mutation<'_, '_> {
             let (plan, route) = (&*self.plan, self.plan.route(slot));
             let cycle = plan.copy_stops(slot, self.buffer);
             let has_room = |&depot: &DepotId| {
-                depot == route.depot
+                depot == route.depots.start
                     || (plan.is_used(depot) && plan.depot_has_room(depot, route.demand))
             };
             let entries = plan
@@ -162,7 +162,7 @@ impl Mutation<'_, '_> {
                 .min_by(|a, b| a.0.1.total_cmp(&b.0.1))
                 .filter(|_| route.len() > 0);
             if let Some((_, depot)) =
-                best.filter(|&((entry, _), depot)| entry > 0 || depot != route.depot)
+                best.filter(|&((entry, _), depot)| entry > 0 || depot != route.depots.start)
             {
                 move_route(self.plan, slot, depot, self.buffer);
             }

@@ -16,7 +16,7 @@ fn layout(plan: &Plan) -> Layout {
     Slot::range(0..plan.routes.routes.len())
         .map(|slot| {
             (
-                plan.routes.routes[slot].depot,
+                plan.routes.routes[slot].depots.start,
                 plan.routes.stops(slot).collect(),
             )
         })

@@ -18,7 +18,10 @@ pub(super) fn start_route(Context { plan, random, .. }: &mut Context, ruin: &mut
     let Some(stop) = ruin.removed.get(index).map(|key| key.id()) else {
         return;
     };
-    let shift = draw_depot(plan, random, stop).map(|depot| plan.instance.fleet.shift_at(depot));
+    let shift = draw_depot(plan, random, stop).and_then(|depot| {
+        let mut shifts = plan.instance.fleet.shifts_at(depot);
+        shifts.nth(random.below(shifts.len()))
+    });
     if let Some(shift) = shift.filter(|&shift| plan.can_serve_alone(stop, shift))
         && plan.insert(stop, Position::NewRoute(shift)).is_some()
     {
@@ -46,7 +49,7 @@ pub(super) fn change_depot(context: &mut Context, seed: Node, slot: Slot) -> boo
         buffer,
         ..
     } = context;
-    let (old, demand) = (plan.route(slot).depot, plan.route(slot).demand);
+    let (old, demand) = (plan.route(slot).depots.start, plan.route(slot).demand);
     let Some(new) = draw_depot(plan, random, seed) else {
         return false;
     };
@@ -54,7 +57,7 @@ pub(super) fn change_depot(context: &mut Context, seed: Node, slot: Slot) -> boo
         let there = plan
             .routes
             .with_stops()
-            .filter(|&other| plan.route(other).depot == new);
+            .filter(|&other| plan.route(other).depots.start == new);
         let loss = |other: Slot| {
             let ends = [plan.route(other).first, plan.route(other).last];
             ends.into_iter()
@@ -76,8 +79,15 @@ pub(super) fn relocate(context: &mut Context, slot: Slot) -> bool {
         buffer,
         ..
     } = context;
-    let (old, opening_costs) = (plan.route(slot).depot, &plan.routes.depots.opening_costs);
-    let most = opening_costs[old] + f64::from(RELOCATE_DEARER * plan.policy.short_leg);
+    let (old, opening_costs) = (
+        plan.route(slot).depots.start,
+        &plan.routes.depots.opening_costs,
+    );
+    let most = if plan.limits_depots() {
+        f64::INFINITY
+    } else {
+        opening_costs[old] + f64::from(RELOCATE_DEARER * plan.policy.short_leg)
+    };
     let mut closed = plan
         .instance
         .near
@@ -87,7 +97,7 @@ pub(super) fn relocate(context: &mut Context, slot: Slot) -> bool {
         return false;
     };
     for slot in plan.routes.slots() {
-        if plan.route(slot).len() > 0 && plan.route(slot).depot == old {
+        if plan.route(slot).len() > 0 && plan.route(slot).depots.start == old {
             move_route(plan, slot, new, buffer);
         }
     }
@@ -113,7 +123,7 @@ pub(super) fn balance(Context { plan, random, .. }: &mut Context, ruin: &mut Rui
         let there = drawn.filter(|&stop| {
             plan.routes
                 .slot_of(stop)
-                .is_some_and(|slot| plan.route(slot).depot == depots[0])
+                .is_some_and(|slot| plan.route(slot).depots.start == depots[0])
         });
         least(there, |stop| loss_by_moving(plan, stop, depots))
     };
@@ -144,7 +154,8 @@ pub(crate) fn move_route(plan: &mut Plan, slot: Slot, depot: DepotId, buffer: &m
         return false;
     };
     let stops = plan.copy_stops(slot, buffer);
-    if !plan.instance.has_time_limits {
+    let nodes = &plan.instance.nodes;
+    if !(plan.instance.has_time_limits || nodes.has_shipments() || nodes.has_reloads()) {
         stops.rotate_left(best_entry(plan, stops, depot).0);
     }
     plan.replace(slot, shift, stops.iter().copied());

@@ -73,14 +73,16 @@ impl Operator {
             Self::ExchangeTails => weights::EXCHANGE_TAILS.get(plan.instance.has_time_limits),
             Self::ChangeDepot if has_depots => weights::CHANGE_DEPOT,
             Self::RelocateDepot
-                if has_depots && plan.policy.allows_excess() && plan.policy.may_relocate =>
+                if has_depots && plan.policy.allows_excess() && plan.policy.may_relocate
+                    || plan.limits_depots() =>
             {
                 weights::RELOCATE_DEPOT
             }
             Self::Reverse => weights::REVERSE.get(plan.instance.has_time_limits),
             Self::ChangeVehicle if problem.vehicle_types.len() > 1 => weights::CHANGE_VEHICLE,
             Self::BalanceDepots if totals.excess.depot > Load::ZERO => weights::BALANCE_DEPOTS,
-            Self::GrowPath if !problem.travel.is_metric() && totals.unserved > 0 => {
+            Self::GrowPath if !problem.shipments.is_empty() => return 0.0,
+            Self::GrowPath if !problem.travel.is_metric() && totals.shortfall > 0 => {
                 weights::GROW_PATH.min(weights::GROW_PATH_STOPS / problem.clients.len() as f32)
             }
             Self::GrowPath if tiny && matches!(problem.travel, Travel::Matrix { .. }) => {
@@ -109,12 +111,15 @@ impl Operator {
             floors,
             ..
         } = context;
+        if self.rearranges() && !plan.keeps_shipments_whole() {
+            return false;
+        }
         if self.rearranges() && !floors.is_empty() {
             let totals = &plan.routes.totals;
             if plan.is_acceptable() && plan.penalised(totals) < ceiling {
                 return true;
             }
-            if totals.unserved == 0
+            if totals.shortfall == 0
                 && totals.cost > ceiling + f64::from(MOST_REGAINED * plan.policy.short_leg)
             {
                 return false;

@@ -4,6 +4,8 @@ use super::ruin::Ruin;
 use crate::parameters::recreate::{
     FLOOR_QUANTILE, FLOOR_STEP, LIGHTEST_FIRST_CHANCE, ORDER_WEIGHTS, WINDOW_ORDER_WEIGHTS,
 };
+use crate::parameters::ruin::MOST_REMOVED;
+use crate::parameters::service::{BOLD_CHANCE, IMPORTANT_FIRST_CHANCE, MOST_BOLDNESS};
 use crate::random::Random;
 use crate::search::context::Context;
 use crate::solution::plan::Plan;
@@ -30,37 +32,71 @@ pub(super) fn recreate(context: &mut Context, ruin: &mut Ruin, ceiling: f64) -> 
         ..
     } = context;
     sort(plan, random, &mut ruin.removed);
+    if floors.is_empty() || plan.routes.committed.shortfall > 0 || plan.routes.losses.has_optional {
+        return serve_those_worth_it(plan, random, &mut ruin.removed);
+    }
     let stops = ruin.removed.iter().map(|key| key.id::<Node>());
-    let may_stop = !floors.is_empty() && plan.routes.committed.unserved == 0;
-    let mut to_come: f32 = stops
-        .clone()
-        .filter(|_| may_stop)
-        .map(|stop| floors[stop])
-        .sum();
-    let mut failures_left =
-        plan.routes.committed.unserved + ruin.removed.len() - plan.routes.totals.unserved;
+    let mut to_come: f32 = stops.clone().map(|stop| floors[stop]).sum();
     for stop in stops {
-        let insertion = if may_stop {
-            let floor = &mut floors[stop];
-            to_come -= *floor;
-            let allowed = (ceiling - plan.penalised(&plan.routes.totals)) as f32 - to_come;
-            let insertion =
-                plan.cheapest_insertion(stop, allowed.max(*floor).min(f32::MAX), random);
-            // A stochastic approximation of the quantile (Robbins and Monro 1951).
-            let is_below = insertion.is_some_and(|insertion| insertion.cost <= *floor);
-            *floor += plan.policy.short_leg * FLOOR_STEP * (FLOOR_QUANTILE - f32::from(is_below));
-            insertion.filter(|insertion| insertion.cost <= allowed)
-        } else {
-            plan.cheapest_insertion(stop, f32::MAX, random)
-        };
+        let floor = &mut floors[stop];
+        to_come -= *floor;
+        let allowed = (ceiling - plan.penalised(&plan.routes.totals)) as f32 - to_come;
+        let insertion = plan.cheapest_insertion(stop, allowed.max(*floor).min(f32::MAX), random);
+        // A stochastic approximation of the quantile (Robbins and Monro 1951).
+        let is_below = insertion.is_some_and(|insertion| insertion.cost <= *floor);
+        *floor += plan.policy.short_leg * FLOOR_STEP * (FLOOR_QUANTILE - f32::from(is_below));
         if insertion
+            .filter(|insertion| insertion.cost <= allowed)
             .and_then(|insertion| plan.insert(stop, insertion.position))
             .is_none()
         {
-            let Some(left) = failures_left.checked_sub(1) else {
+            return false;
+        }
+    }
+    true
+}
+
+/// Leaves out stops that have no place, and optional ones that cost more than they save. Returns
+/// false once the plan must fall shorter than before.
+fn serve_those_worth_it(plan: &mut Plan, random: &mut Random, removed: &mut [SortKey]) -> bool {
+    let is_bold = plan.routes.losses.has_optional && random.chance(BOLD_CHANCE);
+    let boldness = if is_bold {
+        random.between(1.0, MOST_BOLDNESS)
+    } else {
+        1.0
+    };
+    if plan.routes.losses.differ() && random.chance(IMPORTANT_FIRST_CHANCE) {
+        // Stops of equal importance keep their order.
+        for (rank, key) in removed.iter_mut().enumerate() {
+            *key = SortKey::ascending(
+                rank as f32 - MOST_REMOVED as f32 * plan.importance(key.id()),
+                key.id::<Node>(),
+            );
+        }
+        removed.sort_unstable();
+    }
+    let stops = removed.iter().map(|key| key.id::<Node>());
+    let at_stake: u64 = stops
+        .clone()
+        .map(|stop| u64::from(plan.loss(stop).shortfall))
+        .sum();
+    let mut shortfall = plan.routes.totals.shortfall - at_stake;
+    for stop in stops {
+        let loss = plan.loss(stop);
+        let limit = if loss.shortfall > 0 {
+            f32::MAX
+        } else {
+            loss.cost * boldness
+        };
+        if plan
+            .cheapest_insertion(stop, limit, random)
+            .and_then(|insertion| plan.insert(stop, insertion.position))
+            .is_none()
+        {
+            shortfall += u64::from(loss.shortfall);
+            if shortfall > plan.routes.committed.shortfall {
                 return false;
-            };
-            failures_left = left;
+            }
         }
     }
     true
@@ -100,7 +136,8 @@ fn sort(plan: &Plan, random: &mut Random, removed: &mut [SortKey]) {
     let (instance, near) = (&plan.instance, &plan.instance.near);
     let order = draw_order(instance.has_time_limits, random);
     // Heavy stops first fill trucks best, but light ones first serve the most.
-    let lightest_first = plan.routes.committed.unserved > 0 && random.chance(LIGHTEST_FIRST_CHANCE);
+    let lightest_first =
+        plan.routes.committed.shortfall > 0 && random.chance(LIGHTEST_FIRST_CHANCE);
     for key in removed.iter_mut() {
         let stop: Node = key.id();
         let from_depot = || {

@@ -3,9 +3,10 @@
 use heapless::Vec;
 
 use crate::parameters::ruin::{
-    LONG_STRING, LONG_STRING_CHANCE, LONGEST_STRING, MEAN_REMOVED, MOST_REMOVED, ROUTE_LENGTHS,
-    SPLIT_CHANCE, SPLIT_END_CHANCE, UNSERVED_RETRIES,
+    LONG_STRING, LONG_STRING_CHANCE, LONGEST_STRING, MEAN_REMOVED, MOST_REMOVED, RELOAD_CHANCE,
+    ROUTE_LENGTHS, SPLIT_CHANCE, SPLIT_END_CHANCE, UNSERVED_RETRIES,
 };
+use crate::parameters::service::MOST_RETRIES;
 use crate::random::Random;
 use crate::solution::plan::Plan;
 use crate::units::{Id, Node, Slot, SortKey};
@@ -55,7 +56,11 @@ impl Ruin {
                     - 1.0)) as usize;
 
         let mut ruined: Vec<Slot, MOST_STRINGS> = Vec::new();
-        let mut retries = 0;
+        let mut retries = if plan.routes.losses.has_optional {
+            1 + random.below(MOST_RETRIES)
+        } else {
+            UNSERVED_RETRIES
+        };
         for stop in core::iter::once(seed).chain(plan.instance.near.stops(seed)) {
             match plan.routes.slot_of(stop) {
                 Some(slot) if spared != Some(slot) && !ruined.contains(&slot) => {
@@ -65,12 +70,15 @@ impl Ruin {
                     }
                 }
                 // A stop that this move has removed counts as changed.
-                None if retries < UNSERVED_RETRIES
+                None if retries > 0
                     && plan.routes.is_unserved(stop)
                     && !plan.routes.links.is_changed(stop) =>
                 {
-                    self.note(stop);
-                    retries += 1;
+                    let first = plan.instance.nodes.order(stop).0;
+                    if self.removed.iter().all(|key| key.id::<Node>() != first) {
+                        self.note(first);
+                        retries -= 1;
+                    }
                 }
                 _ => {}
             }
@@ -101,7 +109,11 @@ impl Ruin {
                 spared += 1;
             }
         }
-        if let Some(vehicle) = route.vehicle.some().filter(|_| self.keeps_vehicles) {
+        if let Some(vehicle) = route
+            .vehicle
+            .some()
+            .filter(|&vehicle| self.keeps_vehicles && route.allowed.contains(vehicle))
+        {
             plan.allow_only(slot, route.allowed.at_least(vehicle));
         }
         let first = first_of_span(plan, stop, count + spared, random);
@@ -114,8 +126,14 @@ impl Ruin {
         let mut next = first;
         for index in 0..count + spared {
             let stop = next;
+            // The other ends of shipments leave gaps, but still lead on along the route.
+            if !plan.routes.is_stop(stop) {
+                break;
+            }
             next = plan.routes.links[stop].next;
-            if !(gap_at..gap_at + spared).contains(&index) {
+            let stays = (gap_at..gap_at + spared).contains(&index)
+                || (plan.instance.nodes.is_reload(stop) && !random.chance(RELOAD_CHANCE));
+            if !stays && plan.routes.slot_of(stop).is_some() {
                 self.remove(plan, stop);
             }
         }
@@ -128,7 +146,7 @@ impl Ruin {
         if len + self.removed.len() > MOST_REMOVED / 2 {
             return false;
         }
-        for _ in 0..len {
+        while plan.route(slot).len() > 0 {
             self.remove(plan, plan.route(slot).first);
         }
         plan.reprice(slot);
@@ -141,10 +159,13 @@ impl Ruin {
         self.removed.push(SortKey::ascending(0.0, stop)).is_ok()
     }
 
+    /// A shipment goes as a whole, and is noted by its first end. A reload is not put back.
     #[inline]
     fn remove(&mut self, plan: &mut Plan, stop: Node) {
-        if self.note(stop) {
-            plan.detach(stop);
+        let (first, second) = plan.instance.nodes.order(stop);
+        if plan.instance.nodes.is_reload(stop) || self.note(first) {
+            plan.detach(first);
+            second.into_iter().for_each(|second| plan.detach(second));
         }
     }
 }

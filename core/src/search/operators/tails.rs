@@ -1,7 +1,7 @@
 //! The 2-opt* exchange (Potvin and Rousseau 1995). It may overfill a route a little, as the ruin
 //! that follows makes room.
 
-use crate::instance::nodes::Demand;
+use crate::instance::demand::Demand;
 use crate::parameters::operators::{TAIL_CHANCE, TAIL_EXCESS, TAIL_NEIGHBOURS};
 use crate::random::Random;
 use crate::search::context::Context;

@@ -4,17 +4,24 @@
 use super::ruin::Ruin;
 use crate::instance::fleet::Vehicles;
 use crate::search::context::Context;
-use crate::units::{Id, Slot, VehicleId};
+use crate::solution::plan::Plan;
+use crate::units::{Id, Node, Slot, VehicleId};
 
 pub(super) fn change_vehicle(context: &mut Context, ruin: &mut Ruin, slot: Slot) -> bool {
-    let Context { plan, random, .. } = context;
-    let (held, mut allowed) = (plan.route(slot).vehicle, plan.route(slot).allowed.iter());
-    let Some(wanted) = allowed
-        .nth(random.below(allowed.len()))
-        .filter(|&wanted| wanted != held)
-    else {
+    let Context {
+        plan,
+        random,
+        buffer,
+        ..
+    } = context;
+    let (held, types) = (
+        plan.route(slot).vehicle,
+        plan.instance.problem.vehicle_types.len(),
+    );
+    let wanted = VehicleId::new(random.below(types));
+    if wanted == held || plan.instance.fleet.fixed_shift(slot).is_some() {
         return false;
-    };
+    }
     if plan.routes.vehicles.can_exchange(held, wanted) {
         plan.routes.assign(slot, wanted);
     } else {
@@ -27,12 +34,26 @@ pub(super) fn change_vehicle(context: &mut Context, ruin: &mut Ruin, slot: Slot)
         };
         plan.routes.assign(other, VehicleId::NONE);
         plan.routes.assign(slot, wanted);
+        suit_shift(plan, other, held, buffer);
         plan.reprice(other);
         if !plan.is_sound(other) {
             ruin.remove_route(plan, other);
         }
     }
+    suit_shift(plan, slot, wanted, buffer);
     plan.allow_only(slot, Vehicles::only(wanted));
     plan.reprice(slot);
     true
+}
+
+/// Gives a route a shift that the vehicle can drive, at the same depot if it may start there.
+fn suit_shift(plan: &mut Plan, slot: Slot, vehicle: VehicleId, buffer: &mut [Node]) {
+    let (instance, route) = (&plan.instance, plan.route(slot));
+    let shift = core::iter::once(route.depots.start)
+        .chain(instance.depots())
+        .find_map(|depot| instance.fleet.shift_with(depot, vehicle));
+    if let Some(shift) = shift.filter(|&shift| shift != route.shift) {
+        let stops = plan.copy_stops(slot, buffer);
+        plan.replace(slot, shift, stops.iter().copied());
+    }
 }

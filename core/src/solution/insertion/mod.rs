@@ -4,23 +4,29 @@
 //! alone. It then prices them exactly, from the least bound up, until none can be better. In a large
 //! plan only gaps beside the stop's neighbours are listed, as in granular search (Toth and Vigo 2003).
 
+mod new_routes;
+mod pairs;
+mod trips;
+
 use core::cell::Cell;
 
-use super::detour::{ByChords, ByLegs, Detour};
-use super::evaluator::Evaluator;
-use super::policy::Policy;
-use super::routes::Route;
-use super::shortlist::Shortlist;
-use super::summaries::View;
 use crate::instance::arcs::Arc;
+use crate::solution::detour::{ByChords, ByLegs, Detour};
+use crate::solution::evaluator::Evaluator;
+use crate::solution::plan::Plan;
+use crate::solution::policy::Policy;
+use crate::solution::routes::{Route, Routes};
+use crate::solution::shortlist::Shortlist;
+use crate::solution::summaries::View;
+use crate::solution::walking::Walking;
 
-use crate::instance::nodes::Demand;
+use crate::instance::demand::{Demand, RouteDepots};
 use crate::parameters::insertion::{
-    BATCH, COUNTED_ROUTE, FEW_ROUTES, FEW_STOPS, MOST_ROUTES, NEIGHBOURS, NEW_ROUTE_DEPOTS, REACH,
+    BATCH, COUNTED_ROUTE, FEW_ROUTES, FEW_STOPS, LIKELY_ROUTES, MOST_ROUTES, NEIGHBOURS, REACH,
     SHORT_ROUTE,
 };
 use crate::random::Random;
-use crate::rules::rule::{ArcRates, Rule};
+use crate::rules::rule::{ArcRates, Rule, Totals};
 use crate::units::{DepotId, Id, Node, ShiftId, Slot, VehicleId};
 
 /// Longer than any leg.
@@ -30,6 +36,10 @@ const FAR_METRES: f32 = 1e15;
 #[derive(Clone, Copy)]
 pub(crate) enum Position {
     After(Slot, Node),
+    /// The two ends of a shipment, each after a node. The second node may be the first end.
+    Pair(Slot, [Node; 2]),
+    /// A trip of its own, after a route's start or a trip's last stop.
+    NewTrip(Slot, Node),
     NewRoute(ShiftId),
 }
 
@@ -52,7 +62,10 @@ pub(super) struct Scan<'s, 'a, R: Rule<'a>> {
     evaluator: &'s Evaluator<'a, R>,
     view: View<'s, 'a>,
     policy: &'s Policy,
+    walking: Option<&'s Walking<'a>>,
     stop: Node,
+    /// Where the shipment that is loaded at `stop` is unloaded.
+    second: Option<Node>,
     visit: R::Summary,
     demand: Demand,
     stop_cost: f32,
@@ -73,26 +86,26 @@ impl Policy {
 
     #[inline]
     pub(super) fn is_cheap(&self, view: View, depot: DepotId) -> bool {
-        view.routes.depots.opening_costs[depot] <= f64::from(self.short_leg)
+        let ledger = &view.routes.depots;
+        ledger.opening_costs[depot] <= f64::from(self.short_leg) && ledger.most_open == usize::MAX
     }
 }
 
 impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     #[inline(always)]
-    pub fn new(
-        evaluator: &'s Evaluator<'a, R>,
-        view: View<'s, 'a>,
-        policy: &'s Policy,
-        stop: Node,
-    ) -> Self {
-        let (instance, rules) = (view.instance, evaluator.rules());
+    pub fn new(evaluator: &'s Evaluator<'a, R>, plan: &'s Plan<'a>, stop: Node) -> Self {
+        let (instance, rules) = (&plan.instance, evaluator.rules());
+        let (stop, second) = instance.nodes.order(stop);
         Self {
             evaluator,
-            view,
-            policy,
+            view: plan.view(),
+            policy: &plan.policy,
+            walking: plan.walking.as_ref(),
             stop,
+            second,
             visit: rules.visit(stop),
-            demand: instance.nodes.demand(stop),
+            demand: instance.nodes.demand(stop)
+                + second.map_or(Demand::default(), |second| instance.nodes.demand(second)),
             // Lower bounds assume that a route keeps its vehicle, so they may hide a place that is best
             // with another. In a tiny problem this makes them all too low to hide anything.
             stop_cost: if instance.is_tiny() {
@@ -100,7 +113,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             } else {
                 rules.stop_cost(stop)
             },
-            overload_price: policy.vehicle_price.unwrap_or(0.0),
+            overload_price: plan.policy.vehicle_price.unwrap_or(0.0),
             legs: ByLegs::new(instance, stop),
             best: Insertion {
                 cost: f32::MAX,
@@ -114,6 +127,21 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     #[inline(always)]
     pub fn cheapest(&mut self, limit: f32, random: &mut Random) -> Option<Insertion> {
         self.best.cost = limit;
+        match self.second {
+            Some(second) => {
+                self.try_new_routes(self.legs);
+                self.try_likely_routes(|scan, slot| scan.try_pair(second, slot, random));
+            }
+            None => self.try_gaps(random),
+        }
+        if self.view.instance.nodes.has_reloads() {
+            self.try_likely_routes(Self::try_new_trips);
+        }
+        self.has_found.then_some(self.best)
+    }
+
+    #[inline(always)]
+    fn try_gaps(&mut self, random: &mut Random) {
         let list = &mut Shortlist::new();
         let exhaustive = match &self.view.instance.chords {
             Some((_, chords)) => {
@@ -124,7 +152,42 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         if self.best.cost == f32::MAX && !exhaustive {
             self.try_all_gaps(self.view.routes.slots(), list, random);
         }
-        self.has_found.then_some(self.best)
+    }
+
+    /// Offers the routes that this move has changed or that pass nearby, and the others if need be.
+    #[inline(never)]
+    fn try_likely_routes(&mut self, mut offer: impl FnMut(&mut Self, Slot)) {
+        let View {
+            instance, routes, ..
+        } = self.view;
+        let mut likely: heapless::Vec<Slot, LIKELY_ROUTES> = heapless::Vec::new();
+        let is_large = routes.totals.routes > LIKELY_ROUTES;
+        if is_large {
+            let near = instance
+                .near
+                .stops(self.stop)
+                .zip(instance.near.stops(self.second.unwrap_or(self.stop)))
+                .take(NEIGHBOURS)
+                .flat_map(<[Node; 2]>::from);
+            for slot in routes
+                .routes
+                .changed()
+                .iter()
+                .copied()
+                .chain(near.filter_map(|stop| routes.slot_of(stop)))
+            {
+                if !likely.contains(&slot) && likely.push(slot).is_err() {
+                    break;
+                }
+            }
+            likely.iter().for_each(|&slot| offer(self, slot));
+        }
+        if !is_large || self.best.cost == f32::MAX {
+            routes
+                .with_stops()
+                .filter(|slot| !likely.contains(slot))
+                .for_each(|slot| offer(self, slot));
+        }
     }
 
     /// Returns whether it looked everywhere.
@@ -179,19 +242,6 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             }
         }
         self.price_listed(list, random);
-    }
-
-    /// What a route to this stop alone would cost; infinite if a rule forbids it.
-    #[inline(never)]
-    pub fn alone(&self, shift: ShiftId) -> f32 {
-        let route = Route::empty(self.view.instance, shift);
-        let (prev, next) = (route.last, route.first);
-        let gap = Gap {
-            prev,
-            next,
-            arc: self.view.instance.legs.between(prev, next),
-        };
-        self.exact_cost(Slot::NONE, &route, gap)
     }
 
     /// A quick test that rules out most routes.
@@ -295,9 +345,9 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     }
 
     #[inline(always)]
-    fn depot_penalty(&self, depot: DepotId) -> f32 {
+    fn depot_penalty(&self, depots: RouteDepots) -> f32 {
         self.policy
-            .depot_penalty(self.view.routes.depots.uses[depot].added_excess(self.demand))
+            .depot_penalty(self.view.routes.depots.added_excess(depots, self.demand))
     }
 
     /// What the stop costs on a route at least, apart from its detour, and the rates for that.
@@ -331,7 +381,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     ) {
         let (view, summaries, visit) = (self.view, &self.evaluator.summaries, self.visit);
         let (route, links) = (&view.routes.routes[slot], &*view.routes.links);
-        let ((floor, rates), penalty) = (self.floor(route), self.depot_penalty(route.depot));
+        let ((floor, rates), penalty) = (self.floor(route), self.depot_penalty(route.depots));
         let floor = floor + penalty;
         if penalty == f32::INFINITY || (floor > 0.0 && floor >= self.best.cost) {
             return;
@@ -539,13 +589,53 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
                 route,
                 self.gap_between(prev, routes.after(slot, prev)),
             );
-            if cost < self.best.cost {
-                self.consider(
-                    cost + self.depot_penalty(route.depot),
-                    Position::After(slot, prev),
-                );
-            }
+            let stop = self.stop;
+            self.offer(cost, route, Position::After(slot, prev), move || {
+                stops_with(routes, slot, prev, core::iter::once(stop))
+            });
         }
+    }
+
+    /// Considers a place in a route that the summaries put at `estimate`. It would give the route `stops`.
+    #[inline(always)]
+    fn offer<I: Iterator<Item = Node> + Clone>(
+        &mut self,
+        estimate: f32,
+        route: &Route,
+        position: Position,
+        stops: impl FnOnce() -> I,
+    ) {
+        if self.is_promising(estimate) {
+            let cost = self.confirmed(estimate, route, stops) + self.depot_penalty(route.depots);
+            self.consider(cost, position);
+        }
+    }
+
+    /// In a tiny problem no estimate is trusted to hide a place from the walk.
+    #[inline(always)]
+    fn is_promising(&self, estimate: f32) -> bool {
+        estimate < self.best.cost
+            || (self.walking.is_some() && self.view.instance.is_tiny() && estimate.is_finite())
+    }
+
+    /// An estimate as the exact walk corrects it, if the problem needs that.
+    #[inline(always)]
+    fn confirmed<I: Iterator<Item = Node> + Clone>(
+        &self,
+        estimate: f32,
+        route: &Route,
+        stops: impl FnOnce() -> I,
+    ) -> f32 {
+        let Some(walking) = self.walking else {
+            return estimate;
+        };
+        let (routes, vehicles) = (self.view.routes, &self.view.routes.vehicles);
+        walking
+            .price(self.view.instance, routes, route, stops())
+            .map_or(f32::INFINITY, |(vehicle, cost)| {
+                (vehicles.fixed_cost(vehicle) - vehicles.fixed_cost(route.vehicle))
+                    + (cost - route.cost - route.surcharge)
+            })
     }
 
     #[inline(always)]
@@ -557,85 +647,84 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
 
     #[inline(always)]
     fn exact_cost(&self, slot: Slot, route: &Route, gap: Gap) -> f32 {
+        let Some([before, after]) = self.summaries_around(route, gap.prev, gap.next) else {
+            return f32::INFINITY;
+        };
+        let (there, onward) = (self.legs.reaching(gap.prev), self.legs.leaving(gap.next));
+        let summary = R::join(R::join(before, there, self.visit), onward, after);
+        self.increase(route, summary, || {
+            route
+                .totals()
+                .with_stop(self.demand, [there, onward], gap.arc)
+        }) + self
+            .evaluator
+            .rules()
+            .insertion_surcharge(self.stop, slot, [gap.prev, gap.next])
+    }
+
+    /// As [`Self::exact_cost`], for several nodes in a row.
+    fn cost_of_all(&self, route: &Route, gap: Gap, nodes: impl Iterator<Item = Node>) -> f32 {
+        let (view, summaries) = (self.view, &self.evaluator.summaries);
+        let (mut head, mut totals, mut gap) = (
+            summaries.prefix(view, route.shift, gap.prev),
+            route.totals(),
+            gap,
+        );
+        for node in nodes {
+            let [there, onward] = [[gap.prev, node], [node, gap.next]]
+                .map(|[from, to]| view.instance.legs.between(from, to));
+            head = R::join(head, there, self.evaluator.rules().visit(node));
+            totals = totals.with_stop(view.instance.nodes.demand(node), [there, onward], gap.arc);
+            (gap.prev, gap.arc) = (node, onward);
+        }
+        self.increase(
+            route,
+            R::join(head, gap.arc, summaries.suffix(view, route.shift, gap.next)),
+            || totals,
+        )
+    }
+
+    /// What a route would add to the plan with this summary and these totals; infinite if it would break a rule.
+    #[inline(always)]
+    fn increase(&self, route: &Route, summary: R::Summary, totals: impl FnOnce() -> Totals) -> f32 {
         let Self {
             evaluator,
             view,
             policy,
             ..
         } = *self;
-        let Some([before, after]) = self.summaries_around(route, gap.prev, gap.next) else {
-            return f32::INFINITY;
-        };
-        let (there, onward) = (self.legs.reaching(gap.prev), self.legs.leaving(gap.next));
-        let summary = R::join(R::join(before, there, self.visit), onward, after);
         if R::is_broken(summary) {
             return f32::INFINITY;
         }
-        let totals = route
-            .totals()
-            .with_stop(self.demand, [there, onward], gap.arc);
-        let most_excess = policy.most_excess.max(route.excess_load);
-        let Some(price) = evaluator.price(view, policy, route, (summary, &totals), most_excess)
-        else {
-            return f32::INFINITY;
-        };
-        Evaluator::<R>::increase(view, policy, route, &price)
-            + evaluator
-                .rules()
-                .insertion_surcharge(self.stop, slot, [gap.prev, gap.next])
-    }
-
-    /// Tries the nearest open depots that have room. A closed one is the last resort, unless
-    /// capacities must be kept, when it competes at its opening cost.
-    #[inline(always)]
-    fn try_new_routes(&mut self, detour: impl Detour) {
-        let Self { view, policy, .. } = *self;
-        if self.best.cost <= view.routes.vehicles.least_fixed_cost {
-            return;
-        }
-        let ledger = &view.routes.depots;
-        let depots = view.instance.near.depots(self.stop);
-        let mut wanted = NEW_ROUTE_DEPOTS.get(view.instance.has_time_limits);
-        for depot in depots.clone().filter(|&depot| policy.is_open(view, depot)) {
-            let opens = policy.is_cheap(view, depot) && !ledger.uses[depot].is_used();
-            let extra = self.depot_penalty(depot)
-                + if opens {
-                    ledger.opening_costs[depot] as f32
-                } else {
-                    0.0
-                };
-            if extra < self.best.cost && self.try_new_route(detour, depot, extra) && extra == 0.0 {
-                wanted -= 1;
-                if wanted == 0 {
-                    break;
-                }
-            }
-        }
-        if self.best.cost == f32::MAX || !policy.allows_excess() {
-            for depot in depots.filter(|&depot| !policy.is_open(view, depot)) {
-                let extra = ledger.opening_costs[depot] as f32 + self.depot_penalty(depot);
-                if extra < self.best.cost {
-                    self.try_new_route(detour, depot, extra);
-                }
-            }
-        }
-    }
-
-    /// Returns false if a rule forbids the route.
-    #[inline(always)]
-    fn try_new_route(&mut self, detour: impl Detour, depot: DepotId, extra: f32) -> bool {
-        let (shift, home) = (self.view.instance.fleet.shift_at(depot), depot.node());
-        let driving = detour.cost(
-            &self.evaluator.least_rates,
-            detour.reaching(home),
-            detour.leaving(home),
-            detour.between(home, home),
+        let price = evaluator.price(
+            view,
+            policy,
+            route,
+            (summary, &totals()),
+            policy.most_excess.max(route.excess_load),
         );
-        if extra + self.view.routes.vehicles.least_fixed_cost + driving >= self.best.cost {
-            return true;
-        }
-        let cost = self.alone(shift) + extra;
-        self.consider(cost, Position::NewRoute(shift));
-        cost.is_finite()
+        price.map_or(f32::INFINITY, |price| {
+            Evaluator::<R>::increase(view, policy, route, &price)
+        })
     }
+
+    /// The stop, and the other end if it is a shipment's.
+    fn order(&self) -> impl Iterator<Item = Node> + Clone + use<'a, R> {
+        core::iter::once(self.stop).chain(self.second)
+    }
+}
+
+/// A route's stops with others after `prev`.
+fn stops_with(
+    routes: &Routes,
+    slot: Slot,
+    prev: Node,
+    added: impl Iterator<Item = Node> + Clone,
+) -> impl Iterator<Item = Node> + Clone {
+    let next = routes.after(slot, prev);
+    routes
+        .stops(slot)
+        .take_while(move |&stop| stop != next)
+        .chain(added)
+        .chain(routes.onward(next))
 }

@@ -1,0 +1,140 @@
+//! Chooses the legs on which a driver takes breaks and rests, by label setting (Goel 2009).
+//!
+//! After each leg it keeps the states that no other beats in every respect, up to a few.
+
+use heapless::Vec;
+
+use super::passage::{GRACE_S, Passage};
+use super::step::{Choice, Day, State};
+
+/// The states kept after each leg.
+pub(super) const LABELS: usize = 8;
+
+/// For each state after a leg: the state that it came from, its breaks, and 1 if it rests.
+pub(super) type Trail = [[u8; 3]; LABELS];
+
+type Labels = Vec<(State, [u8; 3]), LABELS>;
+
+fn dominates(a: &State, b: &State) -> bool {
+    a.breaks_done == b.breaks_done
+        && a.now_s <= b.now_s
+        && a.since_rest_s <= b.since_rest_s
+        && a.late_s <= b.late_s
+        && a.excess_s <= b.excess_s
+}
+
+/// When the list is full, the state that has broken the most, or else is the latest, gives way.
+fn keep(labels: &mut Labels, state: State, origin: [u8; 3]) {
+    if labels.iter().any(|(other, _)| dominates(other, &state)) {
+        return;
+    }
+    labels.retain(|(other, _)| !dominates(&state, other));
+    if let Err(label) = labels.push((state, origin)) {
+        let rank = |state: &State| (state.excess_s, state.now_s);
+        let worst = labels
+            .iter_mut()
+            .reduce(|a, b| if rank(&b.0) > rank(&a.0) { b } else { a });
+        if let Some(worst) = worst.filter(|worst| rank(&state) < rank(&worst.0)) {
+            *worst = label;
+        }
+    }
+}
+
+/// Leaves in the first entry of each leg's trail what to choose there.
+pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mut [Trail]) {
+    let mut labels = Labels::new();
+    keep(&mut labels, day.set_off(depart_s), [0; 3]);
+    let mut to_drive_s: f64 = passages.iter().map(|passage| passage.leg.seconds).sum();
+    for (index, (passage, trail)) in passages.iter().zip(&mut *trails).enumerate() {
+        let mut next = Labels::new();
+        for (parent, (state, _)) in labels.iter().enumerate() {
+            let must_rest = day
+                .truck
+                .rules
+                .rest
+                .is_some_and(|rest| state.since_rest_s + to_drive_s > rest.after_driving_s);
+            for rests in [false, true].into_iter().take(1 + usize::from(must_rest)) {
+                extend(
+                    day,
+                    (parent, state),
+                    (index, passage.leg.seconds),
+                    rests,
+                    &mut next,
+                );
+            }
+        }
+        trail
+            .iter_mut()
+            .zip(&next)
+            .for_each(|(entry, &(_, origin))| *entry = origin);
+        (labels, to_drive_s) = (next, to_drive_s - passage.leg.seconds);
+    }
+    let ranks = labels.iter().map(|(state, _)| {
+        (
+            state.excess_s,
+            cost(day, state, depart_s),
+            state.now_s,
+            state.pauses,
+        )
+    });
+    let mut label = ranks
+        .enumerate()
+        .reduce(|a, b| if b.1 < a.1 { b } else { a })
+        .map_or(0, |(label, _)| label);
+    for trail in trails[..passages.len()].iter_mut().rev() {
+        trail[0] = trail[label];
+        label = usize::from(trail[0][0]);
+    }
+}
+
+/// Tries a leg with no break, one, two and so on, as far as their windows have opened.
+fn extend(
+    day: &Day,
+    (parent, state): (usize, &State),
+    leg: (usize, f64),
+    rests: bool,
+    labels: &mut Labels,
+) {
+    let is_last = leg.0 == day.stops.len();
+    for breaks in 0.. {
+        let mut next = *state;
+        day.step(&mut next, leg, Choice { breaks, rests }, |_, _| {});
+        let [opens, closes] = day
+            .truck
+            .rules
+            .breaks
+            .get(next.breaks_done)
+            .map_or([f64::INFINITY; 2], |owed| owed.window);
+        let is_missed = next.now_s > closes + GRACE_S;
+        if !is_missed {
+            keep(labels, next, [parent as u8, breaks as u8, u8::from(rests)]);
+        }
+        if !is_missed && (is_last || next.now_s < opens) {
+            return;
+        }
+    }
+}
+
+/// A break that turns out not to be owed is priced as waiting, so that none is taken to save that price.
+fn cost(day: &Day, state: &State, depart_s: f64) -> f64 {
+    let taken = &day.truck.rules.breaks[day.set_off(depart_s).breaks_done..state.breaks_done];
+    let needless = taken
+        .iter()
+        .filter(|taken| taken.window[1] >= state.now_s)
+        .map(|taken| taken.duration_s);
+    day.time_cost(
+        &State {
+            wait_s: needless.fold(state.wait_s, |sum, seconds| sum + seconds),
+            ..*state
+        },
+        depart_s,
+    )
+}
+
+pub(super) fn chosen(trail: &Trail) -> Choice {
+    let [_, breaks, rests] = trail[0];
+    Choice {
+        breaks: usize::from(breaks),
+        rests: rests == 1,
+    }
+}

@@ -1,0 +1,99 @@
+//! A truck may come back to its start depot so often, and leave on another trip. No trip leaves
+//! before its goods are released.
+//!
+//! In the search a reload is a node of the route, taken from a pool that each depot has. The clock
+//! of the exact walk holds a trip back for its goods.
+
+use super::rule::{Definition, KeptBy, Violation};
+use crate::error::{Error, Subject, TIME};
+use crate::instance::demand::Demand;
+use crate::instance::nodes::Nodes;
+use crate::model::problem::Problem;
+use crate::route::passage::GRACE_S;
+use crate::route::run::Run;
+use crate::route::walk::Walk;
+use crate::units::{Load, Node};
+
+pub(super) const DEFINITION: Definition = Definition {
+    name: "reloads",
+    is_used: |problem| {
+        problem
+            .vehicle_rules
+            .iter()
+            .any(|rules| rules.max_reloads > 0)
+    },
+    kept_by: KeptBy::Walking,
+    validate,
+    check,
+    ..Definition::BARE
+};
+
+pub(super) const RELEASE: Definition = Definition {
+    name: "release",
+    is_used: |problem| {
+        problem
+            .client_rules
+            .iter()
+            .any(|rules| rules.release_s > 0.0)
+    },
+    kept_by: KeptBy::Walking,
+    ..Definition::BARE
+};
+
+fn validate(problem: &Problem) -> Result<(), Error> {
+    for (index, rules) in problem.vehicle_rules.iter().enumerate() {
+        Subject::VehicleType(index).range("the duration_s of reloads", rules.reload_s, TIME)?;
+    }
+    for (index, rules) in problem.client_rules.iter().enumerate() {
+        Subject::Client(index).range("release", rules.release_s, TIME)?;
+    }
+    Ok(())
+}
+
+fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
+    let closes = walk.problem.depots[usize::from(walk.shift.depot)].window[1];
+    let mut reloads = 0;
+    for (_, passage) in walk
+        .stops
+        .iter()
+        .zip(walk.passages())
+        .filter(|&(&stop, _)| stop == Run::RELOAD)
+    {
+        reloads += 1;
+        if passage.arrive_s > closes + GRACE_S {
+            report(Violation::new(
+                "return",
+                None,
+                [passage.arrive_s, closes],
+                |f, found, limit| {
+                    write!(
+                        f,
+                        "is back to reload at {found} s, but must be back by {limit} s"
+                    )
+                },
+            ));
+        }
+    }
+    if reloads > walk.truck.rules.max_reloads {
+        report(Violation::new(
+            "reloads",
+            None,
+            [reloads, walk.truck.rules.max_reloads].map(f64::from),
+            |f, found, limit| write!(f, "reloads {found} times, but may reload {limit} times"),
+        ));
+    }
+}
+
+/// The most that any trip of a route sets off with or brings back: a quick test before the walk.
+pub(crate) fn heaviest_trip(nodes: &Nodes, stops: impl Iterator<Item = Node>) -> Load {
+    let (mut trip, mut most) = (Demand::default(), Load::ZERO);
+    for stop in stops {
+        trip = if nodes.is_reload(stop) {
+            Demand::default()
+        } else {
+            trip + nodes.demand(stop)
+        };
+        most = most.max(trip.delivery).max(trip.pickup);
+    }
+    most
+}

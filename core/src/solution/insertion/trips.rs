@@ -1,0 +1,38 @@
+//! Tries a trip of its own for a stop, before, between or after the trips of a route.
+
+use super::{Position, Scan, stops_with};
+use crate::rules::rule::Rule;
+use crate::units::Slot;
+
+impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
+    pub(super) fn try_new_trips(&mut self, slot: Slot) {
+        let (instance, routes) = (self.view.instance, self.view.routes);
+        let route = &routes.routes[slot];
+        let reload = instance
+            .nodes
+            .reloads_at(route.depots.start)
+            .find(|&reload| routes.slot_of(reload).is_none());
+        let Some(reload) = reload.filter(|_| self.has_room(route)) else {
+            return;
+        };
+        let last_stops = routes
+            .stops(slot)
+            .filter(|&stop| instance.nodes.client(routes.links[stop].next).is_none());
+        for prev in core::iter::once(instance.fleet.shifts[route.shift].start).chain(last_stops) {
+            let (before, after) = if routes.is_stop(prev) {
+                (Some(reload), None)
+            } else {
+                (None, Some(reload))
+            };
+            let added = before.into_iter().chain(self.order()).chain(after);
+            let estimate = self.cost_of_all(
+                route,
+                self.gap_between(prev, routes.after(slot, prev)),
+                added.clone(),
+            );
+            self.offer(estimate, route, Position::NewTrip(slot, prev), || {
+                stops_with(routes, slot, prev, added)
+            });
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Keeps the reloads of a route in order: each is a free node of the route's own depot, and has a
+//! stop on either side.
+
+use super::plan::Plan;
+use crate::units::{Node, Slot};
+
+impl Plan<'_> {
+    pub(super) fn free_reload(&self, slot: Slot) -> Option<Node> {
+        let mut pool = self
+            .instance
+            .nodes
+            .reloads_at(self.route(slot).depots.start);
+        pool.find(|&reload| self.routes.slot_of(reload).is_none())
+    }
+
+    /// Adds an unserved stop to the end of a route. Any reload stands for one of the route's own.
+    #[inline]
+    pub(super) fn append(&mut self, slot: Slot, stop: Node) {
+        let node = if self.instance.nodes.is_reload(stop) {
+            self.free_reload(slot)
+        } else {
+            Some(stop)
+        };
+        if let Some(node) = node {
+            self.attach(node, slot, self.route(slot).last);
+        }
+    }
+
+    /// Makes an empty trip after a route's start or a trip's last stop, and returns where it begins.
+    pub(super) fn start_trip(&mut self, slot: Slot, prev: Node) -> Option<Node> {
+        let reload = self.free_reload(slot)?;
+        self.attach(reload, slot, prev);
+        Some(if self.routes.is_stop(prev) {
+            reload
+        } else {
+            prev
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn drop_empty_trips(&mut self, slot: Slot) {
+        let mut next = self.route(slot).first;
+        while self.routes.is_stop(next) {
+            let (node, link, nodes) = (next, self.routes.links[next], &self.instance.nodes);
+            next = link.next;
+            if nodes.is_reload(node)
+                && [link.prev, next]
+                    .into_iter()
+                    .any(|beside| nodes.client(beside).is_none())
+            {
+                self.detach(node);
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Prices routes by the exact walk, where summaries alone cannot judge them.
+//!
+//! Some rules have no exact summary, such as breaks. Their summaries are then a relaxation that rules
+//! out most places quickly, and the walk has the last word on the rest. A very small problem with
+//! zones is walked too, as the search otherwise has one path between two nodes for every truck.
+
+use core::cell::{Cell, RefCell};
+
+use bytemuck::{Pod, Zeroable};
+
+use super::routes::{Route, Routes};
+use crate::arena::Arena;
+use crate::instance::Instance;
+use crate::limits;
+use crate::parameters::walking::{MEMOS, MOST_CLIENTS_FOR_PATHS, TINY_MEMOS};
+use crate::route::run::Run;
+use crate::route::walk::Walker;
+use crate::rules::{self, reloads};
+use crate::units::{Id, Node, VehicleId};
+
+/// A route's exact cost without the fixed one, or infinity if it breaks a rule.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Memo {
+    hash: u64,
+    cost: f64,
+}
+
+pub(super) struct Walking<'a> {
+    walker: RefCell<Walker<'a>>,
+    memos: &'a [Cell<Memo>],
+    /// The summaries' choice of a vehicle is not to be trusted.
+    tries_every_vehicle: bool,
+}
+
+fn mix(hash: u64, value: usize) -> u64 {
+    let product = u128::from(hash ^ value as u64) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as u64 ^ product as u64
+}
+
+impl<'a> Walking<'a> {
+    /// `None` if the summaries suffice.
+    pub fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Option<Self> {
+        let problem = &instance.problem;
+        let has_exact_paths = problem.travel.zone_speeds().is_some()
+            && problem.clients.len() <= MOST_CLIENTS_FOR_PATHS
+            && problem.day.is_none();
+        (has_exact_paths || rules::needs_walking(problem)).then(|| Self {
+            walker: RefCell::new(Walker::new(problem, limits::STOPS, arena)),
+            memos: arena.take_cells(if instance.is_tiny() {
+                TINY_MEMOS
+            } else {
+                MEMOS
+            }),
+            tries_every_vehicle: instance.is_tiny()
+                || problem
+                    .vehicle_rules
+                    .iter()
+                    .any(|rules| rules.speed_factor != 1.0),
+        })
+    }
+
+    /// The best vehicle for a route with these stops, and its cost without the fixed one. As a rule
+    /// the route keeps its vehicle if that will do.
+    pub fn price(
+        &self,
+        instance: &Instance,
+        routes: &Routes,
+        route: &Route,
+        stops: impl Iterator<Item = Node> + Clone,
+    ) -> Option<(VehicleId, f32)> {
+        let Instance {
+            problem,
+            nodes,
+            fleet,
+            load,
+            ..
+        } = instance;
+        let heaviest = reloads::heaviest_trip(nodes, stops.clone());
+        let clients = stops.map(|stop| {
+            nodes
+                .client(stop)
+                .map_or(Run::RELOAD, |client| client as u32)
+        });
+        let cost_with = |vehicle: VehicleId| {
+            let vehicle_type = usize::from(fleet.types[vehicle]);
+            let fits = heaviest <= load.limit(problem.vehicle_types[vehicle_type].capacity_kg);
+            let run = Run::new(route.depots.start.index(), vehicle_type, &[]);
+            Some((
+                vehicle,
+                fits.then(|| self.cost(instance, &run, clients.clone()))
+                    .filter(|cost| cost.is_finite())?,
+            ))
+        };
+        let held = Some(route.vehicle)
+            .filter(|&held| !self.tries_every_vehicle && route.allowed.contains(held));
+        let cheapest = || {
+            let free = route.allowed.iter().filter(|&vehicle| {
+                Some(vehicle) != held && routes.vehicles.can_exchange(route.vehicle, vehicle)
+            });
+            let total = |(vehicle, cost): (VehicleId, f64)| {
+                cost + f64::from(routes.vehicles.fixed_cost(vehicle))
+            };
+            free.filter_map(&cost_with).reduce(|best, other| {
+                if total(other) < total(best) {
+                    other
+                } else {
+                    best
+                }
+            })
+        };
+        held.and_then(&cost_with)
+            .or_else(cheapest)
+            .map(|(vehicle, cost)| (vehicle, cost as f32))
+    }
+
+    fn cost(
+        &self,
+        instance: &Instance,
+        run: &Run,
+        clients: impl Iterator<Item = u32> + Clone,
+    ) -> f64 {
+        let truck = mix(mix(0x243f_6a88_85a3_08d3, run.depot), run.vehicle_type);
+        let hash = clients
+            .clone()
+            .fold(truck, |hash, client| mix(hash, client as usize));
+        let memo = &self.memos[(hash % self.memos.len() as u64) as usize];
+        if memo.get().hash != hash {
+            let mut walker = self.walker.borrow_mut();
+            let walk = walker
+                .walk(&instance.problem, run, clients)
+                .ok()
+                .filter(|walk| walk.is_feasible());
+            let cost = walk.map(|walk| walk.figures().cost);
+            memo.set(Memo {
+                hash,
+                cost: cost.map_or(f64::INFINITY, |cost| cost.total() - cost.vehicles),
+            });
+        }
+        memo.get().cost
+    }
+}
