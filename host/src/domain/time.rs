@@ -14,8 +14,21 @@ use crate::words::{clock, quoted, short_clock};
 /// What a file writes for a window that opens but never closes: 999:00.
 pub(crate) const NEVER_S: f64 = 999.0 * 3600.0;
 
+/// What other tools write for a window that never closes. So is anything from `ENDLESS_FROM` on.
+const ENDLESS: [f64; 4] = [
+    999_999_999.0,
+    2_147_483_647.0,
+    4_294_967_295.0,
+    9_007_199_254_740_991.0,
+];
+const ENDLESS_FROM: f64 = 1e18;
+
+/// Why a time that never comes is refused anywhere else.
+pub(crate) const ONLY_AN_END: &str = "null and numbers such as 2147483647 mean no limit, which only the end of a window can have; give seconds from the start of the planning day, or \"HH:MM\"";
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Time {
+    /// Infinite for the end of a window that never closes.
     pub seconds: f64,
     /// Written back as a clock reading.
     as_clock: bool,
@@ -35,6 +48,12 @@ impl Time {
         }
     }
 
+    /// The end of a window, which may be another tool's way to say that it has none.
+    pub fn end(seconds: f64) -> Self {
+        let endless = seconds >= ENDLESS_FROM || ENDLESS.contains(&seconds);
+        Self::seconds(if endless { f64::INFINITY } else { seconds })
+    }
+
     pub fn clock(seconds: f64) -> Self {
         Self {
             seconds,
@@ -44,6 +63,7 @@ impl Time {
 
     pub fn checked(self) -> Result<Self, String> {
         match self.seconds {
+            f64::INFINITY => Err(ONLY_AN_END.into()),
             seconds if seconds > limits::SECONDS => Err(format!(
                 "{seconds} looks like epoch time (since 1970); give seconds from the start of the planning day, or \"HH:MM\" (the limit is {} s)",
                 limits::SECONDS
@@ -91,6 +111,7 @@ impl Serialize for Time {
                 serializer.serialize_str(&short_clock(self.seconds))
             }
             true => serializer.serialize_str(&clock(self.seconds)),
+            false if self.seconds == f64::INFINITY => serializer.serialize_none(),
             false => serializer.serialize_f64(self.seconds),
         }
     }
@@ -112,7 +133,14 @@ impl Visitor<'_> for TimeVisitor {
     }
 
     fn visit_f64<E: de::Error>(self, seconds: f64) -> Result<Time, E> {
-        Time::seconds(seconds).checked().map_err(E::custom)
+        match Time::end(seconds) {
+            endless if endless.seconds == f64::INFINITY => Ok(endless),
+            time => time.checked().map_err(E::custom),
+        }
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<Time, E> {
+        self.visit_f64(f64::INFINITY)
     }
 
     fn visit_u64<E: de::Error>(self, seconds: u64) -> Result<Time, E> {
@@ -144,10 +172,13 @@ impl JsonSchema for Time {
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({
-            "description": "Seconds from the start of the planning day, or HH:MM or HH:MM:SS. Hours may pass 24.",
+            "description": "Seconds from the start of the planning day, or HH:MM or HH:MM:SS. Hours may pass 24. As the end of a window, null and numbers such as 2147483647 mean no limit.",
             "anyOf": [
                 {"type": "number", "minimum": 0, "maximum": limits::SECONDS},
-                {"type": "string", "pattern": "^[0-9]+:[0-5]?[0-9](:[0-5]?[0-9](\\.[0-9]+)?)?$"}
+                {"type": "string", "pattern": "^[0-9]+:[0-5]?[0-9](:[0-5]?[0-9](\\.[0-9]+)?)?$"},
+                {"type": "null"},
+                {"enum": ENDLESS},
+                {"type": "number", "minimum": ENDLESS_FROM}
             ]
         })
     }
