@@ -12,6 +12,9 @@ use crate::words::{number, quoted, some_of};
 
 /// A point moved further than this to reach a road is worth a warning.
 const FAR_KM: f64 = 1.0;
+/// A cell further below zero than this is no slip within one street.
+const LOWEST_M: f64 = -1000.0;
+const LOWEST_S: f64 = -120.0;
 
 #[derive(Deserialize)]
 struct Table {
@@ -81,23 +84,23 @@ pub(crate) fn read(path: &Path, file: &ProblemFile, warnings: &mut Vec<String>) 
                         .unwrap_or(size)
                 )
             }
-            // Between two points on one street, rounding can leave OSRM a little below zero.
-            Some(rows) => Ok(rows
-                .into_iter()
-                .map(|row| {
-                    row.into_iter()
-                        .map(|cell| cell.map(|cell| if cell > -1.0 { cell.max(0.0) } else { cell }))
-                        .collect()
-                })
-                .collect()),
+            Some(rows) => Ok(rows),
         };
-        let travel = Travel::matrix(
-            checked("distances", table.distances)?,
-            checked("durations", table.durations)?,
-        );
-        Ok((travel, far_from_roads(file, &table.sources)?))
+        let mut distances = checked("distances", table.distances)?;
+        let mut durations = checked("durations", table.durations)?;
+        let mut mended = mend(file, &mut distances, LOWEST_M, "m")?;
+        mended.extend(mend(file, &mut durations, LOWEST_S, "s")?);
+        let far = far_from_roads(file, &table.sources)?;
+        Ok((Travel::matrix(distances, durations), mended, far))
     };
-    let (travel, far) = read().map_err(|error: Error| error.within(path.display()))?;
+    let (travel, mended, far) = read().map_err(|error: Error| error.within(path.display()))?;
+    warnings.extend((!mended.is_empty()).then(|| {
+        format!(
+            "{}: below zero, and read as 0: {}; OSRM can answer so for points on one street",
+            path.display(),
+            some_of(&mended)
+        )
+    }));
     warnings.extend((!far.is_empty()).then(|| {
         format!(
             "{}: far from where OSRM found a road: {}; check the positions",
@@ -106,6 +109,29 @@ pub(crate) fn read(path: &Path, file: &ProblemFile, warnings: &mut Vec<String>) 
         )
     }));
     Ok(travel)
+}
+
+/// Lifts cells that are a little below zero, and lists those that are more than rounding.
+fn mend(file: &ProblemFile, rows: &mut Matrix, lowest: f64, unit: &str) -> Result<Vec<String>> {
+    let ids: Vec<&String> = sites(file).map(|(id, _)| id).collect();
+    let mut mended = Vec::new();
+    for (row, from) in rows.iter_mut().zip(&ids) {
+        for (cell, to) in row.iter_mut().zip(&ids) {
+            let Some(value) = cell.filter(|&value| value < 0.0) else {
+                continue;
+            };
+            let leg = || format!("{} to {} ({value} {unit})", quoted(from), quoted(to));
+            if value < lowest {
+                refuse!(
+                    "{} is far below zero; ask OSRM again, or write null for no road",
+                    leg()
+                );
+            }
+            mended.extend((value <= -1.0).then(leg));
+            *cell = Some(0.0);
+        }
+    }
+    Ok(mended)
 }
 
 /// Refuses a table whose rows are plainly for other points.
