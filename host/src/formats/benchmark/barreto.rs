@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::instance::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
+use super::instance::{Benchmark, client_at, depot_at, one_type, within_limits};
 use super::lines::lines;
+use super::rounding::RoundingRule;
 use crate::domain::problem::{Client, Depot};
 use crate::error::Result;
 use crate::formats::files;
@@ -12,13 +13,19 @@ use crate::problem::Problem;
 /// What each route costs in the paper's Table 2.
 const PICKUP_ROUTE_COST: f64 = 20.0;
 
-fn rows<const N: usize>(path: &Path, what: &str) -> Result<Vec<[f64; N]>> {
+/// `unused` more columns may follow, which no published value counts.
+fn rows<const N: usize>(path: &Path, what: &str, unused: usize) -> Result<Vec<[f64; N]>> {
     let bytes = files::read(path)?;
     let read = || {
         let text = files::decode(&bytes)?;
         within_limits(lines(&text).count(), 0)?;
         lines(&text)
-            .map(|line| line.first(what))
+            .map(
+                |line| match line.text.split_whitespace().count() <= N + unused {
+                    true => line.first(what),
+                    false => line.exactly(what),
+                },
+            )
             .collect::<Result<_>>()
     };
     read().map_err(|error| error.within(path.display()))
@@ -52,20 +59,23 @@ pub(crate) fn read(
         ..depot_at(x, y)
     };
     let benchmark = Benchmark {
-        clients: rows(clients, "a client's id, x, y and demand")?
+        clients: rows(clients, "a client's id, x, y and demand", 0)?
             .into_iter()
             .map(client)
             .collect(),
-        depots: rows(depots, "a depot's id, x, y, capacity and opening cost")?
+        depots: rows(depots, "a depot's id, x, y, capacity and opening cost", 1)?
             .into_iter()
             .map(depot)
             .collect(),
-        capacity,
-        route_cost: if pickups { PICKUP_ROUTE_COST } else { 0.0 },
+        fleet: one_type(
+            capacity,
+            if pickups { PICKUP_ROUTE_COST } else { 0.0 },
+            None,
+        ),
         ..Benchmark::default()
     };
     Problem::new(
         &format!("{} + {}", clients.display(), depots.display()),
-        benchmark.into_file(rounding.unwrap_or(RoundingRule::None)),
+        benchmark.into_file(RoundingRule::None, rounding),
     )
 }

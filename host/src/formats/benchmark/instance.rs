@@ -2,42 +2,26 @@
 
 use greenhaul_core::limits;
 
-use crate::domain::problem::{
-    Client, Depot, Matrix, Prices, ProblemFile, Rounding, RoundingMode, Travel, VehicleType,
-};
+use super::notes::Notes;
+use super::numbering;
+use super::rounding::RoundingRule;
+use crate::domain::fleet::Shipment;
+use crate::domain::problem::{Client, Depot, Matrix, Prices, ProblemFile, Travel, VehicleType};
+use crate::domain::time::Time;
 use crate::error::{Result, refuse};
 
-/// What a leg costs, given its Euclidean length.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum RoundingRule {
-    /// The length itself (Barreto, Tuzun)
-    #[value(alias = "exact")]
-    None,
-    /// Rounded to the nearest integer (VRPLIB)
-    #[value(alias = "round")]
-    Nearest,
-    /// Cut to one decimal (Solomon, Homberger)
-    #[value(alias = "dimacs")]
-    Trunc1,
-    /// Times 100, rounded up (Prins, Schneider)
-    Ceil100,
-    /// Times 100, rounded down
-    Trunc100,
-    /// Rounded up
-    Ceil,
-}
-
-/// What every benchmark comes down to. Ids are given here.
+/// What every benchmark comes down to. Sites get their ids here.
 #[derive(Default)]
 pub(super) struct Benchmark {
     pub depots: Vec<Depot>,
     pub clients: Vec<Client>,
-    pub capacity: f64,
-    pub route_cost: f64,
-    pub vehicles: Option<u32>,
-    pub longest_route: Option<f64>,
+    pub shipments: Vec<Shipment>,
+    pub fleet: Vec<VehicleType>,
     /// Lengths between sites, in place of Euclidean ones.
     pub lengths: Option<Vec<Vec<f64>>>,
+    /// It asks for whole lengths, but its published values are probably for unrounded ones.
+    pub looks_unrounded: bool,
+    pub notes: Notes,
 }
 
 pub(super) fn within_limits(clients: usize, depots: usize) -> Result<()> {
@@ -53,66 +37,105 @@ pub(super) fn within_limits(clients: usize, depots: usize) -> Result<()> {
 }
 
 impl Benchmark {
-    pub(super) fn into_file(mut self, rule: RoundingRule) -> ProblemFile {
-        for (depot, number) in self.depots.iter_mut().zip(1..) {
-            depot.id = format!("D{number}");
+    pub(super) fn assumed(&mut self, note: impl Into<String>) {
+        self.notes.assumptions.push(note.into());
+    }
+
+    /// The vehicle types' own prices for a unit of length.
+    fn own_prices(&mut self) -> impl Iterator<Item = &mut f64> {
+        (self.fleet.iter_mut())
+            .filter_map(|vehicle| vehicle.prices.as_mut()?.distance_per_km.as_mut())
+    }
+
+    /// For a fleet in which every type has its own price.
+    pub(super) fn divide_costs(&mut self, divisor: f64) {
+        self.own_prices().for_each(|price| *price /= divisor);
+        let fixed = self.fleet.iter_mut().map(|vehicle| &mut vehicle.fixed_cost);
+        let prizes = (self.clients.iter_mut()).filter_map(|client| client.skip_cost.as_mut());
+        fixed.chain(prizes).for_each(|cost| *cost /= divisor);
+    }
+
+    /// Rounds as the user chose, or else by the format's own rule.
+    pub(super) fn into_file(
+        mut self,
+        own: RoundingRule,
+        chosen: Option<RoundingRule>,
+    ) -> ProblemFile {
+        for (index, depot) in self.depots.iter_mut().enumerate() {
+            depot.id = depot_id(index);
         }
-        for (client, number) in self.clients.iter_mut().zip(1..) {
-            client.id = format!("c{number}");
+        for (index, client) in self.clients.iter_mut().enumerate() {
+            client.id = client_id(index);
         }
-        let (rounding, distance_per_km) = match rule {
-            RoundingRule::None => (None, 1.0),
-            RoundingRule::Nearest => (Some((RoundingMode::Nearest, 1.0)), 1.0),
-            RoundingRule::Trunc1 => (Some((RoundingMode::Down, 0.1)), 1.0),
-            RoundingRule::Ceil100 => (Some((RoundingMode::Up, 0.01)), 100.0),
-            RoundingRule::Trunc100 => (Some((RoundingMode::Down, 0.01)), 100.0),
-            RoundingRule::Ceil => (Some((RoundingMode::Up, 1.0)), 1.0),
-        };
-        let (travel, distance_per_km) = match self.lengths {
+        if self.looks_unrounded && chosen.is_none() {
+            self.notes.warnings.push("it looks like a file of CMT, Golden, Li or Taillard, whose published values are for unrounded lengths; to compare with them, read it with --rounding none".into());
+        }
+        let rule = chosen.unwrap_or(own);
+        let (mut travel, distance_per_km, note) = match self.lengths.take() {
             Some(lengths) => {
-                let scaled = |factor: f64| -> Matrix {
-                    lengths
-                        .iter()
-                        .map(|row| row.iter().map(|length| Some(length * factor)).collect())
-                        .collect()
-                };
-                (Travel::matrix(scaled(1000.0), scaled(1.0)), 1.0)
+                if rule != RoundingRule::None {
+                    self.notes.warnings.push("--rounding does not change the lengths of an EDGE_WEIGHT_SECTION; leave it out".into());
+                }
+                let note = "lengths: the file's matrix, not rounded".into();
+                (matrix(&lengths), 1.0, note)
             }
             None => {
-                let rounding = rounding.map(|(mode, step_km)| Rounding {
-                    mode,
-                    step_km,
-                    meta: None,
-                });
-                (
-                    Travel {
-                        rounding,
-                        ..Travel::straight(3600.0)
-                    },
-                    distance_per_km,
-                )
+                let travel = Travel {
+                    rounding: rule.rounding(),
+                    ..Travel::straight(3600.0)
+                };
+                (travel, rule.price(), rule.describe())
             }
         };
-        let vehicle = VehicleType {
-            id: "vehicle".into(),
-            capacity_kg: Some(self.capacity),
-            fixed_cost: self.route_cost,
-            count: self.vehicles,
-            max_duration_s: self.longest_route,
-            ..VehicleType::default()
-        };
+        self.own_prices()
+            .for_each(|price| *price *= distance_per_km);
+        self.notes.assumptions.insert(0, note);
+        travel.meta = self.notes.to_meta();
         ProblemFile {
             prices: Some(Prices {
                 distance_per_km,
                 ..Prices::default()
             }),
             travel: Some(travel.into()),
-            vehicle_types: vec![vehicle],
+            vehicle_types: self.fleet,
             depots: self.depots,
             clients: Some(self.clients),
+            shipments: self.shipments,
             ..ProblemFile::new()
         }
     }
+}
+
+fn matrix(lengths: &[Vec<f64>]) -> Travel {
+    let scaled = |factor: f64| -> Matrix {
+        lengths
+            .iter()
+            .map(|row| row.iter().map(|length| Some(length * factor)).collect())
+            .collect()
+    };
+    Travel::matrix(scaled(1000.0), scaled(1.0))
+}
+
+/// A fleet whose vehicles are all alike.
+pub(super) fn one_type(capacity: f64, fixed_cost: f64, count: Option<u32>) -> Vec<VehicleType> {
+    vec![VehicleType {
+        capacity_kg: Some(capacity),
+        fixed_cost,
+        count,
+        ..VehicleType::new(numbering::ANY)
+    }]
+}
+
+pub(super) fn depot_id(index: usize) -> String {
+    format!("D{}", index + 1)
+}
+
+pub(super) fn client_id(index: usize) -> String {
+    format!("c{}", index + 1)
+}
+
+pub(super) fn window([opens, closes]: [f64; 2]) -> [Time; 2] {
+    [Time::seconds(opens), Time::end(closes)]
 }
 
 pub(super) fn depot_at(x: f64, y: f64) -> Depot {

@@ -59,6 +59,33 @@ impl Line<'_> {
         numbers.first_chunk().copied().ok_or_else(short)
     }
 
+    /// `N` numbers, and no more.
+    pub fn exactly<const N: usize>(&self, what: &str) -> Result<[f64; N]> {
+        let numbers = self.first(what)?;
+        match self.text.split_whitespace().nth(N) {
+            None => Ok(numbers),
+            Some(more) => Err(self.fault(format!(
+                "expected {what}, but {} follows; remove the extra columns, or write the problem as JSON",
+                quoted(more)
+            ))),
+        }
+    }
+
+    /// Refuses a depot's row with values that only a client can have.
+    pub fn nothing_at_depot(&self, what: &str, values: &[f64]) -> Result<()> {
+        match values.iter().find(|&&value| value != 0.0) {
+            None => Ok(()),
+            Some(value) => Err(self.fault(format!(
+                "{what} gives a depot {value}, but only clients have goods, service times, release times and prizes; write 0"
+            ))),
+        }
+    }
+
+    pub fn vehicles(&self, value: f64) -> Result<u32> {
+        let count = self.whole(value, "the number of vehicles")?;
+        Ok(u32::try_from(count).unwrap_or(u32::MAX))
+    }
+
     pub fn whole(&self, value: f64, what: &str) -> Result<usize> {
         if value < 0.0 || value.fract() != 0.0 {
             return Err(self.fault(format!("{what} must be a whole number, not {value}")));

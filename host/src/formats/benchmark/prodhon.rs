@@ -1,7 +1,8 @@
-//! Prodhon's `.dat` files. Read by line, as some have extra columns.
+//! Prodhon's `.dat` files. Read by line, as some have extra columns of zeros.
 
-use super::instance::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
+use super::instance::{Benchmark, client_at, depot_at, one_type, within_limits};
 use super::lines::{lines, next};
+use super::rounding::RoundingRule;
 use crate::error::Result;
 
 pub(super) fn recognises(text: &str) -> bool {
@@ -14,14 +15,21 @@ pub(super) fn recognises(text: &str) -> bool {
 
 pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
     let mut lines = lines(text);
-    let mut count =
-        |what| next(&mut lines, what).and_then(|line| line.whole(line.first::<1>(what)?[0], what));
+    let mut count = |what| {
+        next(&mut lines, what).and_then(|line| line.whole(line.exactly::<1>(what)?[0], what))
+    };
     let (clients, depots) = (
         count("the number of clients")?,
         count("the number of depots")?,
     );
     within_limits(clients, depots)?;
-    let mut point = |what| next(&mut lines, what)?.first::<2>(what);
+    let mut point = |what| {
+        let line = next(&mut lines, what)?;
+        match line.all(what)?.iter().skip(2).all(|&extra| extra == 0.0) {
+            true => line.first::<2>(what),
+            false => line.exactly(what),
+        }
+    };
     let mut depots = (0..depots)
         .map(|_| point("a depot's x and y").map(|[x, y]| depot_at(x, y)))
         .collect::<Result<Vec<_>>>()?;
@@ -64,8 +72,7 @@ pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
         Benchmark {
             depots,
             clients,
-            capacity,
-            route_cost,
+            fleet: one_type(capacity, route_cost, None),
             ..Benchmark::default()
         },
         rounding,

@@ -4,14 +4,20 @@ use greenhaul_core::limits;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::instance::{Benchmark, RoundingRule, client_at, depot_at};
+use super::instance::{Benchmark, client_at, depot_at, one_type};
+use super::rounding::RoundingRule;
 use crate::domain::bounds::at_most;
 use crate::domain::problem::{Client, Depot};
 use crate::error::Result;
 use crate::formats::json;
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 struct File {
+    #[serde(default, rename = "name")]
+    _name: IgnoredAny,
+    #[serde(default, rename = "type")]
+    _type: IgnoredAny,
     #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
     customers: Vec<Customer>,
     #[serde(deserialize_with = "at_most::<{ limits::DEPOTS }, _, _>")]
@@ -21,14 +27,20 @@ struct File {
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Customer {
+    #[serde(default, rename = "index")]
+    _index: IgnoredAny,
     x: f64,
     y: f64,
     demand: f64,
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Facility {
+    #[serde(default, rename = "index")]
+    _index: IgnoredAny,
     x: f64,
     y: f64,
     capacity: f64,
@@ -63,8 +75,7 @@ pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
                 ..client_at(given.x, given.y)
             })
             .collect(),
-        capacity: file.vehicle_capacity,
-        route_cost: file.vehicle_costs,
+        fleet: one_type(file.vehicle_capacity, file.vehicle_costs, None),
         ..Benchmark::default()
     };
     Ok((benchmark, RoundingRule::Ceil100))

@@ -1,9 +1,9 @@
 //! Solomon's `.txt` files. The first row of the table is the depot.
 
-use super::instance::{Benchmark, RoundingRule, client_at, depot_at, within_limits};
+use super::instance::{Benchmark, client_at, depot_at, one_type, window, within_limits};
 use super::lines::{Line, lines, next};
+use super::rounding::RoundingRule;
 use crate::domain::problem::{Client, Depot};
-use crate::domain::time::Time;
 use crate::error::Result;
 
 fn is_heading(line: &Line) -> bool {
@@ -20,25 +20,23 @@ pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
         .skip_while(|line| !is_heading(line))
         .skip_while(|line| !line.is_numeric());
     let fleet = next(&mut lines, "the number and capacity of vehicles")?;
-    let [vehicles, capacity] = fleet.first("the number and capacity of vehicles")?;
-    let vehicles = Some(
-        fleet
-            .whole(vehicles, "the number of vehicles")?
-            .min(u32::MAX as usize) as u32,
-    );
+    let [vehicles, capacity] = fleet.exactly("the number and capacity of vehicles")?;
+    let vehicles = fleet.vehicles(vehicles)?;
     let mut rows = lines.skip_while(|line| !line.is_numeric());
-    let [_, x, y, _, opens, closes, _] = next(&mut rows, "the depot's row")?.first(ROW)?;
+    let home = next(&mut rows, "the depot's row")?;
+    let [_, x, y, demand, opens, closes, service] = home.exactly(ROW)?;
+    home.nothing_at_depot("the first row", &[demand, service])?;
     let depot = Depot {
-        window: Some([opens, closes].map(Time::seconds)),
+        window: Some(window([opens, closes])),
         ..depot_at(x, y)
     };
     within_limits(rows.clone().count(), 1)?;
     let client = |line: Line| {
-        let [_, x, y, delivery_kg, opens, closes, service_s] = line.first(ROW)?;
+        let [_, x, y, delivery_kg, opens, closes, service_s] = line.exactly(ROW)?;
         Ok(Client {
             delivery_kg,
             service_s,
-            window: Some([opens, closes].map(Time::seconds)),
+            window: Some(window([opens, closes])),
             ..client_at(x, y)
         })
     };
@@ -47,8 +45,7 @@ pub(super) fn parse(text: &str) -> Result<(Benchmark, RoundingRule)> {
         Benchmark {
             depots: vec![depot],
             clients,
-            capacity,
-            vehicles,
+            fleet: one_type(capacity, 0.0, Some(vehicles)),
             ..Benchmark::default()
         },
         RoundingRule::Trunc1,
