@@ -3,7 +3,9 @@
 use greenhaul_core::{Point, Travel};
 
 use super::indexed::{Coordinates, Problem};
+use crate::domain::time::ONLY_AN_END;
 use crate::error::{Result, refuse};
+use crate::formats::benchmark::Notes;
 use crate::statistics::median;
 use crate::words::{number, some_of};
 
@@ -13,6 +15,15 @@ const SENTINELS: [f64; 4] = [
     4_294_967_295.0,
     i64::MAX as f64,
     u64::MAX as f64,
+];
+
+/// People write these for "no road", but a real leg could measure the same.
+const NINES: [f64; 5] = [
+    999_999.0,
+    9_999_999.0,
+    99_999_999.0,
+    999_999_999.0,
+    9_999_999_999.0,
 ];
 
 /// Faults that have a better message than "out of range".
@@ -36,6 +47,14 @@ pub(super) fn before_validation(problem: &Problem) -> Result<()> {
             }
         }
     }
+    let depots = problem.depots.iter().map(|depot| depot.window);
+    let mut windows = depots.chain(problem.clients.iter().map(|client| client.window));
+    if let Some(site) = windows.position(|[opens, _]| opens == f64::INFINITY) {
+        refuse!(
+            "{}: its window never opens: {ONLY_AN_END}",
+            problem.site_name(site)
+        );
+    }
     if problem.coordinates == Coordinates::Geographic {
         for site in 0..problem.sites() {
             let [lon, lat] = problem.position(site);
@@ -57,13 +76,35 @@ pub(super) fn before_validation(problem: &Problem) -> Result<()> {
 
 /// Refuses what is surely wrong, and lists what probably is.
 pub(super) fn warnings(problem: &Problem) -> Result<Vec<String>> {
-    let mut warnings = Vec::new();
+    let mut warnings = Notes::of(&problem.file).warnings;
+    warnings.extend(rows_of_nines(problem));
     warnings.extend(zero_matrix(problem)?);
     warnings.extend(outliers(problem)?);
     if problem.core().prices == greenhaul_core::Prices::default() && !problem.clients.is_empty() {
         warnings.push("no price is set, so driving is free and the order of stops is arbitrary; set prices.fuel_per_l or prices.distance_per_km".into());
     }
     Ok(warnings)
+}
+
+fn rows_of_nines(problem: &Problem) -> Option<String> {
+    let Travel::Matrix {
+        distances_m,
+        durations_s,
+    } = problem.core().travel
+    else {
+        return None;
+    };
+    let tables = [("distances_m", distances_m), ("durations_s", durations_s)];
+    tables.into_iter().find_map(|(key, cells)| {
+        let suspect = |&(cell, value): &(usize, &f64)| {
+            *value >= NINES[0] && NINES.contains(value) && cell % (problem.sites() + 1) != 0
+        };
+        let (cell, value) = cells.iter().enumerate().find(suspect)?;
+        let [from, to] = [cell / problem.sites(), cell % problem.sites()].map(|site| problem.site_name(site));
+        Some(format!(
+            "travel: {key} from {from} to {to} is {value}, which looks like a mark for no road, but a truck may be sent along it; write null for no road"
+        ))
+    })
 }
 
 fn zero_matrix(problem: &Problem) -> Result<Option<String>> {
