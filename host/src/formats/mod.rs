@@ -8,6 +8,7 @@ pub(crate) mod json;
 mod layout;
 pub(crate) mod osrm;
 pub(crate) mod sheet;
+pub(crate) mod sol;
 pub(crate) mod spreadsheets;
 mod stop_list;
 pub(crate) mod tabular;

@@ -10,7 +10,8 @@ use super::summary;
 use crate::commands::console::{remark, say};
 use crate::domain::plan::Plan;
 use crate::error::{Result, refuse};
-use crate::formats::{files, geojson, tabular};
+use crate::formats::benchmark::Notes;
+use crate::formats::{files, geojson, sol, tabular};
 use crate::problem::Problem;
 use crate::report;
 use crate::words::{count, printable};
@@ -18,7 +19,7 @@ use crate::words::{count, printable};
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Output {
-    /// Write the plan here
+    /// Write the plan here; as a VRPLIB solution if the name ends in .sol
     #[arg(short, long, value_name = "PLAN")]
     pub output: Option<PathBuf>,
     /// Print the plan instead of a summary
@@ -70,6 +71,9 @@ impl Output {
         self.geojson
             .iter()
             .try_for_each(|_| geojson::require_geographic(problem))?;
+        if let Some(path) = self.output.as_ref().filter(|path| sol::is_named(path)) {
+            sol::require_expressible(problem).map_err(|error| error.within(path.display()))?;
+        }
         let outputs = [&self.output, &self.report, &self.geojson, &self.stops]
             .into_iter()
             .chain(more.iter().copied());
@@ -78,6 +82,7 @@ impl Output {
 
     /// `problem` has any new clients of the day.
     pub fn write(&self, problem: &Problem, plan: &Plan, defaults: &[String]) -> Result<Outcome> {
+        let defaults = &[defaults, &Notes::of(&problem.file).assumptions].concat();
         let text = if self.json || self.output.is_some() {
             plan.to_json()
         } else {
@@ -87,7 +92,10 @@ impl Output {
         let written = [
             self.output
                 .iter()
-                .try_for_each(|path| files::write(path, &text)),
+                .try_for_each(|path| match sol::is_named(path) {
+                    true => files::write(path, &sol::write(problem, plan)?),
+                    false => files::write(path, &text),
+                }),
             if self.json {
                 say(&text)
             } else {
@@ -106,7 +114,7 @@ impl Output {
         if self.json {
             list_defaults(defaults);
             plan.changes().iter().for_each(|change| remark(change));
-            if !plan.unserved.is_empty() {
+            if problem.is_short(plan) {
                 remark(&format!(
                     "warning: {} unserved; the plan says why",
                     count(plan.unserved.len(), "client")
@@ -114,10 +122,10 @@ impl Output {
             }
         }
         written.into_iter().collect::<Result<()>>()?;
-        Ok(if plan.unserved.is_empty() {
-            Outcome::Done
-        } else {
+        Ok(if problem.is_short(plan) {
             Outcome::Flawed
+        } else {
+            Outcome::Done
         })
     }
 }
