@@ -9,6 +9,10 @@ use crate::formats::benchmark::barreto;
 use crate::formats::files;
 use crate::problem::Problem;
 
+const ENDINGS: [&str; 8] = [
+    "json", "dat", "txt", "vrp", "vrpspd", "vrpspdtw", "vrpmpd", "pdptw",
+];
+
 pub(super) struct Instance {
     pub name: String,
     pub problem: Problem,
@@ -20,10 +24,22 @@ pub(super) struct Instance {
 struct Listed {
     instance: String,
     value: Option<f64>,
+    /// Where the fewest vehicles come first, `value` is only the distance.
+    vehicles: Option<f64>,
     value_with_pickups: Option<f64>,
     clients_file: Option<PathBuf>,
     depots_file: Option<PathBuf>,
     vehicle_capacity: Option<f64>,
+}
+
+impl Listed {
+    fn cost(&self, problem: &Problem) -> Option<f64> {
+        let fleet = match (&problem.vehicle_types[..], self.vehicles) {
+            ([only], Some(count)) if !problem.file.shipments.is_empty() => count * only.fixed_cost,
+            _ => 0.0,
+        };
+        Some(self.value? + fleet)
+    }
 }
 
 fn listing(path: &Path) -> Result<Vec<Listed>> {
@@ -92,11 +108,8 @@ pub(super) fn read(folder: &Path, only: &[String], pickups: bool) -> Result<Vec<
             );
         }
         for path in paths.iter().filter(|path| {
-            path.extension().is_some_and(|ending| {
-                ["json", "dat", "txt", "vrp"]
-                    .iter()
-                    .any(|known| ending == *known)
-            })
+            path.extension()
+                .is_some_and(|ending| ENDINGS.iter().any(|known| ending == *known))
         }) {
             let name = path
                 .file_stem()
@@ -104,13 +117,12 @@ pub(super) fn read(folder: &Path, only: &[String], pickups: bool) -> Result<Vec<
                 .to_string_lossy()
                 .into_owned();
             if wanted(&name) {
-                let best_known = listed
-                    .iter()
-                    .find(|row| row.instance == name)
-                    .and_then(|row| row.value);
+                let problem = Problem::read(path)?;
+                let best_known = (listed.iter().find(|row| row.instance == name))
+                    .and_then(|row| row.cost(&problem));
                 instances.push(Instance {
                     name,
-                    problem: Problem::read(path)?,
+                    problem,
                     best_known,
                 });
             }
@@ -118,8 +130,9 @@ pub(super) fn read(folder: &Path, only: &[String], pickups: bool) -> Result<Vec<
     }
     if instances.is_empty() {
         refuse!(
-            "{} has no instances to run; they end in .json, .dat, .txt or .vrp, and must pass any --only",
-            folder.display()
+            "{} has no instances to run; they end in one of .{}, and must pass any --only",
+            folder.display(),
+            ENDINGS.join(", .")
         );
     }
     Ok(instances)

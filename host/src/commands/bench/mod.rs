@@ -9,10 +9,12 @@ use greenhaul_core::Algorithm;
 
 use crate::commands::console::say;
 use crate::commands::options::{parse_algorithm, parse_seconds};
+use crate::domain::plan::Plan;
 use crate::error::Result;
 use crate::formats::files;
 use crate::formats::tabular::{inert, to_csv};
 use crate::jobs::run_all;
+use crate::problem::Problem;
 use crate::solve::settings::{Settings, algorithm_name};
 use crate::solve::solve;
 use crate::statistics::{deviation, friedman, mean, percent_above};
@@ -56,6 +58,17 @@ struct Run {
     cost: f64,
     unserved: usize,
     seconds: f64,
+}
+
+/// A missed prize is part of the cost, and no fault.
+fn required_but_unserved(problem: &Problem, plan: &Plan) -> usize {
+    let clients = plan
+        .unserved
+        .iter()
+        .map(|entry| problem.client_index[&entry.client]);
+    clients
+        .filter(|&client| problem.file.clients()[client].skip_cost.is_none())
+        .count()
 }
 
 /// One algorithm's runs on one instance.
@@ -129,7 +142,7 @@ impl Bench {
             let plan = solve(&instance.problem, &settings)?;
             Ok(Run {
                 cost: plan.cost.total,
-                unserved: plan.unserved.len(),
+                unserved: required_but_unserved(&instance.problem, &plan),
                 seconds: began.elapsed().as_secs_f64(),
             })
         })?;
