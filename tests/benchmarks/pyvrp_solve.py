@@ -1,5 +1,6 @@
 """Prints the cost that PyVRP reaches: pyvrp_solve.py FILE ROUNDING SECONDS SEED.
 
+The cost is in PyVRP's own integer units, and infinite if it finds no feasible plan.
 Its limit leaves out reading the file, which ours does not.
 """
 
@@ -30,7 +31,7 @@ def main(file: str, rounding: str, seconds: str, seed: str) -> None:
         data = pyvrp.read(path, round_func=rounding)
     stop = pyvrp.stop.MaxRuntime(float(seconds))
     result = pyvrp.solve(data, stop=stop, seed=int(seed), collect_stats=False, display=False)
-    print(result.cost() / (10 if rounding == "dimacs" else 1))
+    print(result.cost())
 
 
 if __name__ == "__main__":
