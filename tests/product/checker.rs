@@ -99,11 +99,6 @@ fn a_path_must_follow_the_streets_at_their_speeds() {
     }
 }
 
-fn faults(problem: &Problem, plan: &Value) -> Vec<String> {
-    let plan = Plan::parse("plan", plan.to_string().as_bytes()).unwrap();
-    greenhaul::check(problem, &plan).unwrap().broken
-}
-
 /// The JSON pointer of every number in `value`.
 fn numbers(value: &Value, at: String, found: &mut Vec<String>) {
     match value {
@@ -118,12 +113,14 @@ fn numbers(value: &Value, at: String, found: &mut Vec<String>) {
 }
 
 /// Raises and lowers each figure in turn, and returns the keys that it tried.
-fn falsify_each_figure(problem: &Problem, plan: &Value) -> BTreeSet<String> {
+pub fn falsify_each_figure(problem: &Problem, plan: &Value) -> BTreeSet<String> {
     assert_eq!(faults(problem, plan), [""; 0]);
     let (mut pointers, mut keys) = (Vec::new(), BTreeSet::new());
     for part in ["cost", "totals", "routes"] {
         numbers(&plan[part], format!("/{part}"), &mut pointers);
     }
+    // When to take a break, and for how long, is a decision.
+    pointers.retain(|pointer| !pointer.contains("/breaks/"));
     for pointer in pointers {
         let (parent, last) = pointer.rsplit_once('/').unwrap();
         let key = pointer

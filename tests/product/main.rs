@@ -10,6 +10,7 @@ mod device;
 mod experiments;
 mod extremes;
 mod firmware;
+mod fleet;
 mod formats;
 mod library;
 mod outputs;

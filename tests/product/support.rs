@@ -162,6 +162,17 @@ pub fn as_json(plan: &Plan) -> Value {
     serde_json::from_str(&plan.to_json()).unwrap()
 }
 
+/// What `check` finds wrong with a plan.
+pub fn faults(problem: &Problem, plan: &Value) -> Vec<String> {
+    let plan = Plan::parse("plan", plan.to_string().as_bytes()).unwrap();
+    greenhaul::check(problem, &plan).unwrap().broken
+}
+
+/// How many seeds a seeded test tries: `default`, unless this environment variable is set.
+pub fn seeds(variable: &str, default: u64) -> u64 {
+    std::env::var(variable).map_or(default, |seeds| seeds.parse().unwrap())
+}
+
 pub fn items(list: &Value) -> &[Value] {
     list.as_array().map_or(&[], Vec::as_slice)
 }

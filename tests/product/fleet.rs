@@ -1,0 +1,10 @@
+//! A real fleet's rules: the checker, known answers, and seeded mixtures.
+
+mod cases;
+mod checker;
+mod days;
+mod mixtures;
+mod optimum;
+mod refusals;
+mod seeded;
+mod tight;
