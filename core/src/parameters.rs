@@ -151,6 +151,7 @@ pub(crate) mod operators {
     };
     pub const CHANGE_DEPOT: f32 = 0.15;
     pub const CHANGE_VEHICLE: f32 = 0.08;
+    pub const EVICT: f32 = 0.15;
     pub const BALANCE_DEPOTS: f32 = 0.2;
     pub const RELOCATE_DEPOT: f32 = 0.08;
     pub const REVERSE: ByTiming<f32> = ByTiming {
@@ -235,6 +236,8 @@ pub(crate) mod annealing {
     pub const SHORT_LEG_RANGE: [f32; 2] = [0.05, 2.0];
     /// Where driving is all but free, a leg counts as this share of its route's fixed cost.
     pub const LEAST_LEG_SHARE: f32 = 0.02;
+    /// But as no more than so many times its own cost, or a huge fixed cost would keep the search hot.
+    pub const MOST_LEG_FACTOR: f32 = 3.0;
 }
 
 /// The prices of excess load, in short legs for a typical stop's load.
@@ -371,4 +374,12 @@ pub(crate) mod service {
     pub const MOST_BOLDNESS: f32 = 8.0;
     /// The chance that a move puts back the most important stops first.
     pub const IMPORTANT_FIRST_CHANCE: f32 = 0.7;
+    /// The chance that an eviction empties a whole route.
+    pub const WHOLE_ROUTE_CHANCE: f32 = 0.4;
+    /// The part of a run in which unserved stops grow urgent. The rest lowers the cost.
+    pub const URGENT_SHARE: f32 = 0.6;
+    /// With no more left out than this number plus this share, all might yet be served.
+    pub const FEW_UNSERVED: (usize, f32) = (6, 0.03);
+    /// With more, how much more urgent a stop without weight is than the heaviest.
+    pub const LIGHTNESS: f32 = 1_000.0;
 }

@@ -95,10 +95,16 @@ fn longest_leg_s(problem: &Problem) -> f64 {
         }
         high[0] - low[0] + high[1] - low[1]
     };
-    let mut positions = (0..problem.sites()).map(|site| problem.position(site));
+    let positions = (0..problem.sites()).map(|site| problem.position(site));
     match problem.travel {
         Travel::Straight(line) => {
-            let km = span(&mut positions) * if line.geographic { DEGREE_KM } else { 1.0 };
+            let mut km = span(&mut positions.clone());
+            if line.geographic {
+                // Sites on both sides of the date line are close once western longitudes count on from 180.
+                let mut eastwards =
+                    positions.map(|[lon, lat]| [if lon < 0.0 { lon + 360.0 } else { lon }, lat]);
+                km = DEGREE_KM * km.min(span(&mut eastwards));
+            }
             Straight {
                 geographic: false,
                 ..line

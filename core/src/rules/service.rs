@@ -48,9 +48,11 @@ pub(crate) struct Loss {
     pub cost: f32,
 }
 
-/// Empty where every client is like any other.
+/// The loss of each stop, and how urgent the search finds it at the moment.
 pub(crate) struct Losses<'a> {
+    /// Empty where every client is like any other.
     table: Table<'a, Node, Loss>,
+    urgencies: Table<'a, Node, u16>,
     pub has_optional: bool,
 }
 
@@ -81,8 +83,26 @@ impl<'a> Losses<'a> {
             table: Table::new(len, arena, |node| {
                 nodes.client(node).map(of_client).unwrap_or_default()
             }),
+            urgencies: Table::zeroed(nodes.len(), arena),
             has_optional,
         }
+    }
+
+    /// A stop's shortfall, weighted by its urgency.
+    #[inline(always)]
+    pub fn pressure(&self, stop: Node) -> u64 {
+        u64::from(self.of(stop).shortfall) * (1 + u64::from(self.urgencies[stop]))
+    }
+
+    /// Returns what this adds to the stop's pressure.
+    pub fn urge(&mut self, stop: Node, more: u16) -> u64 {
+        let before = self.pressure(stop);
+        self.urgencies[stop] = self.urgencies[stop].saturating_add(more);
+        self.pressure(stop) - before
+    }
+
+    pub fn relax(&mut self) {
+        self.urgencies.fill(0);
     }
 
     /// Whether some stops count for more than others.

@@ -58,12 +58,7 @@ impl<'a> Seeds<'a> {
     pub fn draw(&mut self, plan: &Plan, random: &mut Random) -> Option<Node> {
         let stops = &self.stops[..self.count];
         if plan.routes.totals.shortfall > 0 && random.chance(UNSERVED_SEED_CHANCE) {
-            return random
-                .rotation(stops.len())
-                .map(|rank| stops[rank])
-                .find(|&stop| {
-                    plan.routes.is_unserved(stop) && plan.routes.losses.of(stop).shortfall > 0
-                });
+            return self.draw_unserved(plan, random);
         }
         if plan.routes.totals.excess.vehicle > Load::ZERO && random.chance(OVERLOADED_SEED_CHANCE) {
             return self.draw_overloaded(plan, random);
@@ -83,6 +78,14 @@ impl<'a> Seeds<'a> {
         stops
             .get(rank.checked_sub(stops.len()).unwrap_or(rank))
             .copied()
+    }
+
+    /// A stop that is not optional, and waits for a place.
+    pub fn draw_unserved(&self, plan: &Plan, random: &mut Random) -> Option<Node> {
+        let mut stops = random.rotation(self.count).map(|rank| self.stops[rank]);
+        stops.find(|&stop| {
+            plan.routes.is_unserved(stop) && plan.routes.losses.of(stop).shortfall > 0
+        })
     }
 
     /// A stop of the next route that is overloaded, going round from the last such.

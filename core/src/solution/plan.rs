@@ -239,11 +239,14 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// A whole number that orders stops: 0 if it is optional, and otherwise one more than its priority.
-    pub fn importance(&self, stop: Node) -> f32 {
-        self.loss(stop)
-            .shortfall
-            .div_ceil(self.instance.problem.clients.len() as u32 + 1) as f32
+    /// That loss, weighted by urgency.
+    #[inline]
+    pub fn pressure(&self, stop: Node) -> u64 {
+        self.instance
+            .nodes
+            .order_stops(stop)
+            .map(|stop| self.routes.losses.pressure(stop))
+            .sum()
     }
 
     /// Puts a stop there. Returns the slot, or `None` if there is none for a new route.
@@ -513,6 +516,17 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn record(&self) -> Record<'_> {
         Record(self.recorder.words)
+    }
+
+    /// Goes back to the recorded plan, if there is one.
+    pub fn restore(&mut self) {
+        if self.record().score() != Score::NONE {
+            let words = core::mem::take(&mut self.recorder.words);
+            self.load(Record(words));
+            self.recorder.words = words;
+            self.settle();
+            self.commit();
+        }
     }
 
     /// Starts a new record.

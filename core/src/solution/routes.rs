@@ -14,7 +14,7 @@ use crate::instance::fleet::Vehicles;
 use crate::journal::Journal;
 use crate::rules::depots::DepotLedger;
 use crate::rules::rule::{Assessment, Totals};
-use crate::rules::service::{Loss, Losses};
+use crate::rules::service::Losses;
 use crate::rules::vehicles::VehicleLedger;
 use crate::units::{Count, Id, Load, Node, ShiftId, Slot, Ticks, VehicleId};
 
@@ -149,6 +149,8 @@ pub(crate) struct PlanTotals {
     pub unserved: usize,
     /// The sum of their shortfalls, to which an optional stop adds nothing.
     pub shortfall: u64,
+    /// The same sum, with each term weighted by how urgent its stop has become.
+    pub pressure: u64,
     pub open_depots: usize,
     /// Routes that have stops, and those of them that are broken.
     pub routes: usize,
@@ -157,6 +159,28 @@ pub(crate) struct PlanTotals {
     /// No slot before the first is vacant, and every slot from the second on is.
     lowest_vacancy: usize,
     pub slots_used: usize,
+}
+
+impl PlanTotals {
+    #[inline(always)]
+    fn start_waiting(&mut self, losses: &Losses, stop: Node) {
+        self.unserved += 1;
+        self.shortfall += u64::from(losses.of(stop).shortfall);
+        self.pressure += losses.pressure(stop);
+    }
+
+    #[inline(always)]
+    fn stop_waiting(&mut self, losses: &Losses, stop: Node) {
+        self.unserved -= 1;
+        self.shortfall -= u64::from(losses.of(stop).shortfall);
+        self.pressure -= losses.pressure(stop);
+    }
+
+    /// Whether a plan is worse than another in whom it leaves out, by both measures.
+    #[inline]
+    pub fn falls_short_of(&self, other: &Self) -> bool {
+        self.shortfall >= other.shortfall && self.pressure > other.pressure
+    }
 }
 
 pub(crate) struct Routes<'a> {
@@ -208,12 +232,14 @@ impl<'a> Routes<'a> {
                 .fixed_shift(slot)
                 .map_or(vacant, |shift| Route::empty(instance, shift))
         });
+        self.losses.relax();
         self.depots.clear();
         self.vehicles.clear();
         let trucks_out = instance.fleet.trucks_out;
         self.totals = PlanTotals {
             unserved,
             shortfall,
+            pressure: shortfall,
             cost,
             lowest_vacancy: trucks_out,
             slots_used: trucks_out,
@@ -246,8 +272,16 @@ impl<'a> Routes<'a> {
     /// Hides an unserved stop from the search until the routes are next cleared.
     pub fn set_aside(&mut self, stop: Node) {
         self.links.edit(stop).waits = 0;
-        self.totals.shortfall -= u64::from(self.losses.of(stop).shortfall);
-        self.totals.unserved -= 1;
+        self.totals.stop_waiting(&self.losses, stop);
+    }
+
+    /// Makes a stop more urgent until the routes are next cleared. No move may be under way.
+    pub fn urge(&mut self, stop: Node, more: u16) {
+        let added = self.losses.urge(stop, more);
+        if self.is_unserved(stop) {
+            self.totals.pressure += added;
+            self.committed.pressure += added;
+        }
     }
 
     /// The node after a stop, or after the route's start.
@@ -356,10 +390,8 @@ impl<'a> Routes<'a> {
         route.len += 1;
 
         if !instance.nodes.is_reload(stop) {
-            let Loss { shortfall, cost } = self.losses.of(stop);
-            self.totals.unserved -= 1;
-            self.totals.shortfall -= u64::from(shortfall);
-            self.totals.cost -= f64::from(cost);
+            self.totals.stop_waiting(&self.losses, stop);
+            self.totals.cost -= f64::from(self.losses.of(stop).cost);
         }
         self.totals.excess.depot += self.depots.add_demand(route.depots, demand);
         if route.len == 1 {
@@ -395,10 +427,8 @@ impl<'a> Routes<'a> {
 
         route.len -= 1;
         if waits {
-            let Loss { shortfall, cost } = self.losses.of(stop);
-            self.totals.unserved += 1;
-            self.totals.shortfall += u64::from(shortfall);
-            self.totals.cost += f64::from(cost);
+            self.totals.start_waiting(&self.losses, stop);
+            self.totals.cost += f64::from(self.losses.of(stop).cost);
         }
         self.totals.excess.depot += self
             .depots

@@ -2,13 +2,16 @@
 //! it, and keep or undo the move.
 
 use super::penalties::PenaltyControl;
+use super::urgency::Urgency;
 use crate::parameters::annealing::{
     COLD, EFFORT_POWER, FINAL_FACTOR, FINAL_SHARE, FULL_EFFORT, HOT, INTERVAL, LEAST_HEAT,
-    LEAST_LEG_SHARE, MOST_ROUTE_BIAS, MOST_WARMTH, OVERTIME, ROUTE_BIAS_CHANCE, ROUTE_LENGTH_POWER,
-    ROUTE_LENGTHS, SHORT_LEG_NEIGHBOURS, SHORT_LEG_PULL, SHORT_LEG_RANGE, STILL_HOT, WARM_CLIENTS,
+    LEAST_LEG_SHARE, MOST_LEG_FACTOR, MOST_ROUTE_BIAS, MOST_WARMTH, OVERTIME, ROUTE_BIAS_CHANCE,
+    ROUTE_LENGTH_POWER, ROUTE_LENGTHS, SHORT_LEG_NEIGHBOURS, SHORT_LEG_PULL, SHORT_LEG_RANGE,
+    STILL_HOT, WARM_CLIENTS,
 };
 use crate::parameters::insertion::{BLINK, TINY_BLINK};
 use crate::parameters::penalties::URGENCY;
+use crate::parameters::service::URGENT_SHARE;
 use crate::search::context::Context;
 use crate::search::operators::operator::Operator;
 use crate::search::options::OperatorUse;
@@ -77,9 +80,12 @@ pub(super) struct Annealer {
     /// Other runs can make up for this one, so it may lean towards fewer routes. A tight packing
     /// has few neighbours, and plain annealing seldom finds it.
     pub is_repeated: bool,
+    /// The run has only a region of the plan.
+    pub has_region: bool,
     /// What the run adds to the cost of a route, in temperatures.
     route_bias: f32,
     pub penalties: PenaltyControl,
+    urgency: Urgency,
     weights: [f32; Operator::ALL.len()],
     pub tally: [OperatorUse; Operator::ALL.len()],
 }
@@ -92,8 +98,10 @@ impl Annealer {
             done: 0,
             temperature: 0.0,
             is_repeated: false,
+            has_region: false,
             route_bias: 0.0,
             penalties: PenaltyControl::default(),
+            urgency: Urgency::None,
             weights: [0.0; Operator::ALL.len()],
             tally: Operator::ALL.map(|(_, name)| OperatorUse {
                 name,
@@ -127,7 +135,12 @@ impl Annealer {
             legs += (route.len() + 1) as f32;
         }
         // Near neighbours alone understate clustered problems, and mean legs overstate ones with short routes.
-        let leg = (f32::max(running, LEAST_LEG_SHARE * (running + fixed)) / legs).max(1e-12);
+        let most = if running > 0.0 {
+            MOST_LEG_FACTOR * running
+        } else {
+            f32::MAX
+        };
+        let leg = ((LEAST_LEG_SHARE * (running + fixed)).min(most).max(running) / legs).max(1e-12);
         let near = (near / count.max(1.0))
             .max(SHORT_LEG_RANGE[0] * leg)
             .min(SHORT_LEG_RANGE[1] * leg);
@@ -148,6 +161,11 @@ impl Annealer {
     ) {
         self.penalties.set_size(plan, seeds.len());
         (self.schedule, self.began, self.done) = (schedule, budget.progress(), 0);
+        self.urgency = if self.has_region {
+            Urgency::None
+        } else {
+            Urgency::begin(plan)
+        };
         let leans = self.is_repeated && random.chance(ROUTE_BIAS_CHANCE);
         self.route_bias = if leans {
             MOST_ROUTE_BIAS * random.unit()
@@ -184,7 +202,9 @@ impl Annealer {
         let after = plan.penalised(new);
         let bias = self.route_bias * self.temperature * (new.routes as f32 - old.routes as f32);
         self.tally[choice].uses += 1;
-        if complete && (new.shortfall, after + f64::from(bias)) < (old.shortfall, ceiling) {
+        let is_better = new.shortfall < old.shortfall
+            || (new.pressure, after + f64::from(bias)) < (old.pressure, ceiling);
+        if complete && is_better {
             self.tally[choice].gain += (before - after).max(0.0);
             if operator == Operator::RelocateDepot {
                 plan.policy.depots = plan
@@ -198,6 +218,7 @@ impl Annealer {
             plan.rollback();
         }
         self.penalties.observe(plan.routes.totals.excess);
+        self.urgency.grow(context);
         true
     }
 
@@ -224,6 +245,9 @@ impl Annealer {
         let lacks_plan = plan.record().score().shortfall > plan.score().shortfall;
         if progress >= until || spent >= if lacks_plan { OVERTIME } else { 1.0 } {
             return false;
+        }
+        if spent > URGENT_SHARE {
+            self.urgency.end(plan);
         }
         let cooled = self.schedule.cooled(spent);
         self.temperature = plan.policy.short_leg * self.schedule.temperature(cooled);

@@ -8,3 +8,5 @@ pub(super) mod race;
 mod regions;
 mod screening;
 mod stages;
+mod twins;
+mod urgency;

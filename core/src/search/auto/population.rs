@@ -124,6 +124,12 @@ impl<'a> Population<'a> {
         }
     }
 
+    /// Makes this plan the only one in the race.
+    pub fn replace_all(&mut self, plan: Record) {
+        (1..self.size).for_each(|index| Record::erase(self.words_mut(index)));
+        self.words_mut(0).copy_from_slice(plan.0);
+    }
+
     /// Enters a plan in the race. With `one_per_set`, it competes with any plan on the same depots.
     pub fn enter(&mut self, plan: Record, one_per_set: bool) {
         let entrant = plan.header();

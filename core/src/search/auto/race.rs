@@ -9,6 +9,7 @@ use super::population::Population;
 use super::regions::{self, Cut, Regions};
 use super::screening::{Race, Screening, has_choice};
 use super::stages::{Kind, Situation, Stage};
+use super::twins;
 use crate::arena::Arena;
 use crate::parameters::annealing::COLD;
 use crate::parameters::stages::{
@@ -250,7 +251,10 @@ impl<'a> Auto<'a> {
             has_choice: has_choice(plan),
             may_restart: may_restart(plan),
             mixed_fleet: plan.instance.problem.vehicle_types.len() > 1,
-            routes: if Regions::suit(&plan.instance) {
+            // A stop that is left out may need room in any region.
+            routes: if Regions::suit(&plan.instance)
+                && self.population.get(0).score().shortfall == 0
+            {
                 self.population.get(0).routes().count()
             } else {
                 0
@@ -266,6 +270,7 @@ impl<'a> Auto<'a> {
             (stage, 0, stage.width.div_ceil(self.threads).max(long_runs));
         // In a race, trading depots would make the sets alike.
         plan.policy.may_relocate = !matches!(stage.kind, Kind::Screening | Kind::Round);
+        self.annealer.has_region = stage.has_regions();
         self.annealer.is_repeated = matches!(stage.kind, Kind::Round | Kind::Polishing)
             || (stage.kind == Kind::Cooling && self.runs_due > 1);
         match stage.kind {
@@ -289,7 +294,23 @@ impl<'a> Auto<'a> {
                     },
                 );
             }
+            Kind::Over => self.gather_twins(&mut context.plan),
             _ => self.next_run(context),
+        }
+    }
+
+    /// Settles ties in the best plan in favour of one call at each address.
+    fn gather_twins(&mut self, plan: &mut Plan) {
+        if twins::exist(plan) {
+            let best = self.population.get(0);
+            self.annealer.penalties.allow_excess(plan, false);
+            plan.load(best);
+            start_record(plan);
+            if plan.score().shortfall == best.score().shortfall && twins::gather(plan) {
+                plan.record_current();
+                self.population.replace_all(plan.record());
+            }
+            plan.forget();
         }
     }
 

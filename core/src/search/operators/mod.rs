@@ -2,6 +2,7 @@
 //! change that insertion alone would never make, and then puts them back where they are cheapest.
 
 mod depots;
+mod evict;
 pub(crate) mod operator;
 mod paths;
 mod recreate;

@@ -1,7 +1,7 @@
 //! The list of operators, how often each is drawn, and the steps of a move.
 
 use super::ruin::Ruin;
-use super::{depots, paths, recreate, reverse, tails, vehicles};
+use super::{depots, evict, paths, recreate, reverse, tails, vehicles};
 use crate::parameters::operators as weights;
 use crate::parameters::recreate::MOST_REGAINED;
 use crate::parameters::ruin::KEEP_VEHICLE_CHANCE;
@@ -32,12 +32,14 @@ pub(crate) enum Operator {
     RelocateDepot,
     /// Turn a stretch of a route round (2-opt).
     Reverse,
+    /// Push stops off a route to make room for an unserved one.
+    Evict,
 }
 
 impl Operator {
     /// With the names under which they are reported. Those head columns of the trace file, and so
     /// keep their spelling and order.
-    pub const ALL: [(Self, &'static str); 10] = [
+    pub const ALL: [(Self, &'static str); 11] = [
         (Self::Strings, "strings"),
         (Self::NewRoute, "sprout"),
         (Self::RemoveRoute, "dissolve"),
@@ -48,6 +50,7 @@ impl Operator {
         (Self::GrowPath, "graft"),
         (Self::RelocateDepot, "relocate"),
         (Self::Reverse, "reverse"),
+        (Self::Evict, "evict"),
     ];
 
     /// Whether its first change leaves a whole plan, which may need no ruin to follow.
@@ -88,6 +91,7 @@ impl Operator {
             Self::GrowPath if tiny && matches!(problem.travel, Travel::Matrix { .. }) => {
                 weights::GROW_PATH
             }
+            Self::Evict if totals.shortfall > 0 => weights::EVICT,
             _ => return 0.0,
         };
         if tiny { weights::TINY } else { weight }
@@ -99,6 +103,9 @@ impl Operator {
         let mut ruin = Ruin::default();
         let seed = match self {
             Self::BalanceDepots => depots::balance(context, &mut ruin),
+            Self::Evict => context
+                .seeds
+                .draw_unserved(&context.plan, &mut context.random),
             _ => context.seeds.draw(&context.plan, &mut context.random),
         };
         let Some(seed) = seed.filter(|&seed| self.prepare(context, &mut ruin, seed, ceiling))
@@ -127,7 +134,7 @@ impl Operator {
         }
         ruin.keeps_vehicles =
             plan.instance.problem.vehicle_types.len() > 1 && random.chance(KEEP_VEHICLE_CHANCE);
-        if self != Self::GrowPath || random.chance(0.5) {
+        if !matches!(self, Self::GrowPath | Self::Evict) || random.chance(0.5) {
             // A route that got a larger vehicle is there to be filled.
             let spared = plan
                 .routes
@@ -152,6 +159,7 @@ impl Operator {
         };
         let most_added = (ceiling - plan.routes.totals.cost) as f32 + regained;
         match (self, context.plan.routes.slot_of(seed)) {
+            (Self::Evict, _) => evict::evict(context, ruin, seed),
             (Self::GrowPath, _) => paths::grow_path(context, ruin, seed),
             (Self::RemoveRoute, Some(slot)) => ruin.remove_route(&mut context.plan, slot),
             (Self::ExchangeTails, Some(slot)) => {

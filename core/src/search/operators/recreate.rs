@@ -9,6 +9,7 @@ use crate::parameters::service::{BOLD_CHANCE, IMPORTANT_FIRST_CHANCE, MOST_BOLDN
 use crate::random::Random;
 use crate::search::context::Context;
 use crate::solution::plan::Plan;
+use crate::solution::routes::Routes;
 use crate::units::{Node, SortKey};
 
 /// In the order of their weights.
@@ -65,22 +66,21 @@ fn serve_those_worth_it(plan: &mut Plan, random: &mut Random, removed: &mut [Sor
     } else {
         1.0
     };
-    if plan.routes.losses.differ() && random.chance(IMPORTANT_FIRST_CHANCE) {
-        // Stops of equal importance keep their order.
-        for (rank, key) in removed.iter_mut().enumerate() {
-            *key = SortKey::ascending(
-                rank as f32 - MOST_REMOVED as f32 * plan.importance(key.id()),
-                key.id::<Node>(),
-            );
-        }
-        removed.sort_unstable();
+    let Routes {
+        losses, committed, ..
+    } = &plan.routes;
+    if (losses.differ() || committed.pressure > committed.shortfall)
+        && random.chance(IMPORTANT_FIRST_CHANCE)
+    {
+        sort_by_pressure(plan, removed);
     }
     let stops = removed.iter().map(|key| key.id::<Node>());
-    let at_stake: u64 = stops
-        .clone()
-        .map(|stop| u64::from(plan.loss(stop).shortfall))
-        .sum();
-    let mut shortfall = plan.routes.totals.shortfall - at_stake;
+    // What the plan lacks if all that are still to come find a place.
+    let mut at_best = plan.routes.totals;
+    for stop in stops.clone() {
+        at_best.shortfall -= u64::from(plan.loss(stop).shortfall);
+        at_best.pressure -= plan.pressure(stop);
+    }
     for stop in stops {
         let loss = plan.loss(stop);
         let limit = if loss.shortfall > 0 {
@@ -93,13 +93,26 @@ fn serve_those_worth_it(plan: &mut Plan, random: &mut Random, removed: &mut [Sor
             .and_then(|insertion| plan.insert(stop, insertion.position))
             .is_none()
         {
-            shortfall += u64::from(loss.shortfall);
-            if shortfall > plan.routes.committed.shortfall {
+            at_best.shortfall += u64::from(loss.shortfall);
+            at_best.pressure += plan.pressure(stop);
+            if at_best.falls_short_of(&plan.routes.committed) {
                 return false;
             }
         }
     }
     true
+}
+
+/// Puts the most pressing first. Those within a factor of two keep their order.
+fn sort_by_pressure(plan: &Plan, removed: &mut [SortKey]) {
+    for (rank, key) in removed.iter_mut().enumerate() {
+        let stop: Node = key.id();
+        *key = SortKey::ascending(
+            (plan.pressure(stop).leading_zeros() as usize * MOST_REMOVED + rank) as f32,
+            stop,
+        );
+    }
+    removed.sort_unstable();
 }
 
 fn draw_order(has_time_limits: bool, random: &mut Random) -> Order {
