@@ -167,6 +167,11 @@ impl Problem {
                 "vehicle type {}",
                 quoted(&self.file.vehicle_types[index].id)
             ),
+            Some(core::Subject::Shipment(index)) => format!("shipments[{index}]"),
+            None if matches!(error, core::Error::Unsupported { .. }) => {
+                return Error::input(format!("{error}; solve it with the algorithm auto"))
+                    .within(&self.name);
+            }
             _ => return Error::input(error),
         };
         Error::input(error).within(place)

@@ -203,7 +203,7 @@ fn words(problem: &Problem, client: usize, failures: &[Failure]) -> String {
     let mut groups: Vec<(String, Vec<String>)> = Vec::new();
     for (vehicle_type, depot, violation) in failures {
         let name = quoted(&problem.file.vehicle_types[*vehicle_type].id);
-        let fault = fault(problem, client, *depot, violation);
+        let fault = fault(problem, client, [*vehicle_type, *depot], violation);
         match groups.iter_mut().find(|(known, _)| *known == fault) {
             Some((_, names)) => names.push(name),
             None => groups.push((fault, vec![name])),
@@ -221,7 +221,12 @@ fn words(problem: &Problem, client: usize, failures: &[Failure]) -> String {
 }
 
 /// What the truck does wrong, with names for the core's indexes and the key that sets the limit.
-fn fault(problem: &Problem, client: usize, depot: usize, violation: &Violation) -> String {
+fn fault(
+    problem: &Problem,
+    client: usize,
+    [vehicle_type, depot]: [usize; 2],
+    violation: &Violation,
+) -> String {
     let name = |names: &[String]| Some(quoted(names.get(violation.index?)?));
     let mut text = match violation.rule {
         "skills" => name(&problem.fleet.skills).map(|skill| format!("lacks the skill {skill}")),
@@ -235,7 +240,10 @@ fn fault(problem: &Problem, client: usize, depot: usize, violation: &Violation) 
     if let Some(other) = violation.client.filter(|&other| other != client) {
         text += &format!(" (client {})", quoted(problem.client_id(other)));
     }
+    let may_be_late = |client| problem.client_rules(client).max_late_s > 0.0;
     let key = match violation.rule {
+        "window" if violation.client.is_some_and(may_be_late) => "with max_late_s",
+        "return" if violation.limit == problem.vehicle_rules(vehicle_type).shift[1] => "shift",
         "distance" => "max_distance_km",
         "driving" => "max_driving_s",
         "duration" => "max_duration_s",
