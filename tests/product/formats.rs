@@ -133,8 +133,8 @@ fn a_fault_in_a_benchmark_file_names_its_line() {
         (
             "vrplib.vrp",
             "DEPOT_SECTION",
-            "PRIZE_SECTION",
-            "\"PRIZE_SECTION\" is not supported",
+            "COLOUR_SECTION",
+            "\"COLOUR_SECTION\" is not supported",
         ),
     ] {
         run(&[

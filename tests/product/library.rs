@@ -343,7 +343,7 @@ fn work_that_lacks_a_fleets_rules_refuses_them_by_name() {
     for algorithm in ["smaa", "frr-mab"] {
         quick(&["solve", &file, "--algorithm", algorithm])
             .exits(2)
-            .says(&[algorithm]);
+            .says(&["uses the rule `depot", "algorithm auto"]);
     }
 }
 
