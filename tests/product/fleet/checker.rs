@@ -399,9 +399,14 @@ fn only_a_long_enough_break_is_a_rest() {
 #[test]
 fn every_figure_of_a_fleets_plan_is_compared() {
     let mut tried = BTreeSet::new();
-    for seed in 0..12 {
+    let mixtures = (0..9).map(|seed| {
         let roads = [Roads::Straight, Roads::Zones, Roads::Matrix][seed % 3];
-        let problem = problem(&mixture(&mut Dice::new(seed as u64), 6, roads));
+        mixture(&mut Dice::new(seed as u64), 6, roads)
+    });
+    let cases = ["a-little-late-saves-a-truck", "not-worth-the-detour"]
+        .map(|name| read_json(&fixture(&format!("fleet/{name}.json"))));
+    for given in mixtures.chain(cases) {
+        let problem = problem(&given);
         let plan = greenhaul::solve(&problem, &counted(200)).unwrap();
         tried.extend(falsify_each_figure(&problem, &as_json(&plan)));
     }
