@@ -3,11 +3,11 @@
 use greenhaul_core::{Point, Travel};
 
 use super::indexed::{Coordinates, Problem};
-use crate::domain::time::ONLY_AN_END;
+use crate::domain::time::{ONLY_AN_END, Time};
 use crate::error::{Result, refuse};
 use crate::formats::benchmark::Notes;
 use crate::statistics::median;
-use crate::words::{number, some_of};
+use crate::words::{number, quoted, some_of};
 
 /// The largest 32-bit and 64-bit integers, which other tools write for "no road".
 const SENTINELS: [f64; 4] = [
@@ -47,13 +47,8 @@ pub(super) fn before_validation(problem: &Problem) -> Result<()> {
             }
         }
     }
-    let depots = problem.depots.iter().map(|depot| depot.window);
-    let mut windows = depots.chain(problem.clients.iter().map(|client| client.window));
-    if let Some(site) = windows.position(|[opens, _]| opens == f64::INFINITY) {
-        refuse!(
-            "{}: its window never opens: {ONLY_AN_END}",
-            problem.site_name(site)
-        );
+    if let Some(place) = never_starting(problem) {
+        refuse!("{place} never starts: {ONLY_AN_END}");
     }
     if problem.coordinates == Coordinates::Geographic {
         for site in 0..problem.sites() {
@@ -72,6 +67,32 @@ pub(super) fn before_validation(problem: &Problem) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The first time that was read as "no limit", but is not the end of a window.
+fn never_starting(problem: &Problem) -> Option<String> {
+    let file = &problem.file;
+    let never = |time: &Time| time.seconds == f64::INFINITY;
+    let shut = |[opens, _]: &[Time; 2]| never(opens);
+    let depots =
+        (file.depots.iter()).map(|depot| (depot.window.iter().any(shut)).then_some("a window"));
+    let clients = file.clients().iter().map(|client| {
+        let mut windows = client.window.iter().chain(client.windows.iter().flatten());
+        (windows.any(shut).then_some("a window"))
+            .or(client.release.filter(never).map(|_| "its release"))
+    });
+    let site = (depots.chain(clients).enumerate())
+        .find_map(|(site, key)| key.map(|key| format!("{}: {key}", problem.site_name(site))));
+    site.or_else(|| {
+        let vehicle = file.vehicle_types.iter().find(|vehicle| {
+            let breaks = vehicle.breaks.iter().map(|pause| &pause.window);
+            vehicle.shift.iter().chain(breaks).any(shut)
+        })?;
+        Some(format!(
+            "vehicle type {}: its shift or a break",
+            quoted(&vehicle.id)
+        ))
+    })
 }
 
 /// Refuses what is surely wrong, and lists what probably is.
