@@ -91,7 +91,8 @@ def compare_costs(trial: Trial, python: Path | None) -> str:
             rounding, units = ROUNDINGS[name]
             script = Path(__file__).with_name("pyvrp_solve.py")
             peer = [python, script, path, rounding, trial.seconds, trial.seed]
-            costs.append(float(subprocess.check_output(list(map(str, peer)))) / units)
+            printed = subprocess.check_output(list(map(str, peer)), timeout=trial.seconds + 120)
+            costs.append(float(printed) / units)
         found = [gap(cost, float(row["value"])) for cost in costs]
         print(f"  {row['instance']:<18}", *(f"{value:7.3f}%" for value in found), flush=True)
         return found

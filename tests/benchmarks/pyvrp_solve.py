@@ -12,6 +12,9 @@ import pyvrp
 import pyvrp.stop
 import vrplib
 
+# Longer than any plan. With PyVRP's own 2**44 for a forbidden leg, its first descent may never end.
+FORBIDDEN = 10**9
+
 
 def as_vrplib(solomon: Path, folder: Path) -> Path:
     """PyVRP reads only VRPLIB."""
@@ -29,6 +32,9 @@ def main(file: str, rounding: str, seconds: str, seed: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = as_vrplib(Path(file), Path(folder)) if file.endswith(".txt") else Path(file)
         data = pyvrp.read(path, round_func=rounding)
+    if data.num_profiles > 1:
+        legs = [matrix.clip(max=FORBIDDEN) for matrix in data.distance_matrices()]
+        data = data.replace(distance_matrices=legs, duration_matrices=legs)
     stop = pyvrp.stop.MaxRuntime(float(seconds))
     result = pyvrp.solve(data, stop=stop, seed=int(seed), collect_stats=False, display=False)
     print(result.cost())
