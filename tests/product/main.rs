@@ -9,6 +9,7 @@ mod days;
 mod device;
 mod experiments;
 mod extremes;
+mod field_files;
 mod firmware;
 mod fleet;
 mod formats;
