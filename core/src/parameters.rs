@@ -152,6 +152,8 @@ pub(crate) mod operators {
     pub const CHANGE_DEPOT: f32 = 0.15;
     pub const CHANGE_VEHICLE: f32 = 0.08;
     pub const EVICT: f32 = 0.15;
+    /// A squeeze takes as long as some hundreds of other moves.
+    pub const SQUEEZE: f32 = 0.003;
     pub const BALANCE_DEPOTS: f32 = 0.2;
     pub const RELOCATE_DEPOT: f32 = 0.08;
     pub const REVERSE: ByTiming<f32> = ByTiming {
@@ -382,4 +384,23 @@ pub(crate) mod service {
     pub const FEW_UNSERVED: (usize, f32) = (6, 0.03);
     /// With more, how much more urgent a stop without weight is than the heaviest.
     pub const LIGHTNESS: f32 = 1_000.0;
+}
+
+/// Forcing unserved stops into a plan.
+pub(crate) mod squeeze {
+    /// The exchanges that one squeeze tries, as a rule and where routes are walked.
+    pub const TRIALS: usize = 4_000;
+    pub const WALKED_TRIALS: usize = 200;
+    /// The chance of forcing in several stops at once, and how many at most.
+    pub const ALL_CHANCE: f32 = 0.6;
+    pub const MOST_FORCED: usize = 8;
+    /// The chance that a stop starts a route if a truck is free, and that its route changes depots.
+    pub const NEW_ROUTE_CHANCE: f32 = 0.5;
+    pub const DEPOT_CHANCE: f32 = 0.15;
+    /// The range of temperatures, in missing roads or in the forced stop's weight.
+    pub const HEAT: [f32; 2] = [0.004, 0.4];
+    /// The neighbours drawn in search of one that may follow a stop.
+    pub const NEIGHBOURS: usize = 12;
+    /// Two routes with more stops are left as they are.
+    pub const MOST_STOPS: usize = 100;
 }

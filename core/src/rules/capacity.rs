@@ -230,3 +230,20 @@ impl<'a> Rule<'a> for PeakLoad<'a> {
             .above(self.capacity.largest)
     }
 }
+
+/// What all trucks together can carry in a day, if the stops have more than that to deliver or to collect.
+pub(crate) fn room_if_overbooked(instance: &Instance) -> Option<Load> {
+    let Instance { problem, nodes, .. } = instance;
+    let mut room = 0i64;
+    for (index, vehicle) in problem.vehicle_types.iter().enumerate() {
+        room = room.saturating_add(
+            capacity_for_day(instance, index)
+                .0
+                .saturating_mul(i64::from(vehicle.count?)),
+        );
+    }
+    let demand = nodes
+        .stops()
+        .fold(Demand::default(), |sum, stop| sum + nodes.demand(stop));
+    Some(Load(room)).filter(|&room| demand.delivery.max(demand.pickup) > room)
+}

@@ -8,8 +8,10 @@ use crate::arena::Arena;
 use crate::extras::{EXTRAS, Extras};
 use crate::random::Random;
 use crate::route::run::Run;
+use crate::rules::capacity;
 use crate::solution::plan::Plan;
-use crate::units::Node;
+use crate::units::{Load, Node};
+use core::cmp::Reverse;
 
 pub(super) struct Construction<'a> {
     initial: &'a [Run<'a>],
@@ -36,7 +38,8 @@ impl<'a> Construction<'a> {
                 && options.algorithm == Algorithm::Auto
                 && plan.instance.problem.day.is_none()
                 && !plan.instance.nodes.has_shipments()
-                && !plan.routes.losses.differ(),
+                && !plan.routes.losses.differ()
+                && capacity::room_if_overbooked(&plan.instance).is_none(),
         );
         let (instance, stops) = (&plan.instance, plan.instance.nodes.stops().len());
         let tests = instance.fleet.trucks_out == 0;
@@ -139,8 +142,11 @@ impl<'a> Construction<'a> {
             .map(|(entry, stop)| *entry = stop)
             .count();
         random.shuffle(&mut self.queue[..self.queued]);
-        if plan.routes.losses.differ() {
-            self.queue[..self.queued].sort_unstable_by_key(|&stop| plan.loss(stop).shortfall);
+        let queue = &mut self.queue[..self.queued];
+        if let Some(room) = capacity::room_if_overbooked(&plan.instance) {
+            choose_light_stops(plan, queue, room);
+        } else if plan.routes.losses.differ() {
+            queue.sort_unstable_by_key(|&stop| plan.loss(stop).shortfall);
         }
     }
 
@@ -171,4 +177,20 @@ impl<'a> Construction<'a> {
         plan.keep_if_acceptable();
         true
     }
+}
+
+/// Orders a queue, which is served from its end, for a fleet that cannot carry everything. The
+/// lightest stops that fit the room come first, and among those the heavier, which packs best.
+fn choose_light_stops(plan: &Plan, queue: &mut [Node], mut room: Load) {
+    let size = |stop: Node| {
+        let demand = plan.instance.nodes.demand(stop);
+        demand.delivery.max(demand.pickup)
+    };
+    queue.sort_unstable_by_key(|&stop| (plan.loss(stop).shortfall, Reverse(size(stop))));
+    let too_many = queue.iter().rposition(|&stop| {
+        room = room - size(stop);
+        room < Load::ZERO
+    });
+    queue[too_many.map_or(0, |last| last + 1)..]
+        .sort_unstable_by_key(|&stop| (plan.loss(stop).shortfall, size(stop)));
 }

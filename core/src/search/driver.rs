@@ -176,7 +176,7 @@ fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
         "this algorithm needs the extras feature",
     )?;
     if options.algorithm != Algorithm::Auto {
-        rules::require_basic(problem, "any algorithm but auto")?;
+        rules::require_basic(problem, "the chosen algorithm")?;
     }
     if EXTRAS.is_none() {
         rules::require_basic(problem, "a build without the extras feature")?;

@@ -370,10 +370,14 @@ impl<'a> Plan<'a> {
         with_evaluator!(&self.evaluator, it => it.may_splice(self.view(), from, to))
     }
 
+    /// The load that even the largest truck could not carry.
+    pub(super) fn least_excess(&self, demand: Demand) -> Load {
+        with_evaluator!(&self.evaluator, it => it.rules().least_excess(demand))
+    }
+
     /// Whether some truck could carry a route with so much, give or take a share of it.
     pub fn could_carry(&self, demand: Demand, share: f32) -> bool {
-        let excess = with_evaluator!(&self.evaluator, it => it.rules().least_excess(demand));
-        excess.to_f32() <= share * demand.delivery.max(demand.pickup).to_f32()
+        self.least_excess(demand).to_f32() <= share * demand.delivery.max(demand.pickup).to_f32()
     }
 
     /// The first stop of a route that it cannot reach without breaking a rule.

@@ -26,6 +26,8 @@ pub(crate) struct Policy {
     pub blink: f32,
     /// A depot of the set may be traded for another.
     pub may_relocate: bool,
+    /// So few stops are left out that forcing them in may work, and one long move does no harm.
+    pub may_squeeze: bool,
 }
 
 impl Policy {

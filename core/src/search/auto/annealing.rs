@@ -86,13 +86,16 @@ pub(super) struct Annealer {
     route_bias: f32,
     pub penalties: PenaltyControl,
     urgency: Urgency,
+    squeezes: bool,
     weights: [f32; Operator::ALL.len()],
     pub tally: [OperatorUse; Operator::ALL.len()],
 }
 
 impl Annealer {
-    pub fn new() -> Self {
+    /// A microcontroller could not answer messages for as long as a squeeze takes.
+    pub fn new(compact: bool) -> Self {
         Self {
+            squeezes: !compact,
             schedule: Schedule::default(),
             began: 0.0,
             done: 0,
@@ -260,6 +263,7 @@ impl Annealer {
             let warmth = (WARM_CLIENTS / plan.instance.nodes.stops().len() as f32).min(MOST_WARMTH);
             self.temperature *= 1.0 + warmth * cooled * cooled;
         }
+        plan.policy.may_squeeze = self.squeezes && self.urgency == Urgency::ByWaiting;
         self.weights = Operator::ALL.map(|(operator, _)| operator.weight(plan));
         if plan.policy.allows_excess() && self.done > 0 {
             let urgency = if lacks_plan && !self.schedule.stays_hot() {

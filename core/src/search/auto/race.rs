@@ -78,7 +78,7 @@ impl<'a> Auto<'a> {
             ),
             screening: Screening::new(plan, [thread, threads], arena),
             regions: Regions::new(&plan.instance, arena),
-            annealer: Annealer::new(),
+            annealer: Annealer::new(options.compact),
         }
     }
 

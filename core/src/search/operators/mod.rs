@@ -8,5 +8,6 @@ mod paths;
 mod recreate;
 mod reverse;
 mod ruin;
+mod squeeze;
 mod tails;
 mod vehicles;

@@ -1,7 +1,7 @@
 //! The list of operators, how often each is drawn, and the steps of a move.
 
 use super::ruin::Ruin;
-use super::{depots, evict, paths, recreate, reverse, tails, vehicles};
+use super::{depots, evict, paths, recreate, reverse, squeeze, tails, vehicles};
 use crate::parameters::operators as weights;
 use crate::parameters::recreate::MOST_REGAINED;
 use crate::parameters::ruin::KEEP_VEHICLE_CHANCE;
@@ -34,12 +34,14 @@ pub(crate) enum Operator {
     Reverse,
     /// Push stops off a route to make room for an unserved one.
     Evict,
+    /// Force unserved stops in, and mend what that breaks.
+    Squeeze,
 }
 
 impl Operator {
     /// With the names under which they are reported. Those head columns of the trace file, and so
     /// keep their spelling and order.
-    pub const ALL: [(Self, &'static str); 11] = [
+    pub const ALL: [(Self, &'static str); 12] = [
         (Self::Strings, "strings"),
         (Self::NewRoute, "sprout"),
         (Self::RemoveRoute, "dissolve"),
@@ -51,6 +53,7 @@ impl Operator {
         (Self::RelocateDepot, "relocate"),
         (Self::Reverse, "reverse"),
         (Self::Evict, "evict"),
+        (Self::Squeeze, "squeeze"),
     ];
 
     /// Whether its first change leaves a whole plan, which may need no ruin to follow.
@@ -92,6 +95,9 @@ impl Operator {
                 weights::GROW_PATH
             }
             Self::Evict if totals.shortfall > 0 => weights::EVICT,
+            Self::Squeeze if totals.shortfall > 0 && plan.policy.may_squeeze => {
+                return weights::SQUEEZE;
+            }
             _ => return 0.0,
         };
         if tiny { weights::TINY } else { weight }
@@ -103,11 +109,14 @@ impl Operator {
         let mut ruin = Ruin::default();
         let seed = match self {
             Self::BalanceDepots => depots::balance(context, &mut ruin),
-            Self::Evict => context
+            Self::Evict | Self::Squeeze => context
                 .seeds
                 .draw_unserved(&context.plan, &mut context.random),
             _ => context.seeds.draw(&context.plan, &mut context.random),
         };
+        if self == Self::Squeeze {
+            return seed.is_some_and(|seed| squeeze::squeeze(context, seed));
+        }
         let Some(seed) = seed.filter(|&seed| self.prepare(context, &mut ruin, seed, ceiling))
         else {
             return false;
