@@ -37,9 +37,7 @@ impl<'a> Construction<'a> {
             !options.compact
                 && options.algorithm == Algorithm::Auto
                 && plan.instance.problem.day.is_none()
-                && !plan.instance.nodes.has_shipments()
-                && !plan.routes.losses.differ()
-                && capacity::room_if_overbooked(&plan.instance).is_none(),
+                && plan.instance.problem.shipments.is_empty(),
         );
         let (instance, stops) = (&plan.instance, plan.instance.nodes.stops().len());
         let tests = instance.fleet.trucks_out == 0;
@@ -109,6 +107,12 @@ impl<'a> Construction<'a> {
     /// As [`Self::begin`] for a plan without routes, but with the heuristic first if there is one.
     pub fn begin_with_heuristic(&mut self, context: &mut Context) {
         self.begin(context);
+        // The heuristics do not choose whom to serve.
+        if context.plan.routes.losses.differ()
+            || capacity::room_if_overbooked(&context.plan.instance).is_some()
+        {
+            return;
+        }
         match &mut self.heuristic {
             Some((_, Heuristic::Savings(savings))) => savings.begin(),
             Some((_, Heuristic::Sequential(sequential))) => sequential.begin(&context.plan),

@@ -55,10 +55,10 @@ impl<'a> Plan<'a> {
             ),
             walking: Walking::new(&instance, arena),
             on_board: Cache::zeroed(
-                if instance.nodes.has_shipments() {
-                    instance.nodes.len()
-                } else {
+                if problem.shipments.is_empty() {
                     0
+                } else {
+                    instance.nodes.len()
                 },
                 arena,
             ),
