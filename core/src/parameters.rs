@@ -153,7 +153,7 @@ pub(crate) mod operators {
     pub const CHANGE_VEHICLE: f32 = 0.08;
     pub const EVICT: f32 = 0.15;
     /// A squeeze takes as long as some hundreds of other moves.
-    pub const SQUEEZE: f32 = 0.003;
+    pub const SQUEEZE: f32 = 0.004;
     pub const BALANCE_DEPOTS: f32 = 0.2;
     pub const RELOCATE_DEPOT: f32 = 0.08;
     pub const REVERSE: ByTiming<f32> = ByTiming {
@@ -381,8 +381,10 @@ pub(crate) mod service {
     /// The part of a run in which unserved stops grow urgent. The rest lowers the cost.
     pub const URGENT_SHARE: f32 = 0.6;
     /// With no more left out than this number plus this share, all might yet be served.
-    pub const FEW_UNSERVED: (usize, f32) = (6, 0.03);
-    /// With more, how much more urgent a stop without weight is than the heaviest.
+    pub const FEW_UNSERVED: (usize, f32) = (20, 0.03);
+    /// The iterations between two counts of them; a multiple of the annealing's interval.
+    pub const REVIEW_INTERVAL: u64 = 512;
+    /// In an overbooked fleet, how much more urgent a stop without weight is than the heaviest.
     pub const LIGHTNESS: f32 = 1_000.0;
 }
 
@@ -393,12 +395,16 @@ pub(crate) mod squeeze {
     pub const WALKED_TRIALS: usize = 200;
     /// The chance of forcing in several stops at once, and how many at most.
     pub const ALL_CHANCE: f32 = 0.6;
-    pub const MOST_FORCED: usize = 8;
+    pub const MOST_FORCED: usize = 20;
     /// The chance that a stop starts a route if a truck is free, and that its route changes depots.
     pub const NEW_ROUTE_CHANCE: f32 = 0.5;
     pub const DEPOT_CHANCE: f32 = 0.15;
-    /// The range of temperatures, in missing roads or in the forced stop's weight.
-    pub const HEAT: [f32; 2] = [0.004, 0.4];
+    /// The range of temperatures for a plan that is only overloaded, in the forced stop's weight, and
+    /// for one with other faults, in missing roads.
+    pub const LOAD_HEAT: [f32; 2] = [0.002, 0.02];
+    pub const ORDER_HEAT: [f32; 2] = [0.1, 0.3];
+    /// In the first, the chance that an exchange is of single stops.
+    pub const SWAP_CHANCE: f32 = 0.8;
     /// The neighbours drawn in search of one that may follow a stop.
     pub const NEIGHBOURS: usize = 12;
     /// Two routes with more stops are left as they are.

@@ -11,7 +11,7 @@ use crate::parameters::annealing::{
 };
 use crate::parameters::insertion::{BLINK, TINY_BLINK};
 use crate::parameters::penalties::URGENCY;
-use crate::parameters::service::URGENT_SHARE;
+use crate::parameters::service::{REVIEW_INTERVAL, URGENT_SHARE};
 use crate::search::context::Context;
 use crate::search::operators::operator::Operator;
 use crate::search::options::OperatorUse;
@@ -164,11 +164,7 @@ impl Annealer {
     ) {
         self.penalties.set_size(plan, seeds.len());
         (self.schedule, self.began, self.done) = (schedule, budget.progress(), 0);
-        self.urgency = if self.has_region {
-            Urgency::None
-        } else {
-            Urgency::begin(plan)
-        };
+        self.urgency = Urgency::None;
         let leans = self.is_repeated && random.chance(ROUTE_BIAS_CHANCE);
         self.route_bias = if leans {
             MOST_ROUTE_BIAS * random.unit()
@@ -251,6 +247,8 @@ impl Annealer {
         }
         if spent > URGENT_SHARE {
             self.urgency.end(plan);
+        } else if !self.has_region && self.done.is_multiple_of(REVIEW_INTERVAL) {
+            self.urgency.review(plan);
         }
         let cooled = self.schedule.cooled(spent);
         self.temperature = plan.policy.short_leg * self.schedule.temperature(cooled);

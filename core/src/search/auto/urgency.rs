@@ -1,10 +1,11 @@
 //! Lets stops that are left out push others out, in the first part of a run.
 //!
 //! Where few are left out, each grows more urgent the longer it waits, as with the absence counters
-//! of Christiaens and Vanden Berghe (2020). Where many are, not all can be served, and the light ones
+//! of Christiaens and Vanden Berghe (2020). Where the fleet cannot carry all, the light ones
 //! are the more urgent, as they leave room for more.
 
 use crate::parameters::service::{FEW_UNSERVED, LIGHTNESS};
+use crate::rules::capacity;
 use crate::search::context::Context;
 use crate::solution::plan::Plan;
 
@@ -17,29 +18,31 @@ pub(super) enum Urgency {
 }
 
 impl Urgency {
-    /// For a run on the whole of a plan that has been committed.
-    pub fn begin(plan: &mut Plan) -> Self {
-        if plan.routes.totals.shortfall == 0 {
-            return Self::None;
+    /// Decides anew between moves, early in a run on the whole plan.
+    pub fn review(&mut self, plan: &mut Plan) {
+        let (stops, totals) = (plan.instance.nodes.stops(), &plan.routes.totals);
+        if *self != Self::None || totals.shortfall == 0 {
+            return;
         }
-        let (stops, routes) = (plan.instance.nodes.stops(), &plan.routes);
-        let left_out = stops
-            .clone()
-            .filter(|&stop| routes.is_unserved(stop) && routes.losses.of(stop).shortfall > 0);
-        if left_out.count() <= FEW_UNSERVED.0 + (FEW_UNSERVED.1 * stops.len() as f32) as usize {
-            return Self::ByWaiting;
+        let few = FEW_UNSERVED.0 + (FEW_UNSERVED.1 * stops.len() as f32) as usize;
+        let mut left_out = stops.clone().filter(|&stop| {
+            plan.routes.is_unserved(stop) && plan.routes.losses.of(stop).shortfall > 0
+        });
+        if left_out.nth(few).is_none() {
+            *self = Self::ByWaiting;
+        } else if capacity::room_if_overbooked(&plan.instance).is_some() {
+            let heaviest_kg = stops
+                .clone()
+                .map(|stop| plan.instance.size_kg(stop))
+                .fold(f32::MIN_POSITIVE, f32::max);
+            for stop in stops {
+                plan.routes.urge(
+                    stop,
+                    (LIGHTNESS * (2.0 - plan.instance.size_kg(stop) / heaviest_kg)) as u16,
+                );
+            }
+            *self = Self::ByLightness;
         }
-        let heaviest_kg = stops
-            .clone()
-            .map(|stop| plan.instance.size_kg(stop))
-            .fold(f32::MIN_POSITIVE, f32::max);
-        for stop in stops {
-            plan.routes.urge(
-                stop,
-                (LIGHTNESS * (2.0 - plan.instance.size_kg(stop) / heaviest_kg)) as u16,
-            );
-        }
-        Self::ByLightness
     }
 
     /// Follows each iteration.
@@ -53,19 +56,11 @@ impl Urgency {
             ..
         }: &mut Context,
     ) {
-        if self != Self::None
-            && plan.routes.totals.shortfall > 0
-            && (self == Self::ByWaiting || plan.routes.totals.unserved <= FEW_UNSERVED.0)
-        {
-            let more = if self == Self::ByWaiting {
-                1
-            } else {
-                LIGHTNESS as u16 / 8
-            };
+        if self == Self::ByWaiting && plan.routes.totals.shortfall > 0 {
             seeds
                 .draw_unserved(plan, random)
                 .into_iter()
-                .for_each(|stop| plan.routes.urge(stop, more));
+                .for_each(|stop| plan.routes.urge(stop, 1));
         }
     }
 

@@ -7,8 +7,8 @@
 use core::ops::Range;
 
 use crate::parameters::squeeze::{
-    ALL_CHANCE, DEPOT_CHANCE, HEAT, MOST_FORCED, MOST_STOPS, NEIGHBOURS, NEW_ROUTE_CHANCE, TRIALS,
-    WALKED_TRIALS,
+    ALL_CHANCE, DEPOT_CHANCE, LOAD_HEAT, MOST_FORCED, MOST_STOPS, NEIGHBOURS, NEW_ROUTE_CHANCE,
+    ORDER_HEAT, SWAP_CHANCE, TRIALS, WALKED_TRIALS,
 };
 use crate::random::Random;
 use crate::search::context::Context;
@@ -38,8 +38,9 @@ pub(super) fn squeeze(
         }
         forced = seeds.draw_unserved(plan, random);
     }
-    // Missing roads need more heat than a few kilograms too many.
-    let heat = HEAT[0] * libm::powf(HEAT[1] / HEAT[0], random.unit());
+    let is_overloaded = plan.routes.totals.broken == 0 && plan.instance.problem.travel.is_metric();
+    let [cold, hot] = if is_overloaded { LOAD_HEAT } else { ORDER_HEAT };
+    let heat = cold * libm::powf(hot / cold, random.unit());
     for _ in 0..if plan.walks_routes() {
         WALKED_TRIALS
     } else {
@@ -49,7 +50,8 @@ pub(super) fn squeeze(
         if totals.broken == 0 && totals.excess.is_none() && plan.keeps_shipments_whole() {
             return true;
         }
-        if let Some(exchange) = Exchange::draw(plan, random, buffer) {
+        let swaps = is_overloaded && random.chance(SWAP_CHANCE);
+        if let Some(exchange) = Exchange::draw(plan, random, buffer, swaps) {
             exchange.try_out(
                 plan,
                 buffer,
@@ -105,7 +107,7 @@ struct Exchange {
 
 impl Exchange {
     /// Draws one that brings a stop after another that it may follow, or to the front of a route.
-    fn draw(plan: &Plan, random: &mut Random, buffer: &mut [Node]) -> Option<Self> {
+    fn draw(plan: &Plan, random: &mut Random, buffer: &mut [Node], swaps: bool) -> Option<Self> {
         let (routes, nodes) = (&plan.routes, &plan.instance.nodes);
         let changed = routes.routes.changed();
         let slot = random
@@ -149,6 +151,7 @@ impl Exchange {
         // Short stretches are the most useful, and whole tails.
         let mut length = |least: usize, most: usize| {
             match random.below(4) {
+                _ if swaps => 1,
                 0 => most,
                 1 => least + random.below(most + 1),
                 2 => least,
