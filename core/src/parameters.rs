@@ -28,7 +28,7 @@ pub(crate) const TINY_PROBLEM: usize = 12;
 pub(crate) mod neighbours {
     /// The neighbours listed for each stop, as a rule and in compact storage.
     pub const KEPT: usize = 64;
-    pub const KEPT_COMPACT: usize = 14;
+    pub const KEPT_COMPACT: usize = 12;
 }
 
 /// The first plan with time limits.
@@ -153,7 +153,8 @@ pub(crate) mod operators {
     pub const CHANGE_VEHICLE: f32 = 0.08;
     pub const EVICT: f32 = 0.15;
     /// A squeeze takes as long as some hundreds of other moves.
-    pub const SQUEEZE: f32 = 0.004;
+    pub const SQUEEZE: f32 = 0.003;
+    pub const TINY_SQUEEZE: f32 = 0.04;
     pub const BALANCE_DEPOTS: f32 = 0.2;
     pub const RELOCATE_DEPOT: f32 = 0.08;
     pub const REVERSE: ByTiming<f32> = ByTiming {
@@ -391,18 +392,22 @@ pub(crate) mod service {
 /// Forcing unserved stops into a plan.
 pub(crate) mod squeeze {
     /// The exchanges that one squeeze tries, as a rule and where routes are walked.
-    pub const TRIALS: usize = 4_000;
-    pub const WALKED_TRIALS: usize = 200;
+    pub const TRIALS: usize = 12_000;
+    pub const WALKED_TRIALS: usize = 300;
+    /// In a small problem, no more than so many for each pair of stops.
+    pub const TRIALS_PER_PAIR: usize = 14;
+    /// Among missing roads, what an overloaded route counts however little it is over.
+    pub const PER_OVERLOAD: f32 = 0.35;
     /// The chance of forcing in several stops at once, and how many at most.
     pub const ALL_CHANCE: f32 = 0.6;
     pub const MOST_FORCED: usize = 20;
     /// The chance that a stop starts a route if a truck is free, and that its route changes depots.
     pub const NEW_ROUTE_CHANCE: f32 = 0.5;
-    pub const DEPOT_CHANCE: f32 = 0.15;
-    /// The range of temperatures for a plan that is only overloaded, in the forced stop's weight, and
+    pub const DEPOT_CHANCE: f32 = 0.25;
+    /// The last and the first temperature for a plan that is only overloaded, in the forced stop's weight, and
     /// for one with other faults, in missing roads.
-    pub const LOAD_HEAT: [f32; 2] = [0.002, 0.02];
-    pub const ORDER_HEAT: [f32; 2] = [0.1, 0.3];
+    pub const LOAD_HEAT: [f32; 2] = [0.001, 0.015];
+    pub const ORDER_HEAT: [f32; 2] = [0.13, 0.3];
     /// In the first, the chance that an exchange is of single stops.
     pub const SWAP_CHANCE: f32 = 0.8;
     /// The neighbours drawn in search of one that may follow a stop.

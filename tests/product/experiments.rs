@@ -73,7 +73,7 @@ fn generated_cities_follow_their_recipe_and_are_always_servable() {
 #[test]
 fn the_trace_has_convergence_and_every_operators_use() {
     let scratch = Scratch::new();
-    for (algorithm, operators) in [("smaa", 16), ("frr-mab", 16), ("auto", 10)] {
+    for (algorithm, operators) in [("smaa", 16), ("frr-mab", 16), ("auto", 12)] {
         quick(&[
             "solve",
             &fixture("city-25.json"),

@@ -16,6 +16,8 @@ use crate::units::{DepotId, Id, Load, Node};
 
 /// With many depots, each gets reloads for this many times its even share of the stops.
 const RELOAD_SHARES: usize = 4;
+/// All depots together get at least so many, if the fleet could make them.
+const LEAST_RELOADS: usize = 50_000;
 
 pub(crate) struct Nodes<'a> {
     /// Each node's site in the problem.
@@ -47,9 +49,11 @@ impl<'a> Nodes<'a> {
         let clients = (0..problem.clients.len()).filter(can_be_visited);
         let stops = fleet.places..fleet.places + clients.clone().count();
         let reloads_per_depot = most_reloads(problem).min(
-            stops
-                .len()
-                .min((RELOAD_SHARES * stops.len()).div_ceil(depots) + 8),
+            stops.len().min(
+                (RELOAD_SHARES * stops.len())
+                    .max(LEAST_RELOADS)
+                    .div_ceil(depots),
+            ),
         );
         let len = stops.end + depots * reloads_per_depot;
 

@@ -73,7 +73,7 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
             "stops",
             None,
             [walk.visits().count() as f64, f64::from(most)],
-            |f, found, limit| write!(f, "makes {found} stops, but may make {limit}"),
+            |f, found, limit| write!(f, "has more stops ({found}) than it may have ({limit})"),
         ));
     }
 }

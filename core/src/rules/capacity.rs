@@ -247,3 +247,33 @@ pub(crate) fn room_if_overbooked(instance: &Instance) -> Option<Load> {
         .fold(Demand::default(), |sum, stop| sum + nodes.demand(stop));
     Some(Load(room)).filter(|&room| demand.delivery.max(demand.pickup) > room)
 }
+
+/// Whether the trucks of the largest capacity could carry all goods by themselves.
+pub(crate) fn largest_type_suffices(problem: &Problem) -> bool {
+    let largest_kg = problem
+        .vehicle_types
+        .iter()
+        .map(|vehicle| vehicle.capacity_kg)
+        .fold(0.0, f64::max);
+    let largest = problem
+        .vehicle_types
+        .iter()
+        .filter(|vehicle| vehicle.capacity_kg == largest_kg);
+    let trucks: f64 = largest
+        .map(|vehicle| vehicle.count.map_or(f64::INFINITY, f64::from))
+        .sum();
+    problem
+        .clients
+        .iter()
+        .map(|client| client.delivery_kg.max(client.pickup_kg))
+        .sum::<f64>()
+        <= trucks * largest_kg
+}
+
+/// By how much a route's deliveries or pickups exceed what a vehicle carries in a day.
+pub(crate) fn excess_on(instance: &Instance, vehicle: VehicleId, demand: Demand) -> Load {
+    demand.delivery.max(demand.pickup).above(capacity_for_day(
+        instance,
+        usize::from(instance.fleet.types[vehicle]),
+    ))
+}

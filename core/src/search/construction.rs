@@ -1,4 +1,4 @@
-//! The first plan, built one stop at a time so that a search can be stopped at any moment.
+//! The first plan, built in small steps so that the caller keeps control.
 
 use super::context::Context;
 use super::options::{Algorithm, Options};
@@ -11,7 +11,6 @@ use crate::route::run::Run;
 use crate::rules::capacity;
 use crate::solution::plan::Plan;
 use crate::units::{Load, Node};
-use core::cmp::Reverse;
 
 pub(super) struct Construction<'a> {
     initial: &'a [Run<'a>],
@@ -41,11 +40,13 @@ impl<'a> Construction<'a> {
         );
         let (instance, stops) = (&plan.instance, plan.instance.nodes.stops().len());
         let tests = instance.fleet.trucks_out == 0;
-        // The savings heuristic knows one shift for each depot, and does not walk its routes.
+        // The savings heuristic knows one shift for each depot, does not walk its routes, and fills
+        // the largest truck however few there are.
         let suits_savings = !instance.has_time_limits
             && instance.problem.vehicle_rules.is_empty()
             && !plan.walks_routes()
-            && !plan.limits_depots();
+            && !plan.limits_depots()
+            && capacity::largest_type_suffices(&instance.problem);
         Self {
             initial,
             untested: if tests { stops } else { 0 },
@@ -183,14 +184,17 @@ impl<'a> Construction<'a> {
     }
 }
 
-/// Orders a queue, which is served from its end, for a fleet that cannot carry everything. The
-/// lightest stops that fit the room come first, and among those the heavier, which packs best.
+/// Orders a queue, which is served from its end, for a fleet that cannot carry everything. The stops
+/// that count most for their weight and fit the room come first; among those the heavier, which packs best.
 fn choose_light_stops(plan: &Plan, queue: &mut [Node], mut room: Load) {
     let size = |stop: Node| {
         let demand = plan.instance.nodes.demand(stop);
         demand.delivery.max(demand.pickup)
     };
-    queue.sort_unstable_by_key(|&stop| (plan.loss(stop).shortfall, Reverse(size(stop))));
+    // Positive floats order as their bits do.
+    queue.sort_unstable_by_key(|&stop| {
+        (plan.loss(stop).shortfall as f32 / size(stop).to_f32().max(1.0)).to_bits()
+    });
     let too_many = queue.iter().rposition(|&stop| {
         room = room - size(stop);
         room < Load::ZERO

@@ -76,9 +76,11 @@ impl Plan<'_> {
                 shift,
                 vehicle,
                 run.all_stops().filter_map(|stop| {
-                    of_client
-                        .get(stop as usize)
-                        .map_or(reload, |node| node.some())
+                    if stop == Run::RELOAD {
+                        reload
+                    } else {
+                        of_client[stop as usize].some()
+                    }
                 }),
             );
         }

@@ -181,8 +181,8 @@ impl<'a> Plan<'a> {
         self.routes.routes.edit(slot).allowed = vehicles;
     }
 
-    /// The cheapest place found for an unserved stop, and for the other end if it is a shipment's. With a `limit` below `f32::MAX`, it looks
-    /// only in the likely places, and for one that costs less.
+    /// The cheapest place found for an unserved stop, and for the other end if it is a shipment's.
+    /// With a `limit` below `f32::MAX`, it looks only in the likely places, and for one that costs less.
     #[inline]
     pub fn cheapest_insertion(
         &self,

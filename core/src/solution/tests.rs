@@ -111,9 +111,13 @@ fn the_running_cost_survives_every_move_whether_kept_or_undone() {
             }
         });
     }
-    // Balancing needs an overloaded depot, which these plans may not have.
+    // Those need an overloaded depot or an unserved stop, which these plans may not have.
     let is_tested = |(&(operator, _), count): (&(Operator, _), usize)| {
-        count > 20 || operator == Operator::BalanceDepots
+        count > 20
+            || matches!(
+                operator,
+                Operator::BalanceDepots | Operator::Evict | Operator::Squeeze
+            )
     };
     assert!(
         Operator::ALL.iter().zip(kept).all(is_tested),

@@ -2,22 +2,26 @@
 //! stop on either side.
 
 use super::plan::Plan;
+use super::summaries::View;
 use crate::units::{Node, Slot};
 
-impl Plan<'_> {
-    pub(super) fn free_reload(&self, slot: Slot) -> Option<Node> {
+impl View<'_, '_> {
+    /// A reload at a route's start depot that no route has.
+    pub(super) fn free_reload(self, slot: Slot) -> Option<Node> {
         let mut pool = self
             .instance
             .nodes
-            .reloads_at(self.route(slot).depots.start);
+            .reloads_at(self.routes.routes[slot].depots.start);
         pool.find(|&reload| self.routes.slot_of(reload).is_none())
     }
+}
 
+impl Plan<'_> {
     /// Adds an unserved stop to the end of a route. Any reload stands for one of the route's own.
     #[inline]
     pub(super) fn append(&mut self, slot: Slot, stop: Node) {
         let node = if self.instance.nodes.is_reload(stop) {
-            self.free_reload(slot)
+            self.view().free_reload(slot)
         } else {
             Some(stop)
         };
@@ -28,7 +32,7 @@ impl Plan<'_> {
 
     /// Makes an empty trip after a route's start or a trip's last stop, and returns where it begins.
     pub(super) fn start_trip(&mut self, slot: Slot, prev: Node) -> Option<Node> {
-        let reload = self.free_reload(slot)?;
+        let reload = self.view().free_reload(slot)?;
         self.attach(reload, slot, prev);
         Some(if self.routes.is_stop(prev) {
             reload

@@ -485,13 +485,7 @@ impl<'e> Explainer<'e, '_> {
                 number(self.model.buffer_s, 3)
             ));
         }
-        facts.insert(
-            0,
-            format!(
-                "none of the {} has the room and the time, and no further one was possible",
-                count(self.routes.len(), "route")
-            ),
-        );
+        facts.insert(0, format!("no route has the room and the time ({} planned, of at most {} stops each), and no further one was possible", self.routes.len(), greenhaul_core::limits::STOPS));
         facts.join("; ")
     }
 }

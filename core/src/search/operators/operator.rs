@@ -78,9 +78,10 @@ impl Operator {
             Self::RemoveRoute => weights::REMOVE_ROUTE,
             Self::ExchangeTails => weights::EXCHANGE_TAILS.get(plan.instance.has_time_limits),
             Self::ChangeDepot if has_depots => weights::CHANGE_DEPOT,
+            // At the limit on open depots, no other move can open one.
+            Self::RelocateDepot if plan.limits_depots() => weights::RELOCATE_DEPOT,
             Self::RelocateDepot
-                if has_depots && plan.policy.allows_excess() && plan.policy.may_relocate
-                    || plan.limits_depots() =>
+                if has_depots && plan.policy.allows_excess() && plan.policy.may_relocate =>
             {
                 weights::RELOCATE_DEPOT
             }
@@ -96,7 +97,11 @@ impl Operator {
             }
             Self::Evict if totals.shortfall > 0 => weights::EVICT,
             Self::Squeeze if totals.shortfall > 0 && plan.policy.may_squeeze => {
-                return weights::SQUEEZE;
+                return if tiny {
+                    weights::TINY_SQUEEZE
+                } else {
+                    weights::SQUEEZE
+                };
             }
             _ => return 0.0,
         };

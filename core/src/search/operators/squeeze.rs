@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use crate::parameters::squeeze::{
     ALL_CHANCE, DEPOT_CHANCE, LOAD_HEAT, MOST_FORCED, MOST_STOPS, NEIGHBOURS, NEW_ROUTE_CHANCE,
-    ORDER_HEAT, SWAP_CHANCE, TRIALS, WALKED_TRIALS,
+    ORDER_HEAT, PER_OVERLOAD, SWAP_CHANCE, TRIALS, TRIALS_PER_PAIR, WALKED_TRIALS,
 };
 use crate::random::Random;
 use crate::search::context::Context;
@@ -26,38 +26,54 @@ pub(super) fn squeeze(
     }: &mut Context,
     seed: Node,
 ) -> bool {
-    let unit_kg = plan.instance.size_kg(seed);
     let mut forced = Some(seed);
-    for _ in 0..if random.chance(ALL_CHANCE) {
+    let most_forced = if random.chance(ALL_CHANCE) {
         MOST_FORCED
     } else {
         1
-    } {
+    };
+    for _ in 0..most_forced {
         if forced.is_some_and(|stop| force(plan, random, stop, buffer).is_none()) {
             return false;
         }
         forced = seeds.draw_unserved(plan, random);
     }
     let is_overloaded = plan.routes.totals.broken == 0 && plan.instance.problem.travel.is_metric();
-    let [cold, hot] = if is_overloaded { LOAD_HEAT } else { ORDER_HEAT };
-    let heat = cold * libm::powf(hot / cold, random.unit());
-    for _ in 0..if plan.walks_routes() {
-        WALKED_TRIALS
+    let ([cold, hot], per_overload) = if is_overloaded {
+        (LOAD_HEAT, 0.0)
     } else {
-        TRIALS
-    } {
+        (ORDER_HEAT, PER_OVERLOAD)
+    };
+    let stops = plan.instance.nodes.stops();
+    let unit_kg = if is_overloaded {
+        plan.instance.size_kg(seed)
+    } else {
+        let sample = stops.clone().take(MOST_STOPS);
+        sample
+            .clone()
+            .map(|stop| plan.instance.size_kg(stop))
+            .sum::<f32>()
+            / sample.len() as f32
+    };
+    let trials =
+        (TRIALS_PER_PAIR * stops.len().min(MOST_STOPS).pow(2)).min(if plan.walks_routes() {
+            WALKED_TRIALS
+        } else {
+            TRIALS
+        });
+    let (mut heat, cooling) = (hot, libm::powf(cold / hot, 1.0 / trials as f32));
+    for _ in 0..=trials {
+        heat *= cooling;
         let totals = &plan.routes.totals;
         if totals.broken == 0 && totals.excess.is_none() && plan.keeps_shipments_whole() {
             return true;
         }
         let swaps = is_overloaded && random.chance(SWAP_CHANCE);
         if let Some(exchange) = Exchange::draw(plan, random, buffer, swaps) {
-            exchange.try_out(
-                plan,
-                buffer,
-                unit_kg,
-                -heat * libm::logf(1.0 - random.unit()),
-            );
+            let tolerance = -heat * libm::logf(1.0 - random.unit());
+            exchange.try_out(plan, buffer, tolerance, |plan, slots| {
+                plan.faults(slots, unit_kg, per_overload)
+            });
         }
     }
     false
@@ -178,10 +194,16 @@ impl Exchange {
     }
 
     /// Makes the exchange, and undoes it if it adds more to the faults than `tolerance`.
-    fn try_out(&self, plan: &mut Plan, stops: &[Node], unit_kg: f32, tolerance: f32) {
+    fn try_out(
+        &self,
+        plan: &mut Plan,
+        stops: &[Node],
+        tolerance: f32,
+        faults: impl Fn(&Plan, &[Slot]) -> f32,
+    ) {
         let (Self { slots, ends, .. }, [first, second]) = (self, self.stretches.clone());
         let slots = &slots[..1 + usize::from(slots[0] != slots[1])];
-        let before = plan.faults(slots, unit_kg);
+        let before = faults(plan, slots);
         let parts = [
             0..first.start,
             second.clone(),
@@ -198,7 +220,7 @@ impl Exchange {
             ends[0] + second.len() - first.len()
         };
         refill(plan, slots, exchanged, first_len);
-        if plan.faults(slots, unit_kg) > before + tolerance {
+        if faults(plan, slots) > before + tolerance {
             refill(plan, slots, stops[..ends[1]].iter().copied(), ends[0]);
         }
     }

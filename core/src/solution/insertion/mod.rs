@@ -29,6 +29,9 @@ use crate::random::Random;
 use crate::rules::rule::{ArcRates, Rule, Totals};
 use crate::units::{DepotId, Id, Node, ShiftId, Slot, VehicleId};
 
+// Slots are counted in bytes.
+const _: () = assert!(MOST_ROUTES <= u8::MAX as usize);
+
 /// Longer than any leg.
 const FAR_METRES: f32 = 1e15;
 

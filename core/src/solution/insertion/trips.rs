@@ -8,11 +8,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
     pub(super) fn try_new_trips(&mut self, slot: Slot) {
         let (instance, routes) = (self.view.instance, self.view.routes);
         let route = &routes.routes[slot];
-        let reload = instance
-            .nodes
-            .reloads_at(route.depots.start)
-            .find(|&reload| routes.slot_of(reload).is_none());
-        let Some(reload) = reload.filter(|_| self.has_room(route)) else {
+        let Some(reload) = self.view.free_reload(slot).filter(|_| self.has_room(route)) else {
             return;
         };
         let last_stops = routes
