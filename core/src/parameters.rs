@@ -153,7 +153,7 @@ pub(crate) mod operators {
     pub const CHANGE_VEHICLE: f32 = 0.08;
     pub const EVICT: f32 = 0.15;
     /// A squeeze takes as long as some hundreds of other moves.
-    pub const SQUEEZE: f32 = 0.003;
+    pub const SQUEEZE: f32 = 0.005;
     pub const TINY_SQUEEZE: f32 = 0.04;
     pub const BALANCE_DEPOTS: f32 = 0.2;
     pub const RELOCATE_DEPOT: f32 = 0.08;
@@ -394,6 +394,8 @@ pub(crate) mod squeeze {
     /// The exchanges that one squeeze tries, as a rule and where routes are walked.
     pub const TRIALS: usize = 12_000;
     pub const WALKED_TRIALS: usize = 300;
+    /// What an exchange counts that is ruled out before it is made.
+    pub const UNTRIED_SHARE: f32 = 0.2;
     /// In a small problem, no more than so many for each pair of stops.
     pub const TRIALS_PER_PAIR: usize = 14;
     /// Among missing roads, what an overloaded route counts however little it is over.

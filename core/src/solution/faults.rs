@@ -1,14 +1,22 @@
 //! Measures how far routes are from keeping the rules, for a move that passes through broken plans.
 
 use super::plan::Plan;
+use super::routes::Route;
+use crate::instance::demand::Demand;
 use crate::rules::capacity;
 use crate::units::{Id, Load, Slot};
 
+/// What overloading counts: one for every `unit_kg`, and `per_overload` for each route that has any.
+#[derive(Clone, Copy)]
+pub(crate) struct Scale {
+    pub unit_kg: f32,
+    pub per_overload: f32,
+}
+
 impl Plan<'_> {
-    /// One for each leg that no route could have, a half for any other fault of a route, and one for
-    /// every `unit_kg` above a capacity. An overloaded route counts `per_overload` besides.
-    pub fn faults(&self, slots: &[Slot], unit_kg: f32, per_overload: f32) -> f32 {
-        let (mut faults, mut all_excess) = (0.0, self.routes.totals.excess.depot);
+    /// The overloading, one for each leg that no route could have, and a half for any other fault of a route.
+    pub fn faults(&self, slots: &[Slot], scale: Scale) -> f32 {
+        let mut faults = self.overload(self.routes.totals.excess.depot, scale);
         for &slot in slots {
             let (route, stops) = (self.route(slot), self.routes.stops(slot));
             let mut excess = route.excess_load;
@@ -27,10 +35,33 @@ impl Plan<'_> {
                     |vehicle| capacity::excess_on(&self.instance, vehicle, route.demand),
                 );
             }
-            all_excess += excess;
-            faults += f32::from(!self.has_whole_shipments(slot))
-                + per_overload * f32::from(excess > Load::ZERO);
+            faults += f32::from(!self.has_whole_shipments(slot)) + self.overload(excess, scale);
         }
-        faults + all_excess.to_f32() / (unit_kg / self.instance.load.unit).max(1.0)
+        faults
+    }
+
+    /// The least faults of two routes once the first has handed goods to the second.
+    pub fn faults_after_moving(&self, [from, to]: [Slot; 2], goods: Demand, scale: Scale) -> f32 {
+        let least = |route: &Route, demand: Demand| {
+            let may_grow = route
+                .allowed
+                .iter()
+                .any(|vehicle| vehicle > route.vehicle && self.routes.vehicles.free[vehicle] > 0);
+            let held = route.vehicle.some().filter(|_| !may_grow);
+            self.overload(
+                held.map_or_else(
+                    || self.least_excess(demand),
+                    |vehicle| capacity::excess_on(&self.instance, vehicle, demand),
+                ),
+                scale,
+            )
+        };
+        let (from, to) = (self.route(from), self.route(to));
+        least(from, from.demand - goods) + least(to, to.demand + goods)
+    }
+
+    fn overload(&self, excess: Load, scale: Scale) -> f32 {
+        excess.to_f32() / (scale.unit_kg / self.instance.load.unit).max(1.0)
+            + scale.per_overload * f32::from(excess > Load::ZERO)
     }
 }

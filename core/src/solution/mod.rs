@@ -3,7 +3,7 @@
 mod detour;
 mod dispatch;
 mod evaluator;
-mod faults;
+pub(crate) mod faults;
 
 pub(crate) mod insertion;
 mod loading;

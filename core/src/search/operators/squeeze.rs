@@ -6,12 +6,14 @@
 
 use core::ops::Range;
 
+use crate::instance::demand::Demand;
 use crate::parameters::squeeze::{
     ALL_CHANCE, DEPOT_CHANCE, LOAD_HEAT, MOST_FORCED, MOST_STOPS, NEIGHBOURS, NEW_ROUTE_CHANCE,
-    ORDER_HEAT, PER_OVERLOAD, SWAP_CHANCE, TRIALS, TRIALS_PER_PAIR, WALKED_TRIALS,
+    ORDER_HEAT, PER_OVERLOAD, SWAP_CHANCE, TRIALS, TRIALS_PER_PAIR, UNTRIED_SHARE, WALKED_TRIALS,
 };
 use crate::random::Random;
 use crate::search::context::Context;
+use crate::solution::faults::Scale;
 use crate::solution::plan::Plan;
 use crate::units::{DepotId, Id, Node, ShiftId, Slot};
 
@@ -61,20 +63,21 @@ pub(super) fn squeeze(
         } else {
             TRIALS
         });
-    let (mut heat, cooling) = (hot, libm::powf(cold / hot, 1.0 / trials as f32));
-    for _ in 0..=trials {
-        heat *= cooling;
+    let scale = Scale {
+        unit_kg,
+        per_overload,
+    };
+    let mut spent = 0.0;
+    while spent < 1.0 {
         let totals = &plan.routes.totals;
         if totals.broken == 0 && totals.excess.is_none() && plan.keeps_shipments_whole() {
             return true;
         }
         let swaps = is_overloaded && random.chance(SWAP_CHANCE);
-        if let Some(exchange) = Exchange::draw(plan, random, buffer, swaps) {
-            let tolerance = -heat * libm::logf(1.0 - random.unit());
-            exchange.try_out(plan, buffer, tolerance, |plan, slots| {
-                plan.faults(slots, unit_kg, per_overload)
-            });
-        }
+        let tolerance = -(hot + (cold - hot) * spent) * libm::logf(1.0 - random.unit());
+        let is_tried = Exchange::draw(plan, random, buffer, swaps)
+            .is_some_and(|exchange| exchange.try_out(plan, buffer, scale, tolerance));
+        spent += if is_tried { 1.0 } else { UNTRIED_SHARE } / trials as f32;
     }
     false
 }
@@ -193,17 +196,27 @@ impl Exchange {
         })
     }
 
-    /// Makes the exchange, and undoes it if it adds more to the faults than `tolerance`.
-    fn try_out(
-        &self,
-        plan: &mut Plan,
-        stops: &[Node],
-        tolerance: f32,
-        faults: impl Fn(&Plan, &[Slot]) -> f32,
-    ) {
-        let (Self { slots, ends, .. }, [first, second]) = (self, self.stretches.clone());
-        let slots = &slots[..1 + usize::from(slots[0] != slots[1])];
-        let before = faults(plan, slots);
+    /// Makes the exchange, and undoes it if it adds more to the faults than `tolerance`. Returns false if
+    /// the weights alone rule it out.
+    fn try_out(&self, plan: &mut Plan, stops: &[Node], scale: Scale, tolerance: f32) -> bool {
+        let (
+            Self {
+                slots: both, ends, ..
+            },
+            [first, second],
+        ) = (self, self.stretches.clone());
+        let slots = &both[..1 + usize::from(both[0] != both[1])];
+        let most = plan.faults(slots, scale) + tolerance;
+        let [given, taken] = [&first, &second].map(|stretch| {
+            stops[stretch.clone()]
+                .iter()
+                .fold(Demand::default(), |sum, &stop| {
+                    sum + plan.instance.nodes.demand(stop)
+                })
+        });
+        if slots.len() == 2 && plan.faults_after_moving(*both, given - taken, scale) > most {
+            return false;
+        }
         let parts = [
             0..first.start,
             second.clone(),
@@ -220,9 +233,10 @@ impl Exchange {
             ends[0] + second.len() - first.len()
         };
         refill(plan, slots, exchanged, first_len);
-        if faults(plan, slots) > before + tolerance {
+        if plan.faults(slots, scale) > most {
             refill(plan, slots, stops[..ends[1]].iter().copied(), ends[0]);
         }
+        true
     }
 }
 
