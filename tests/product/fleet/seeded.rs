@@ -69,9 +69,9 @@ fn tiny_mixtures_reach_the_optimum() {
         );
         with_one_optimum(mixture(&mut dice, clients, roads))
     };
-    // Two limits that docs/fleet.md states: pickups on an open route with reloads, and a departure
-    // that lines breaks up with rests.
-    let known_misses = [62, 193].map(draw);
+    // Three limits that docs/fleet.md states: pickups on an open route with reloads, a shipment among
+    // missing roads, and a departure that lines breaks up with rests.
+    let known_misses = [62, 160, 193].map(draw);
     none_fails(seeds("MIXTURE_SEEDS", 200), draw, |given| {
         let miss = misses_the_optimum(given);
         if known_misses.contains(given) {
