@@ -196,7 +196,7 @@ fn choose_light_stops(plan: &Plan, queue: &mut [Node], mut room: Load) {
         (plan.loss(stop).shortfall as f32 / size(stop).to_f32().max(1.0)).to_bits()
     });
     let too_many = queue.iter().rposition(|&stop| {
-        room = room - size(stop);
+        room -= size(stop);
         room < Load::ZERO
     });
     queue[too_many.map_or(0, |last| last + 1)..]
