@@ -385,6 +385,8 @@ pub(crate) mod service {
     pub const FEW_UNSERVED: (usize, f32) = (20, 0.03);
     /// The iterations between two counts of them; a multiple of the annealing's interval.
     pub const REVIEW_INTERVAL: u64 = 512;
+    /// Routes are taken away on trial if a truck costs so many times as much as a route's driving.
+    pub const DEAR_TRUCK: f32 = 8.0;
     /// In an overbooked fleet, how much more urgent a stop without weight is than the heaviest.
     pub const LIGHTNESS: f32 = 1_000.0;
 }

@@ -422,6 +422,10 @@ impl<'a> Plan<'a> {
         totals.broken == 0
             && self.policy.tolerates(totals.excess)
             && totals.open_depots <= self.routes.depots.most_open
+            && self
+                .policy
+                .most_routes
+                .is_none_or(|most| totals.routes <= most)
     }
 
     /// Whether a route loads and then unloads each of its shipments on one trip.

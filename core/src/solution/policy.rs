@@ -28,6 +28,8 @@ pub(crate) struct Policy {
     pub may_relocate: bool,
     /// So few stops are left out that forcing them in may work, and one long move does no harm.
     pub may_squeeze: bool,
+    /// The routes that the plan must make do with, while one is taken away on trial.
+    pub most_routes: Option<usize>,
 }
 
 impl Policy {

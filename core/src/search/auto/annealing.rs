@@ -1,6 +1,7 @@
 //! One run of simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983): draw an operator, apply
 //! it, and keep or undo the move.
 
+use super::elimination;
 use super::penalties::PenaltyControl;
 use super::urgency::Urgency;
 use crate::parameters::annealing::{
@@ -221,6 +222,18 @@ impl Annealer {
         true
     }
 
+    /// Goes on with one route fewer than the best plan has, if that may pay.
+    fn eliminate_route(&mut self, plan: &mut Plan) {
+        if plan.record().score().shortfall == 0 && elimination::may_pay(plan) {
+            // Overloaded trucks would serve everyone, and prove nothing.
+            self.penalties.allow_excess(plan, false);
+            plan.policy.most_routes = None;
+            plan.restore();
+            elimination::remove_route(plan);
+            self.urgency = Urgency::ByWaiting;
+        }
+    }
+
     /// Sets the temperature, the weights and the penalties for the next interval. Returns false
     /// instead if the run is over.
     fn adapt(
@@ -246,8 +259,10 @@ impl Annealer {
             return false;
         }
         if spent > URGENT_SHARE {
+            plan.policy.most_routes = None;
             self.urgency.end(plan);
         } else if !self.has_region && self.done.is_multiple_of(REVIEW_INTERVAL) {
+            self.eliminate_route(plan);
             self.urgency.review(plan);
         }
         let cooled = self.schedule.cooled(spent);
@@ -261,7 +276,9 @@ impl Annealer {
             let warmth = (WARM_CLIENTS / plan.instance.nodes.stops().len() as f32).min(MOST_WARMTH);
             self.temperature *= 1.0 + warmth * cooled * cooled;
         }
-        plan.policy.may_squeeze = self.squeezes && self.urgency == Urgency::ByWaiting;
+        plan.policy.may_squeeze = self.squeezes
+            && self.urgency == Urgency::ByWaiting
+            && plan.policy.most_routes.is_none();
         self.weights = Operator::ALL.map(|(operator, _)| operator.weight(plan));
         if plan.policy.allows_excess() && self.done > 0 {
             let urgency = if lacks_plan && !self.schedule.stays_hot() {

@@ -1,6 +1,7 @@
 //! The default search: ruin and recreate under simulated annealing, with a race among depot sets.
 
 mod annealing;
+mod elimination;
 mod location;
 mod penalties;
 mod population;

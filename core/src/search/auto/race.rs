@@ -137,6 +137,7 @@ impl<'a> Auto<'a> {
 
     fn finish_run(&mut self, context: &mut Context) {
         let Context { plan, budget, .. } = context;
+        plan.policy.most_routes = None;
         if self.stage.starts_afresh() {
             self.population.enter(plan.record(), has_choice(plan));
         } else if self.stage.has_regions() {

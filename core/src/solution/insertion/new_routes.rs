@@ -29,7 +29,11 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
     #[inline(always)]
     pub(super) fn try_new_routes(&mut self, detour: impl Detour) {
         let Self { view, policy, .. } = *self;
-        if self.best.cost <= view.routes.vehicles.least_fixed_cost {
+        if self.best.cost <= view.routes.vehicles.least_fixed_cost
+            || policy
+                .most_routes
+                .is_some_and(|most| view.routes.totals.routes >= most)
+        {
             return;
         }
         let depots = view.instance.near.depots(self.stop);
