@@ -28,7 +28,7 @@ pub(crate) const TINY_PROBLEM: usize = 12;
 pub(crate) mod neighbours {
     /// The neighbours listed for each stop, as a rule and in compact storage.
     pub const KEPT: usize = 64;
-    pub const KEPT_COMPACT: usize = 12;
+    pub const KEPT_COMPACT: usize = 10;
 }
 
 /// The first plan with time limits.

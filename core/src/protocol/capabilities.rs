@@ -33,5 +33,5 @@ pub const RULES: &[&str] = &[
 pub const STORAGE_WORDS: usize = if cfg!(feature = "extras") {
     14_400
 } else {
-    12_470
+    12_490
 };
