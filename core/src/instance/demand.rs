@@ -14,6 +14,14 @@ pub(crate) struct Demand {
     pub pickup: Load,
 }
 
+impl Demand {
+    /// The larger of the delivery and the pickup.
+    #[inline(always)]
+    pub fn size(self) -> Load {
+        self.delivery.max(self.pickup)
+    }
+}
+
 impl Add for Demand {
     type Output = Self;
 

@@ -86,7 +86,6 @@ impl<'a> Instance<'a> {
     /// The larger of a stop's delivery and pickup.
     #[inline]
     pub fn size_kg(&self, stop: Node) -> f32 {
-        let demand = self.nodes.demand(stop);
-        demand.delivery.max(demand.pickup).to_f32() * self.load.unit
+        self.nodes.demand(stop).size().to_f32() * self.load.unit
     }
 }

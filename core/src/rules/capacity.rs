@@ -224,10 +224,7 @@ impl<'a> Rule<'a> for PeakLoad<'a> {
 
     #[inline(always)]
     fn least_excess(&self, demand: Demand) -> Load {
-        demand
-            .delivery
-            .max(demand.pickup)
-            .above(self.capacity.largest)
+        demand.size().above(self.capacity.largest)
     }
 }
 
@@ -245,7 +242,7 @@ pub(crate) fn room_if_overbooked(instance: &Instance) -> Option<Load> {
     let demand = nodes
         .stops()
         .fold(Demand::default(), |sum, stop| sum + nodes.demand(stop));
-    Some(Load(room)).filter(|&room| demand.delivery.max(demand.pickup) > room)
+    Some(Load(room)).filter(|&room| demand.size() > room)
 }
 
 /// Whether the trucks of the largest capacity could carry all goods by themselves.
@@ -272,7 +269,7 @@ pub(crate) fn largest_type_suffices(problem: &Problem) -> bool {
 
 /// By how much a route's deliveries or pickups exceed what a vehicle carries in a day.
 pub(crate) fn excess_on(instance: &Instance, vehicle: VehicleId, demand: Demand) -> Load {
-    demand.delivery.max(demand.pickup).above(capacity_for_day(
+    demand.size().above(capacity_for_day(
         instance,
         usize::from(instance.fleet.types[vehicle]),
     ))

@@ -93,7 +93,7 @@ pub(crate) fn heaviest_trip(nodes: &Nodes, stops: impl Iterator<Item = Node>) ->
         } else {
             trip + nodes.demand(stop)
         };
-        most = most.max(trip.delivery).max(trip.pickup);
+        most = most.max(trip.size());
     }
     most
 }

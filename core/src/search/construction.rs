@@ -187,10 +187,7 @@ impl<'a> Construction<'a> {
 /// Orders a queue, which is served from its end, for a fleet that cannot carry everything. The stops
 /// that count most for their weight and fit the room come first; among those the heavier, which packs best.
 fn choose_light_stops(plan: &Plan, queue: &mut [Node], mut room: Load) {
-    let size = |stop: Node| {
-        let demand = plan.instance.nodes.demand(stop);
-        demand.delivery.max(demand.pickup)
-    };
+    let size = |stop: Node| plan.instance.nodes.demand(stop).size();
     // Positive floats order as their bits do.
     queue.sort_unstable_by_key(|&stop| {
         (plan.loss(stop).shortfall as f32 / size(stop).to_f32().max(1.0)).to_bits()

@@ -277,10 +277,7 @@ impl<'a> Savings<'a> {
         self.keep_ends(|member| member.is_first == 1);
         for (key, &first) in self.pairs.iter_mut().zip(&self.ends[..self.end_count]) {
             let demand = self.members[first].demand;
-            *key = SortKey::descending(
-                demand.delivery.max(demand.pickup).to_f32() * plan.instance.load.unit,
-                first,
-            );
+            *key = SortKey::descending(demand.size().to_f32() * plan.instance.load.unit, first);
         }
         self.pairs[..self.end_count].sort_unstable();
         Phase::Load(0)

@@ -83,9 +83,7 @@ impl<'a> Seeds<'a> {
     /// A stop that is not optional, and waits for a place.
     pub fn draw_unserved(&self, plan: &Plan, random: &mut Random) -> Option<Node> {
         let mut stops = random.rotation(self.count).map(|rank| self.stops[rank]);
-        stops.find(|&stop| {
-            plan.routes.is_unserved(stop) && plan.routes.losses.of(stop).shortfall > 0
-        })
+        stops.find(|&stop| plan.routes.adds_to_shortfall(stop))
     }
 
     /// A stop of the next route that is overloaded, going round from the last such.

@@ -377,7 +377,7 @@ impl<'a> Plan<'a> {
 
     /// Whether some truck could carry a route with so much, give or take a share of it.
     pub fn could_carry(&self, demand: Demand, share: f32) -> bool {
-        self.least_excess(demand).to_f32() <= share * demand.delivery.max(demand.pickup).to_f32()
+        self.least_excess(demand).to_f32() <= share * demand.size().to_f32()
     }
 
     /// The first stop of a route that it cannot reach without breaking a rule.

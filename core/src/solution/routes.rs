@@ -263,6 +263,12 @@ impl<'a> Routes<'a> {
         self.links[stop].waits != 0
     }
 
+    /// Whether it waits for a place and is not optional.
+    #[inline]
+    pub fn adds_to_shortfall(&self, stop: Node) -> bool {
+        self.is_unserved(stop) && self.losses.of(stop).shortfall > 0
+    }
+
     /// Whether the search may move the stop: it is on a route, or waits for a place.
     #[inline]
     pub fn is_in_play(&self, stop: Node) -> bool {

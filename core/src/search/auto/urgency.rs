@@ -25,9 +25,9 @@ impl Urgency {
             return;
         }
         let few = FEW_UNSERVED.0 + (FEW_UNSERVED.1 * stops.len() as f32) as usize;
-        let mut left_out = stops.clone().filter(|&stop| {
-            plan.routes.is_unserved(stop) && plan.routes.losses.of(stop).shortfall > 0
-        });
+        let mut left_out = stops
+            .clone()
+            .filter(|&stop| plan.routes.adds_to_shortfall(stop));
         if left_out.nth(few).is_none() {
             *self = Self::ByWaiting;
         } else if capacity::room_if_overbooked(&plan.instance).is_some() {
