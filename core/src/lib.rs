@@ -57,6 +57,7 @@ pub use model::fleet::{
 pub use model::presets::Preset;
 pub use model::prices::{Cost, Prices};
 pub use model::problem::{Client, Departure, Depot, Problem, VehicleType};
+pub use model::progress::{Place, Progress, Turnover};
 pub use route::passage::{Passage, Pause};
 pub use route::run::Run;
 pub use route::walk::Walk;

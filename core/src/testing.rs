@@ -178,6 +178,7 @@ impl Sample {
                     status,
                     trip: Some(index),
                     rank: Some(rank),
+                    ..Order::default()
                 };
             }
         }
@@ -294,8 +295,14 @@ pub(crate) fn true_cost(plan: &Plan) -> f64 {
     visited.sort_unstable();
     visited.dedup();
     let stops = plan.instance.nodes.stops().len();
+    let unserved = plan
+        .instance
+        .nodes
+        .stops()
+        .filter(|&stop| plan.routes.slot_of(stop).is_none())
+        .count();
     assert_eq!(
-        (visited.len(), visits + plan.score().shortfall as usize),
+        (visited.len(), visits + unserved),
         (visits, stops),
         "a client is lost or visited twice"
     );

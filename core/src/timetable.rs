@@ -5,6 +5,7 @@ use crate::error::{Error, Subject};
 use crate::limits;
 use crate::model::day::TripStatus;
 use crate::model::problem::Problem;
+use crate::model::progress::Place;
 use crate::route::day;
 use crate::route::passage::Passage;
 use crate::route::run::Run;
@@ -63,8 +64,20 @@ impl<'a> Timetable<'a> {
         to: usize,
         stretch: impl FnMut(Point, f64),
     ) -> Option<Leg> {
-        (from.max(to) < self.problem.sites())
-            .then(|| self.walker.fastest(&self.problem, [from, to], stretch))?
+        self.fastest_between(Place::site(from), Place::site(to), stretch)
+    }
+
+    /// As [`Self::fastest_path`], between any two places.
+    pub fn fastest_between(
+        &mut self,
+        from: Place,
+        to: Place,
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Leg> {
+        for place in [&from, &to] {
+            self.problem.validate_place(Subject::Options, place).ok()?;
+        }
+        self.walker.fastest(&self.problem, [from, to], stretch)
     }
 
     /// Walks a route, whatever rules it breaks. One that cannot keep its limits is timed to be as
@@ -75,7 +88,11 @@ impl<'a> Timetable<'a> {
     pub fn walk(&mut self, run: &Run) -> Result<Walk<'_>, Error> {
         self.legs = 0;
         run.validate(&self.problem)?;
-        let walk = self.walker.walk(&self.problem, run, run.all_stops())?;
+        let walk = self.walker.walk(
+            &self.problem,
+            (run.shift(&self.problem), run.vehicle_type),
+            run.all_stops(),
+        )?;
         self.legs = walk.passages().len() - usize::from(walk.shift.end(walk.problem).is_none());
         Ok(walk)
     }
@@ -92,15 +109,22 @@ impl<'a> Timetable<'a> {
         Ok(walk.passages())
     }
 
-    /// A whole route whose passages are known, such as one that has partly been driven, so that
-    /// its figures come from the same rules as any other's.
+    /// Adds the figures of a truck's whole day whose passages are known, such as one that has partly
+    /// been driven, so that they come from the same rules as any other's. The run's stops are not read.
     ///
     /// # Errors
-    /// As for [`Self::walk`], and unless there is one passage more than stops.
-    pub fn replay(&mut self, run: &Run, passages: &[Passage]) -> Result<Walk<'_>, Error> {
-        self.legs = 0;
+    /// As for [`Self::walk`].
+    pub fn replay(
+        &self,
+        run: &Run,
+        passages: &[Passage],
+        figures: &mut Figures,
+    ) -> Result<(), Error> {
         run.validate(&self.problem)?;
-        self.walker.replay(&self.problem, run, passages)
+        if !passages.is_empty() {
+            Walk::replay(&self.problem, run, passages).add_to(figures);
+        }
+        Ok(())
     }
 
     /// With zones, reports the end and the speed (km/h) of each stretch of a leg of the route
@@ -124,7 +148,11 @@ impl<'a> Timetable<'a> {
             };
             run.validate_with(&problem, tour.stops.clone().wide())?;
             self.legs = 0;
-            let walk = self.walker.walk(&problem, &run, tour.stops.wide())?;
+            let walk = self.walker.walk(
+                &problem,
+                (run.shift(&problem), run.vehicle_type),
+                tour.stops.wide(),
+            )?;
             walk.add_to(&mut figures);
             walk.shift
                 .end(&problem)
@@ -133,7 +161,9 @@ impl<'a> Timetable<'a> {
                 .for_each(|depot| open.insert(DepotId::new(depot)));
         }
         for (index, trip) in day::trips(&problem).iter().enumerate() {
-            if trip.status == TripStatus::UnderWay && plan.routes().all(|tour| tour.slot != index) {
+            if matches!(trip.status, TripStatus::UnderWay | TripStatus::Home)
+                && plan.routes().all(|tour| tour.slot != index)
+            {
                 let run = Run::new(usize::from(trip.depot), usize::from(trip.vehicle_type), &[]);
                 self.walk(&Run {
                     trip: Some(index),

@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use super::nodes::Nodes;
 use super::scale::Scale;
 use crate::arena::Arena;
-use crate::model::fleet::Window;
+use crate::model::fleet::{ALWAYS, Window};
 use crate::model::problem::{Departure, Problem};
 use crate::route::network::Network;
 use crate::travel::kind::Travel;
@@ -164,9 +164,10 @@ impl<'a> ArcFinder<'a> {
         let (problem, site) = (&self.problem, self.sites[node.index()] as usize);
         match site
             .checked_sub(problem.depots.len())
-            .map(|client| &problem.clients[client])
+            .map(|client| problem.clients.get(client))
         {
-            Some(client) => (client.window, client.service_s),
+            Some(Some(client)) => (client.window, client.service_s),
+            Some(None) => (ALWAYS, 0.0),
             None => (problem.depots[site].window, 0.0),
         }
     }

@@ -61,7 +61,16 @@ pub(crate) struct ShiftNodes {
     /// The vehicle that drives the shift even if it has no stops, or `NONE`.
     pub resident: VehicleId,
     pub depots: RouteDepots,
-    padding: [u8; 3],
+    /// 1 if it starts in the middle of a trip.
+    on_road: u8,
+    padding: [u8; 2],
+}
+
+impl ShiftNodes {
+    #[inline(always)]
+    pub fn is_on_road(&self) -> bool {
+        self.on_road != 0
+    }
 }
 
 pub(crate) struct Fleet<'a> {
@@ -124,8 +133,13 @@ impl<'a> Fleet<'a> {
             problem.vehicle_types.len(),
             day::trips(problem),
         );
-        let having = |status| (0..old.len()).filter(move |&trip| old[trip].status == status);
-        let (out, waiting) = (having(TripStatus::UnderWay), having(TripStatus::AtDepot));
+        let having = |statuses: [TripStatus; 2]| {
+            (0..old.len()).filter(move |&trip| statuses.contains(&old[trip].status))
+        };
+        let (out, waiting) = (
+            having([TripStatus::UnderWay, TripStatus::Home]),
+            having([TripStatus::AtDepot; 2]),
+        );
         let (trucks_out, old_routes) = (
             out.clone().count(),
             out.clone().count() + waiting.clone().count(),
@@ -215,7 +229,8 @@ impl<'a> Fleet<'a> {
                     end,
                     problem.rules_of_type(usize::from(class)).max_reloads > 0,
                 ),
-                padding: [0; 3],
+                on_road: u8::from(shift.is_on_road(problem)),
+                padding: [0; 2],
             }
         });
         let at_depots = || exact.len() - trucks_out;
@@ -279,10 +294,16 @@ impl<'a> Fleet<'a> {
     }
 
     /// The shift of an old plan's route in the new one.
-    pub fn old_shift(&self, problem: &Problem, slot: Slot) -> ShiftId {
-        let depot = day::trips(problem)[usize::from(self.trips[slot])].depot;
-        self.fixed_shift(slot)
-            .unwrap_or(self.shift_at(DepotId::new(usize::from(depot))))
+    pub fn old_shift(&self, problem: &Problem, slot: Slot) -> Option<ShiftId> {
+        let trip = &day::trips(problem)[usize::from(self.trips[slot])];
+        let at_depot = || {
+            self.shifts_at(DepotId::new(usize::from(trip.depot)))
+                .find(|&shift| {
+                    self.vehicle_in(shift, usize::from(trip.vehicle_type))
+                        .is_some()
+                })
+        };
+        self.fixed_shift(slot).or_else(at_depot)
     }
 
     /// The slot that continues a trip, unless its truck has broken down.
@@ -300,12 +321,16 @@ impl<'a> Fleet<'a> {
             .find(|&vehicle| usize::from(self.types[vehicle]) == vehicle_type)
     }
 
+    /// The shift of a vehicle that has left. For any other, one that has not begun.
+    pub fn shift_of(&self, problem: &Problem, vehicle: VehicleId) -> &Shift {
+        let resident = vehicle.index().checked_sub(problem.vehicle_types.len());
+        let shift = resident.and_then(|truck| self.fixed_shift(Slot::new(truck)));
+        &self.exact[shift.unwrap_or(ShiftId::new(0))]
+    }
+
     /// A vehicle in the caller's units.
     pub fn truck<'p>(&self, problem: &'p Problem, vehicle: VehicleId) -> Truck<'p> {
-        let resident = vehicle.index().checked_sub(problem.vehicle_types.len());
-        let shift = resident
-            .and_then(|truck| self.fixed_shift(Slot::new(truck)))
-            .unwrap_or(ShiftId::new(0));
-        self.exact[shift].truck(problem, usize::from(self.types[vehicle]))
+        self.shift_of(problem, vehicle)
+            .truck(problem, usize::from(self.types[vehicle]))
     }
 }

@@ -37,6 +37,8 @@ pub(crate) struct Instance<'a> {
     pub near: Neighbours<'a>,
     /// Some window, depot hour or longest duration could rule a route out.
     pub has_time_limits: bool,
+    /// The time scale allows a little more than the rules do.
+    pub has_loose_clock: bool,
 }
 
 impl<'a> Instance<'a> {
@@ -44,6 +46,10 @@ impl<'a> Instance<'a> {
     #[inline(always)]
     pub fn new(problem: &Problem<'a>, compact: bool, arena: &mut Arena<'a>) -> Self {
         let (time, load) = (Scale::of_time(problem), Scale::of_load(problem));
+        let loose = time
+            .loosened()
+            .filter(|_| problem.day.is_some() && !compact);
+        let time = loose.unwrap_or(time);
         let fleet = Fleet::new(problem, arena);
         let nodes = Nodes::new(problem, &fleet, load, arena);
         Self {
@@ -58,6 +64,7 @@ impl<'a> Instance<'a> {
             nodes,
             fleet,
             has_time_limits: problem.has_time_limits(),
+            has_loose_clock: loose.is_some(),
         }
     }
 

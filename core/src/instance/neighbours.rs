@@ -110,7 +110,8 @@ impl<'a> Neighbours<'a> {
     #[inline(always)]
     pub fn seconds(&self, a: Node, b: Node) -> f32 {
         if let Some((durations_s, row_len)) = self.matrix {
-            let [a, b] = [a, b].map(|node| self.sites[node.index()] as usize);
+            // A truck between two sites has no row, and any will do for a rough answer.
+            let [a, b] = [a, b].map(|node| (self.sites[node.index()] as usize).min(row_len - 1));
             return (durations_s[a * row_len + b] as f32)
                 .min(durations_s[b * row_len + a] as f32)
                 .min(FAR);

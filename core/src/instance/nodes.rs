@@ -10,7 +10,7 @@ use super::scale::Scale;
 use crate::arena::Arena;
 use crate::model::problem::Problem;
 use crate::route::day;
-use crate::route::shift::Source;
+
 use crate::table::Table;
 use crate::units::{DepotId, Id, Load, Node};
 
@@ -42,11 +42,8 @@ impl<'a> Nodes<'a> {
         arena: &mut Arena<'a>,
     ) -> Self {
         let depots = problem.depots.len();
-        let can_be_visited = |&client: &usize| {
-            let stranded = matches!(day::source(problem, client), Source::Truck(trip) if !day::can_go_on(problem, usize::from(trip)));
-            day::is_wanted(problem, client) && !stranded
-        };
-        let clients = (0..problem.clients.len()).filter(can_be_visited);
+        let clients =
+            (0..problem.clients.len()).filter(|&client| day::can_be_visited(problem, client));
         let stops = fleet.places..fleet.places + clients.clone().count();
         let reloads_per_depot = most_reloads(problem).min(
             stops.len().min(
@@ -81,7 +78,7 @@ impl<'a> Nodes<'a> {
             of_client[client] = node;
             let (given, loaded_at_depot) = (
                 &problem.clients[client],
-                day::source(problem, client) == Source::Depot,
+                day::source(problem, client).is_loaded_at_depot(),
             );
             Demand {
                 delivery: scale.amount(if loaded_at_depot {

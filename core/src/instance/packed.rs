@@ -11,6 +11,7 @@ use super::nodes::Nodes;
 use super::scale::Scale;
 use crate::arena::Arena;
 use crate::model::problem::Problem;
+use crate::route::day;
 use crate::travel::kind::Travel;
 use crate::units::{Id, Node, Ticks};
 
@@ -40,14 +41,16 @@ pub(super) struct PackedLegs<'a> {
 }
 
 impl<'a> PackedLegs<'a> {
-    /// `None` if the problem is too large.
+    /// `None` if the problem is too large, or has a place that its matrix lacks.
     pub fn new(
         problem: &Problem<'a>,
         nodes: &Nodes<'a>,
         time: Scale<Ticks>,
         arena: &mut Arena<'a>,
     ) -> Option<Self> {
-        let count = Some(nodes.len()).filter(|&count| count <= MOST_NODES)?;
+        let is_in_matrix = !matches!(problem.travel, Travel::Matrix { .. })
+            || day::places_off_site(problem).next().is_none();
+        let count = Some(nodes.len()).filter(|&count| count <= MOST_NODES && is_in_matrix)?;
         let (triangle, metres_per_second) = (count * count.saturating_sub(1) / 2, |kmh: f64| {
             (kmh / 3.6) as f32
         });

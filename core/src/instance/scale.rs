@@ -16,6 +16,11 @@ const MOST_TICKS: f64 = 2e9;
 /// The sum of all loads stays exact in an `f64`.
 const MOST_LOAD: f64 = 4e15;
 const TIME_SLACK_S: f64 = 0.000_4;
+/// A route often leaves as late as it can. In mid-day its rest then lies exactly on a limit, and
+/// the slack must cover the rounding of all its legs.
+const DAY_SLACK_S: f64 = 0.000_8;
+const LOOSE_TICKS: i64 = 1_000;
+const FINEST_TICKS: f64 = 1e5;
 const LOAD_SLACK_KG: f64 = 4e-7;
 /// A degree of latitude or longitude is never longer.
 const DEGREE_KM: f64 = 112.0;
@@ -32,7 +37,24 @@ pub(crate) struct Scale<Q> {
 
 impl Scale<Ticks> {
     pub fn of_time(problem: &Problem) -> Self {
-        Self::fitting(longest_leg_s(problem), MOST_TICKS, 1e5, TIME_SLACK_S)
+        let ahead = day::places_off_site(problem).filter_map(|place| place.remaining);
+        let longest_s =
+            longest_leg_s(problem) + ahead.fold(0.0, |most: f64, leg| most.max(leg.seconds));
+        let slack_s = if problem.day.is_some() {
+            DAY_SLACK_S
+        } else {
+            TIME_SLACK_S
+        };
+        Self::fitting(longest_s, MOST_TICKS, FINEST_TICKS, slack_s)
+    }
+
+    /// If its ticks are too long for the slack to cover their rounding, a scale with more slack. A
+    /// plan made with that may break a limit, and so needs the exact walk.
+    pub fn loosened(self) -> Option<Self> {
+        (self.factor < FINEST_TICKS).then_some(Self {
+            slack: LOOSE_TICKS,
+            ..self
+        })
     }
 }
 
@@ -45,6 +67,13 @@ impl Scale<Load> {
         let total_kg = goods
             .chain(problem.shipments.iter().map(|shipment| shipment.kg))
             .chain(day::trips(problem).iter().map(|trip| trip.extra_kg))
+            .chain(
+                problem
+                    .day
+                    .iter()
+                    .flat_map(|day| day.progress)
+                    .map(|progress| progress.load_kg),
+            )
             .sum();
         Self::fitting(total_kg, MOST_LOAD, 1e9, LOAD_SLACK_KG)
     }
@@ -95,7 +124,9 @@ fn longest_leg_s(problem: &Problem) -> f64 {
         }
         high[0] - low[0] + high[1] - low[1]
     };
-    let positions = (0..problem.sites()).map(|site| problem.position(site));
+    let positions = (0..problem.sites())
+        .map(|site| problem.position(site))
+        .chain(day::places_off_site(problem).map(|place| place.point));
     match problem.travel {
         Travel::Straight(line) => {
             let mut km = span(&mut positions.clone());

@@ -31,6 +31,14 @@ impl<T: Copy + Default, const N: usize> List<T, N> {
         list.items.get_mut(..items.len())?.copy_from_slice(items);
         Some(list)
     }
+
+    pub(crate) fn retain(&mut self, mut keeps: impl FnMut(&T) -> bool) {
+        let (all, len) = (self.items, core::mem::take(&mut self.len));
+        for item in all[..len].iter().filter(|item| keeps(item)) {
+            self.items[self.len] = *item;
+            self.len += 1;
+        }
+    }
 }
 
 impl<T: Copy + Default, const N: usize> Default for List<T, N> {
@@ -183,6 +191,12 @@ pub struct ClientRules {
     pub priority: u8,
     /// With a cost for leaving it out it is optional, and its priority does not count (none).
     pub skip_cost: Option<f64>,
+    /// Service starts no earlier, as a visit has failed (0).
+    pub retry_s: f64,
+    /// Added to its service, unless the truck has just served a client of the same `location` (0).
+    pub setup_s: f64,
+    /// A number that clients at one place share (none).
+    pub location: Option<u32>,
 }
 
 impl ClientRules {
@@ -198,6 +212,9 @@ impl ClientRules {
         max_late_s: 0.0,
         priority: 0,
         skip_cost: None,
+        retry_s: 0.0,
+        setup_s: 0.0,
+        location: None,
     };
 }
 

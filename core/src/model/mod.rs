@@ -5,3 +5,4 @@ pub(crate) mod fleet;
 pub(crate) mod presets;
 pub(crate) mod prices;
 pub(crate) mod problem;
+pub(crate) mod progress;

@@ -3,6 +3,7 @@
 use super::day::Day;
 use super::fleet::{ALWAYS, ClientRules, Shipment, VehicleRules, Window};
 use super::prices::Prices;
+use super::progress::Place;
 use crate::energy::{Engine, Fuel};
 use crate::travel::kind::Travel;
 use crate::travel::leg::{Point, Rates};
@@ -163,11 +164,28 @@ impl<'a> Problem<'a> {
         self.depots.len() + self.clients.len()
     }
 
+    /// A site; or past the last one, where the truck of each trip is.
+    pub(crate) fn place(&self, site: usize) -> Place {
+        let truck = site.checked_sub(self.sites()).zip(self.day);
+        truck.map_or(Place::site(site), |(trip, day)| day.progress[trip].place)
+    }
+
+    /// Of whatever [`Self::place`] takes.
     pub(crate) fn position(&self, site: usize) -> Point {
         match site.checked_sub(self.depots.len()) {
-            Some(client) => self.clients[client].position,
+            Some(client) if client < self.clients.len() => self.clients[client].position,
+            Some(_) => self.place(site).point,
             None => self.depots[site].position,
         }
+    }
+
+    pub(crate) fn max_overtime_s(&self) -> f64 {
+        self.day.map_or(0.0, |day| day.max_overtime_s)
+    }
+
+    /// By when a truck must be back at a depot.
+    pub(crate) fn closing_s(&self, depot: usize) -> f64 {
+        self.depots[depot].window[1] + self.max_overtime_s()
     }
 
     #[inline]
@@ -207,10 +225,21 @@ impl<'a> Problem<'a> {
         (window, later.is_empty())
     }
 
-    /// When a window is planned to close.
+    /// When a window of a client is planned to close.
     #[inline]
-    pub(crate) fn buffered(&self, [opens, closes]: Window) -> f64 {
-        (closes - self.buffer_s).max(opens)
+    pub(crate) fn buffered(&self, client: usize, [opens, closes]: Window) -> f64 {
+        if self.buffer_s == 0.0 || self.day.is_some_and(|day| day.orders[client].waives_buffer) {
+            closes
+        } else {
+            (closes - self.buffer_s).max(opens)
+        }
+    }
+
+    /// Whatever its windows, a client's service starts no earlier.
+    #[inline]
+    pub(crate) fn not_before_s(&self, client: usize) -> f64 {
+        let rules = self.rules_of_client(client);
+        rules.release_s.max(rules.retry_s)
     }
 
     /// The last moment at which a client's service may be planned to start.
@@ -218,6 +247,7 @@ impl<'a> Problem<'a> {
     pub(crate) fn latest_start_s(&self, client: usize) -> f64 {
         let rules = self.rules_of_client(client);
         self.buffered(
+            client,
             *rules
                 .later_windows
                 .last()
@@ -261,7 +291,7 @@ impl<'a> Problem<'a> {
     /// Whether some window, release, depot hour, shift or longest duration could rule a route out.
     pub(crate) fn has_time_limits(&self) -> bool {
         self.clients.iter().any(|client| client.window != ALWAYS)
-            || self.client_rules.iter().any(|rules| rules.release_s > 0.0)
+            || (0..self.client_rules.len()).any(|client| self.not_before_s(client) > 0.0)
             || self.depots.iter().any(|depot| depot.window[1].is_finite())
             || self
                 .vehicle_types

@@ -202,6 +202,7 @@ impl Job {
                         status,
                         trip: given.trip,
                         rank: given.rank,
+                        ..Order::default()
                     },
                 )?;
             }
@@ -315,10 +316,8 @@ impl Job {
                 Departure::Flexible
             },
             day: begin.now.map(|now_s| Day {
-                now_s,
-                trips: &self.trips,
-                orders: &self.orders,
                 change_cost: begin.change_cost,
+                ..Day::new(now_s, &self.trips, &self.orders)
             }),
             ..Problem::new(&self.depots, &self.clients, &self.vehicle_types, travel)
         };

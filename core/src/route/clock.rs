@@ -95,7 +95,7 @@ impl<'c> Clock<'c> {
                 self.try_delays(trial, &mut best, passages);
             }
         };
-        for owed in day.truck.rules.breaks.iter() {
+        for owed in day.truck.breaks.iter() {
             try_from(owed.window[0], passages);
         }
         let has_choices = !day.problem.client_rules.is_empty();
@@ -158,7 +158,7 @@ impl<'c> Clock<'c> {
 
     fn try_departure(&mut self, depart_s: f64, passages: &mut [Passage]) -> Trial {
         let (day, rules) = (&self.day, self.day.truck.rules);
-        let takes_pauses = !rules.breaks.is_empty() || rules.rest.is_some();
+        let takes_pauses = !day.truck.breaks.is_empty() || rules.rest.is_some();
         if takes_pauses {
             pauses::choose(day, depart_s, passages, self.trails);
         }
@@ -195,11 +195,14 @@ impl<'c> Clock<'c> {
             idle_s += times.idle_s;
             driving_s += passage.leg.seconds;
         }
-        if rules.max_reloads > 0 {
+        if rules.max_reloads > 0 || day.shift.has_begun() {
             state.wait_s -= self.delay_later_trips(passages);
         }
-        let overrun_s = state.now_s - depart_s - day.truck.vehicle.max_duration_s;
-        let excess_s = state.excess_s + beyond(overrun_s) + beyond(driving_s - rules.max_driving_s);
+        let overrun_s =
+            state.now_s - day.shift.counted_from_s(depart_s) - day.truck.vehicle.max_duration_s;
+        let excess_s = state.excess_s
+            + beyond(overrun_s)
+            + beyond(day.truck.used.driving_s + driving_s - rules.max_driving_s);
         Trial {
             depart_s,
             timing: Timing {
@@ -212,7 +215,7 @@ impl<'c> Clock<'c> {
         }
     }
 
-    /// Lets each trip after the first stay at the depot instead of waiting on the way, unless it has
+    /// Lets each trip after a truck's first stay at the depot instead of waiting on the way, unless it has
     /// a pause. Returns the waiting saved.
     fn delay_later_trips(&self, passages: &mut [Passage]) -> f64 {
         let (
@@ -220,7 +223,7 @@ impl<'c> Clock<'c> {
                 problem,
                 stops,
                 truck,
-                ..
+                shift,
             },
             mut saved_s,
             mut first,
@@ -228,7 +231,7 @@ impl<'c> Clock<'c> {
         for trip in stops.split(|&stop| stop == Run::RELOAD) {
             let legs = first..first + trip.len() + 1;
             first = legs.end;
-            if legs.start == 0
+            if (legs.start == 0 && (!shift.has_begun() || shift.is_on_road(problem)))
                 || self.pauses[..self.pause_count]
                     .iter()
                     .any(|pause| legs.contains(&(pause.passage as usize)))
@@ -237,8 +240,10 @@ impl<'c> Clock<'c> {
             }
             let (passages, mut waited_s, mut slack_s) = (&mut passages[legs], 0.0, f64::INFINITY);
             for (&client, passage) in trip.iter().zip(&*passages) {
-                let closes =
-                    problem.buffered(problem.window_at(client as usize, passage.start_s - 1e-3).0);
+                let closes = problem.buffered(
+                    client as usize,
+                    problem.window_at(client as usize, passage.start_s - 1e-3).0,
+                );
                 slack_s = slack_s.min(waited_s + (closes - passage.arrive_s).max(0.0));
                 waited_s += passage.wait_s;
             }

@@ -2,6 +2,7 @@
 
 use crate::arena::Arena;
 use crate::model::problem::Problem;
+use crate::model::progress::Place;
 use crate::travel::kind::Travel;
 use crate::travel::leg::{Leg, Point};
 use crate::travel::streets::{Objective, Streets};
@@ -40,19 +41,71 @@ impl<'a> Network<'a> {
         objective: Objective,
         stretch: impl FnMut(Point, f64),
     ) -> Option<Leg> {
+        if from.max(to) >= problem.sites() {
+            return self.between(
+                problem,
+                [from, to].map(|site| problem.place(site)),
+                objective,
+                stretch,
+            );
+        }
         let (start, end) = (problem.position(from), problem.position(to));
         match problem.travel {
             _ if from == to => Some(Leg::default()),
             Travel::Straight(line) => Some(line.leg(start, end)),
             Travel::Zones { .. } => Some(self.streets.drive(start, end, objective, stretch)),
-            Travel::Matrix {
-                distances_m,
-                durations_s,
-            } => {
-                let cell = from * problem.sites() + to;
-                let (metres, seconds) = (distances_m[cell], durations_s[cell]);
-                (metres.is_finite() && seconds.is_finite()).then(|| Leg::steady(metres, seconds))
+            Travel::Matrix { .. } => road(problem, [from, to]),
+        }
+    }
+
+    /// As [`Self::trace`], between any two places.
+    #[inline(never)]
+    pub fn between(
+        &mut self,
+        problem: &Problem,
+        [from, to]: [Place; 2],
+        objective: Objective,
+        stretch: impl FnMut(Point, f64),
+    ) -> Option<Leg> {
+        let [start, end] = [from, to].map(|place| {
+            place
+                .at_site()
+                .map_or(place.point, |site| problem.position(site))
+        });
+        match (problem.travel, from.remaining.xor(to.remaining)) {
+            _ if from == to => Some(Leg::default()),
+            // A line that is worked out afresh could be rounded differently.
+            (Travel::Straight(_), Some(remaining)) if from.site == to.site => Some(remaining),
+            (Travel::Straight(line), _) => Some(line.leg(start, end)),
+            (Travel::Zones { .. }, _) => Some(self.streets.drive(start, end, objective, stretch)),
+            (Travel::Matrix { .. }, _) => {
+                if let Some((all, rest)) = from.remaining.zip(to.remaining).filter(|(all, rest)| {
+                    from.site == to.site && all.metres >= rest.metres && all.seconds >= rest.seconds
+                }) {
+                    return Some(Leg::steady(
+                        all.metres - rest.metres,
+                        all.seconds - rest.seconds,
+                    ));
+                }
+                let ends = from.remaining.into_iter().chain(to.remaining);
+                Some(ends.fold(road(problem, [from.site?, to.site?])?, Leg::then))
             }
         }
+    }
+}
+
+/// From a matrix.
+#[inline]
+fn road(problem: &Problem, [from, to]: [usize; 2]) -> Option<Leg> {
+    match problem.travel {
+        Travel::Matrix {
+            distances_m,
+            durations_s,
+        } if from != to => {
+            let cell = from * problem.sites() + to;
+            let (metres, seconds) = (distances_m[cell], durations_s[cell]);
+            (metres.is_finite() && seconds.is_finite()).then(|| Leg::steady(metres, seconds))
+        }
+        _ => Some(Leg::default()),
     }
 }

@@ -101,7 +101,6 @@ fn extend(
         day.step(&mut next, leg, Choice { breaks, rests }, |_, _| {});
         let [opens, closes] = day
             .truck
-            .rules
             .breaks
             .get(next.breaks_done)
             .map_or([f64::INFINITY; 2], |owed| owed.window);
@@ -117,7 +116,7 @@ fn extend(
 
 /// A break that turns out not to be owed is priced as waiting, so that none is taken to save that price.
 fn cost(day: &Day, state: &State, depart_s: f64) -> f64 {
-    let taken = &day.truck.rules.breaks[day.set_off(depart_s).breaks_done..state.breaks_done];
+    let taken = &day.truck.breaks[day.set_off(depart_s).breaks_done..state.breaks_done];
     let needless = taken
         .iter()
         .filter(|taken| taken.window[1] >= state.now_s)

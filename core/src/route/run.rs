@@ -1,6 +1,8 @@
 //! A route as the caller names it.
 
-use crate::error::{Error, Subject};
+use super::day;
+use super::shift::Shift;
+use crate::error::{Error, Subject, TIME};
 use crate::model::problem::Problem;
 
 /// A route to be timed, or to start a search from. Indexes are into the problem's lists.
@@ -17,6 +19,8 @@ pub struct Run<'a> {
     /// starts where its truck stands and ends at its depot. Any other number counts as none, so a
     /// [`Tour`](crate::Tour)'s slot can be given as it is.
     pub trip: Option<usize>,
+    /// When it leaves, if it has not left and may leave then (when it is best).
+    pub depart_s: Option<f64>,
     /// Further clients, after `stops`.
     pub(crate) wide_stops: &'a [u32],
 }
@@ -33,6 +37,7 @@ impl<'a> Run<'a> {
             vehicle_type,
             stops,
             trip: None,
+            depart_s: None,
             wide_stops: &[],
         }
     }
@@ -43,6 +48,18 @@ impl<'a> Run<'a> {
             wide_stops: stops,
             ..Self::new(depot, vehicle_type, &[])
         }
+    }
+
+    /// Where and when it starts. Its indexes must be valid.
+    pub(crate) fn shift(&self, problem: &Problem) -> Shift {
+        let under_way = self.trip.and_then(|trip| day::trip_shift(problem, trip));
+        under_way.unwrap_or_else(|| {
+            let mut shift = day::depot_shift(problem, self.depot, self.vehicle_type);
+            if let Some(depart_s) = self.depart_s {
+                shift.departure = [depart_s.clamp(shift.departure[0], shift.departure[1]); 2];
+            }
+            shift
+        })
     }
 
     /// Its clients and reloads.
@@ -67,6 +84,7 @@ impl<'a> Run<'a> {
         problem: &Problem,
         mut stops: impl Iterator<Item = u32>,
     ) -> Result<(), Error> {
+        Subject::Options.range("depart_s", self.depart_s.unwrap_or(0.0), TIME)?;
         Subject::Options.require(
             self.depot < problem.depots.len()
                 && self.vehicle_type < problem.vehicle_types.len()

@@ -2,10 +2,12 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::day;
 use super::truck::Truck;
+use crate::model::day::TripStatus;
 use crate::model::fleet::End;
 use crate::model::fleet::Window;
-use crate::model::problem::{Problem, VehicleType};
+use crate::model::problem::Problem;
 
 /// In place of a trip, in a shift that has not begun.
 pub(crate) const NO_TRIP: u16 = u16::MAX;
@@ -18,9 +20,9 @@ pub(crate) struct Shift {
     pub departure: Window,
     pub end_by_s: f64,
     pub on_board_kg: f64,
-    /// How long the truck has been out when it sets off.
-    pub elapsed_s: f64,
-    /// The site where it starts.
+    /// How long a truck that is home has stood there when it may set off. That is paid for if it does.
+    pub idle_s: f64,
+    /// Where it starts, as [`Problem::place`] numbers it.
     pub start: u32,
     /// The depot that it belongs to.
     pub depot: u8,
@@ -37,8 +39,16 @@ pub(crate) enum Source {
     Nowhere,
     /// At whichever depot the route leaves from.
     Depot,
+    /// At this depot, to which it has come back.
+    Yard(u8),
     /// On the truck of this trip.
     Truck(u16),
+}
+
+impl Source {
+    pub fn is_loaded_at_depot(self) -> bool {
+        matches!(self, Self::Depot | Self::Yard(_))
+    }
 }
 
 impl Shift {
@@ -46,12 +56,19 @@ impl Shift {
         self.trip != NO_TRIP
     }
 
-    /// Where the deliveries that it can make come from.
-    pub fn source(&self) -> Source {
+    /// Whether it starts in the middle of a trip, and so loads nothing until it has been back.
+    pub fn is_on_road(&self, problem: &Problem) -> bool {
+        day::trips(problem)
+            .get(usize::from(self.trip))
+            .is_some_and(|trip| trip.status != TripStatus::Home)
+    }
+
+    /// From when its duration counts if it sets off then.
+    pub fn counted_from_s(&self, depart_s: f64) -> f64 {
         if self.has_begun() {
-            Source::Truck(self.trip)
+            self.departure[0]
         } else {
-            Source::Depot
+            depart_s
         }
     }
 
@@ -64,31 +81,16 @@ impl Shift {
         }
     }
 
-    /// A vehicle type as this shift has it. A truck that is out is a single one that has been paid
-    /// for, and has what is left of each allowance.
+    /// A vehicle type as this shift has it.
     pub fn truck<'p>(&self, problem: &'p Problem, vehicle_type: usize) -> Truck<'p> {
-        let VehicleType {
-            capacity_kg,
-            fixed_cost,
-            count,
-            max_duration_s,
-            engine,
-        } = problem.vehicle_types[vehicle_type];
-        let (fixed_cost, count) = if self.has_begun() {
-            (0.0, Some(1))
-        } else {
-            (fixed_cost, count)
-        };
-        Truck {
-            vehicle: VehicleType {
-                capacity_kg,
-                fixed_cost,
-                count,
-                max_duration_s: max_duration_s - self.elapsed_s,
-                engine,
-            },
-            rules: problem.rules_of_type(vehicle_type),
-            prices: problem.prices_of_type(vehicle_type),
+        let (truck, index) = (Truck::new(problem, vehicle_type), usize::from(self.trip));
+        match problem.day.filter(|_| self.has_begun()) {
+            Some(day) => truck.under_way(
+                &day.trips[index],
+                day.progress.get(index),
+                self.departure[0],
+            ),
+            None => truck,
         }
     }
 }

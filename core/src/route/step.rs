@@ -118,6 +118,10 @@ impl<P: FnMut(f64, f64)> Drive<'_, P> {
             }
             self.pause(self.state.now_s, self.rest.duration_s);
         }
+        // A driver who may drive no further cannot just wait on the road, so that time is a break too.
+        if self.left_s > 0.0 && self.state.now_s + GRACE_S < opens && self.may_rest() {
+            self.pause(self.state.now_s, opens - self.state.now_s);
+        }
         self.state.excess_s += beyond(self.state.now_s - closes);
         self.state.breaks_done += 1;
         self.pause(self.state.now_s.max(opens), duration_s);
@@ -140,7 +144,9 @@ impl<P: FnMut(f64, f64)> Drive<'_, P> {
 impl Day<'_> {
     /// When the goods are ready for the trip that begins with the stop of this index.
     pub fn release_s(&self, first: usize) -> f64 {
-        if self.problem.client_rules.is_empty() {
+        if self.problem.client_rules.is_empty()
+            || (first == 0 && self.shift.is_on_road(self.problem))
+        {
             return 0.0;
         }
         let trip = self
@@ -153,18 +159,13 @@ impl Day<'_> {
         })
     }
 
-    /// A truck that sets off then. It owes no break whose window has opened.
+    /// A truck that sets off then. If that begins its day, it owes no break whose window has opened.
     pub fn set_off(&self, now_s: f64) -> State {
-        let breaks_done = self
-            .truck
-            .rules
-            .breaks
-            .iter()
-            .take_while(|owed| owed.window[0] <= now_s + GRACE_S)
-            .count();
+        let is_past = |owed: &&Break| !self.shift.has_begun() && owed.window[0] <= now_s + GRACE_S;
         State {
             now_s,
-            breaks_done,
+            breaks_done: self.truck.breaks.iter().take_while(is_past).count(),
+            since_rest_s: self.truck.since_rest_s(),
             ..State::default()
         }
     }
@@ -191,7 +192,7 @@ impl Day<'_> {
             let rest = rules
                 .rest
                 .unwrap_or(Rest::new(f64::INFINITY, f64::INFINITY));
-            let owed = &rules.breaks[state.breaks_done..][..choice.breaks];
+            let owed = &self.truck.breaks[state.breaks_done..][..choice.breaks];
             let mut drive = Drive {
                 state,
                 rest,
@@ -226,7 +227,8 @@ impl Day<'_> {
         };
         match self.stops.get(index) {
             Some(&client) if client != Run::RELOAD => {
-                self.serve(state, client as usize, &mut times)
+                self.serve(state, client as usize, &mut times);
+                state.now_s += self.setup_s(index);
             }
             stop => self.reach_depot(state, stop.map(|_| index + 1), &mut times),
         }
@@ -237,13 +239,14 @@ impl Day<'_> {
 
     #[inline]
     fn serve(&self, state: &mut State, client: usize, times: &mut Times) {
-        let (problem, ready_s) = (self.problem, state.now_s);
+        let (problem, there_s) = (self.problem, state.now_s);
+        let ready_s = there_s.max(problem.not_before_s(client));
         let ([opens, closes], is_last) = problem.window_at(client, ready_s - GRACE_S);
         times.slack_s = times
             .slack_s
-            .min(times.wait_s + problem.buffered([opens, closes]) - ready_s);
+            .min(times.wait_s + problem.buffered(client, [opens, closes]) - there_s);
         times.start_s = ready_s.max(opens);
-        times.wait_s += times.start_s - ready_s;
+        times.wait_s += times.start_s - there_s;
         if is_last {
             times.late_s = beyond(ready_s - closes);
             state.late_s += times.late_s;
@@ -252,11 +255,31 @@ impl Day<'_> {
         state.now_s = times.start_s + problem.clients[client].service_s;
     }
 
+    /// What the client of this index adds to its service.
+    #[inline]
+    fn setup_s(&self, index: usize) -> f64 {
+        let rules = |index: usize| {
+            self.problem
+                .client_rules
+                .get(*self.stops.get(index)? as usize)
+        };
+        rules(index)
+            .filter(|own| own.setup_s > 0.0)
+            .map_or(0.0, |own| {
+                let before = rules(index.wrapping_sub(1)).and_then(|before| before.location);
+                if before.is_some() && before == own.location {
+                    0.0
+                } else {
+                    own.setup_s
+                }
+            })
+    }
+
     /// At the end of the day, or to reload for the trip that begins with the stop of index `next`.
     fn reach_depot(&self, state: &mut State, next: Option<usize>, times: &mut Times) {
         (times.arrive_s, times.start_s) = (state.now_s, state.now_s);
         let closes = next.map_or(self.shift.end_by_s, |_| {
-            self.problem.depots[usize::from(self.shift.depot)].window[1]
+            self.problem.closing_s(usize::from(self.shift.depot))
         });
         state.excess_s += beyond(state.now_s - closes);
         if let Some(next) = next {

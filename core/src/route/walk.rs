@@ -4,7 +4,7 @@
 //! rule reads its result.
 
 use super::clock::Clock;
-use super::day;
+
 use super::network::Network;
 use super::passage::{Passage, Pause};
 use super::paths::{self, Paths};
@@ -14,10 +14,11 @@ use super::shift::Shift;
 use super::step::Day;
 use super::truck::Truck;
 use crate::arena::Arena;
-use crate::error::{Error, Subject, at_most};
+use crate::error::{Error, at_most};
 use crate::limits;
 use crate::model::fleet::{Amounts, Shipment};
 use crate::model::problem::{Client, Problem};
+use crate::model::progress::Place;
 use crate::travel::leg::{Leg, Point};
 use crate::travel::streets::Objective;
 
@@ -77,12 +78,50 @@ impl<'w> Walk<'w> {
         shipment(self.problem, self.shipment_of, client)
     }
 
-    pub(crate) fn end_s(&self) -> f64 {
-        self.passages[self.stops.len()].arrive_s
+    /// The legs that it drives before it next loads at a depot, if it is in the middle of a trip.
+    pub(crate) fn legs_on_road(&self) -> usize {
+        let first_trip = self
+            .trips()
+            .next()
+            .filter(|_| self.shift.is_on_road(self.problem));
+        first_trip.map_or(0, |clients| clients.len() + 1)
     }
 
+    /// The greatest load, and the leg that has it. A truck that is out is judged only where its load grows.
+    pub(crate) fn peak(&self, load: impl Fn(&Passage) -> f64) -> Option<(usize, f64)> {
+        let (loads, on_road) = (
+            self.passages.iter().map(&load).enumerate(),
+            self.legs_on_road(),
+        );
+        loads
+            .filter(|&(leg, now)| {
+                leg >= on_road || (leg > 0 && now > load(&self.passages[leg - 1]))
+            })
+            .reduce(|a, b| if b.1 > a.1 { b } else { a })
+    }
+
+    pub(crate) fn end_s(&self) -> f64 {
+        self.passages[self.passages.len() - 1].arrive_s
+    }
+
+    /// For a truck that has left before, from when it may go on.
     pub(crate) fn duration_s(&self) -> f64 {
-        self.end_s() - self.passages[0].depart_s
+        self.end_s() - self.shift.counted_from_s(self.passages[0].depart_s)
+    }
+
+    /// A whole day whose passages are known. Only its figures mean anything.
+    pub(crate) fn replay(problem: &'w Problem, run: &Run, passages: &'w [Passage]) -> Self {
+        let shift = Run { trip: None, ..*run }.shift(problem);
+        Self {
+            problem,
+            shift,
+            truck: shift.truck(problem, run.vehicle_type),
+            stops: &[],
+            passages,
+            pauses: &[],
+            shipment_of: &[],
+            missing_road: None,
+        }
     }
 }
 
@@ -144,15 +183,15 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// The fastest leg between two sites, with the stretches of its path if there are zones.
+    /// The fastest leg between two places, with the stretches of its path if there are zones.
     pub fn fastest(
         &mut self,
         problem: &Problem,
-        sites: [usize; 2],
+        places: [Place; 2],
         stretch: impl FnMut(Point, f64),
     ) -> Option<Leg> {
         self.network
-            .trace(problem, sites, Objective::FASTEST, stretch)
+            .between(problem, places, Objective::FASTEST, stretch)
     }
 
     /// Returns how many there are.
@@ -167,60 +206,16 @@ impl<'a> Walker<'a> {
         at_most("stops on a route", count, self.stops.len()).map(|()| count)
     }
 
-    /// Walks through `stops` with the truck of `run`. Every index must be valid. A route that
-    /// cannot keep its limits is timed to be as little late as it can.
+    /// Walks through `stops` in a shift. Every index must be valid. A route that cannot keep its
+    /// limits is timed to be as little late as it can.
     pub fn walk<'w>(
         &'w mut self,
         problem: &'w Problem,
-        run: &Run,
+        (shift, vehicle_type): (Shift, usize),
         stops: impl Iterator<Item = u32>,
     ) -> Result<Walk<'w>, Error> {
         let count = self.store(stops)?;
-        let under_way = run.trip.and_then(|trip| day::trip_shift(problem, trip));
-        let shift =
-            under_way.unwrap_or_else(|| day::depot_shift(problem, run.depot, run.vehicle_type));
-        Ok(self.walk_stored(problem, shift, run.vehicle_type, count))
-    }
-
-    /// Takes a whole route's passages as they are given, one more than `stops`.
-    pub fn replay<'w>(
-        &'w mut self,
-        problem: &'w Problem,
-        run: &Run,
-        passages: &[Passage],
-    ) -> Result<Walk<'w>, Error> {
-        let count = self.store(run.all_stops())?;
-        Subject::Options.require(
-            passages.len() == count + 1,
-            "a route needs one passage more than stops",
-        )?;
-        self.passages[..=count].copy_from_slice(passages);
-        let shift = day::depot_shift(problem, run.depot, run.vehicle_type);
-        Ok(self.result(
-            problem,
-            (shift, shift.truck(problem, run.vehicle_type)),
-            [count, 0],
-            None,
-        ))
-    }
-
-    fn result<'w>(
-        &'w self,
-        problem: &'w Problem,
-        (shift, truck): (Shift, Truck<'w>),
-        [stops, pauses]: [usize; 2],
-        missing_road: Option<[usize; 2]>,
-    ) -> Walk<'w> {
-        Walk {
-            problem,
-            shift,
-            truck,
-            stops: &self.stops[..stops],
-            passages: &self.passages[..=stops],
-            pauses: &self.pauses[..pauses],
-            shipment_of: self.shipment_of,
-            missing_road,
-        }
+        Ok(self.walk_stored(problem, shift, vehicle_type, count))
     }
 
     fn walk_stored<'w>(
@@ -231,7 +226,10 @@ impl<'a> Walker<'a> {
         count: usize,
     ) -> Walk<'w> {
         let truck = shift.truck(problem, vehicle_type);
-        self.set_loads(problem, &shift, count);
+        let on_board = shift
+            .is_on_road(problem)
+            .then_some((shift.on_board_kg, truck.used.load));
+        self.set_loads(problem, on_board, count);
         let missing_road = self.set_legs(problem, &shift, vehicle_type, count);
         let pauses = self.set_times(problem, (&shift, &truck), vehicle_type, count);
         let burn = truck
@@ -242,11 +240,21 @@ impl<'a> Walker<'a> {
         for passage in &mut self.passages[..=count] {
             passage.fuel_l = burn.of(&passage.leg, passage.load_kg);
         }
-        self.result(problem, (shift, truck), [count, pauses], missing_road)
+        Walk {
+            problem,
+            shift,
+            truck,
+            stops: &self.stops[..count],
+            passages: &self.passages[..=count],
+            pauses: &self.pauses[..pauses],
+            shipment_of: self.shipment_of,
+            missing_road,
+        }
     }
 
-    /// Each trip leaves with its deliveries, and unloads everything at its end.
-    fn set_loads(&mut self, problem: &Problem, shift: &Shift, count: usize) {
+    /// Each trip leaves with its deliveries, unless it has begun with what is `on_board`, and
+    /// unloads everything at its end.
+    fn set_loads(&mut self, problem: &Problem, mut on_board: Option<(f64, Amounts)>, count: usize) {
         let add = |load: &mut (f64, Amounts), sign: f64, kg: f64, amounts: &Amounts| {
             load.0 += sign * kg;
             load.1
@@ -269,10 +277,13 @@ impl<'a> Walker<'a> {
                     problem.rules_of_client(index as usize),
                 )
             });
-            let mut load = (shift.on_board_kg, Amounts::default());
-            for (_, client, rules) in clients.clone().filter(|_| !shift.has_begun()) {
-                add(&mut load, 1.0, client.delivery_kg, &rules.delivery);
-            }
+            let mut load = on_board.take().unwrap_or_else(|| {
+                let mut load = (0.0, Amounts::default());
+                clients.clone().for_each(|(_, client, rules)| {
+                    add(&mut load, 1.0, client.delivery_kg, &rules.delivery)
+                });
+                load
+            });
             set(load);
             for (index, client, rules) in clients {
                 add(&mut load, -1.0, client.delivery_kg, &rules.delivery);

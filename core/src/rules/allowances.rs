@@ -10,6 +10,7 @@ use crate::error::{AMOUNT, Error, Subject, TIME};
 use crate::instance::Instance;
 use crate::model::problem::Problem;
 use crate::route::passage::GRACE_S;
+use crate::route::truck::Truck;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::VehicleId;
@@ -42,13 +43,12 @@ fn validate(problem: &Problem) -> Result<(), Error> {
 }
 
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    let (rules, legs) = (
-        walk.truck.rules,
-        walk.passages().iter().map(|passage| passage.leg),
-    );
-    let (km, seconds) = legs.fold((0.0, 0.0), |(km, seconds), leg| {
+    let (rules, used) = (walk.truck.rules, walk.truck.used);
+    let legs = walk.passages().iter().map(|passage| passage.leg);
+    let (km, seconds) = legs.fold((used.distance_km, used.driving_s), |(km, seconds), leg| {
         (km + leg.metres / 1000.0, seconds + leg.seconds)
     });
+    let stops = used.stops as usize + walk.visits().count();
     if km > rules.max_distance_km + GRACE_KM {
         report(Violation::new(
             "distance",
@@ -65,14 +65,11 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
             |f, found, limit| write!(f, "drives for {found} s, but may drive for {limit} s"),
         ));
     }
-    if let Some(most) = rules
-        .max_stops
-        .filter(|&most| walk.visits().count() > most as usize)
-    {
+    if let Some(most) = rules.max_stops.filter(|&most| stops > most as usize) {
         report(Violation::new(
             "stops",
             None,
-            [walk.visits().count() as f64, f64::from(most)],
+            [stops as f64, f64::from(most)],
             |f, found, limit| write!(f, "has more stops ({found}) than it may have ({limit})"),
         ));
     }
@@ -107,19 +104,28 @@ impl<'a> Rule<'a> for Allowances<'a> {
         // With zones the search's paths are the fastest, and the walk may find shorter ones.
         let has_paths = problem.travel.zone_speeds().is_some();
         Self(Table::new(fleet.vehicle_count, arena, |vehicle| {
-            let rules = fleet.truck(problem, vehicle).rules;
+            let Truck {
+                rules,
+                used,
+                reloads_left,
+                ..
+            } = fleet.truck(problem, vehicle);
             Allowance {
                 metres: if has_paths {
                     f32::INFINITY
                 } else {
-                    (rules.max_distance_km * 1000.0 * ROUNDING + 1.0) as f32
+                    ((rules.max_distance_km - used.distance_km) * 1000.0 * ROUNDING + 1.0) as f32
                 },
                 ticks: time
-                    .limit(rules.max_driving_s * rules.speed_factor * ROUNDING)
+                    .limit(
+                        (rules.max_driving_s - used.driving_s).max(0.0)
+                            * rules.speed_factor
+                            * ROUNDING,
+                    )
                     .to_f32(),
-                stops: rules
-                    .max_stops
-                    .map_or(u32::MAX, |most| most.saturating_add(rules.max_reloads)),
+                stops: rules.max_stops.map_or(u32::MAX, |most| {
+                    most.saturating_sub(used.stops).saturating_add(reloads_left)
+                }),
             }
         }))
     }

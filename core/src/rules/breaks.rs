@@ -64,9 +64,11 @@ fn validate(problem: &Problem) -> Result<(), Error> {
 
 fn check_breaks(walk: &Walk, report: &mut dyn FnMut(Violation)) {
     let (depart_s, mut pauses) = (walk.passages()[0].depart_s, walk.pauses().iter());
-    for (index, owed) in walk.truck.rules.breaks.iter().enumerate() {
+    for owed in walk.truck.breaks.iter() {
         let [opens, closes] = owed.window;
-        if depart_s + GRACE_S >= opens || walk.end_s() <= closes + GRACE_S {
+        if (!walk.shift.has_begun() && depart_s + GRACE_S >= opens)
+            || walk.end_s() <= closes + GRACE_S
+        {
             continue;
         }
         let start_s = pauses
@@ -79,7 +81,13 @@ fn check_breaks(walk: &Walk, report: &mut dyn FnMut(Violation)) {
                     "cannot take a break until {found} s, but must by {limit} s"
                 )
             });
-            report(violation.about(index));
+            let index = walk
+                .truck
+                .rules
+                .breaks
+                .iter()
+                .position(|other| other == owed);
+            report(violation.about(index.unwrap_or(0)));
         }
     }
 }
@@ -88,7 +96,11 @@ fn check_rest(walk: &Walk, report: &mut dyn FnMut(Violation)) {
     let Some(rest) = walk.truck.rules.rest else {
         return;
     };
-    let (mut pauses, mut driven_s, mut longest_s) = (walk.pauses().iter().peekable(), 0.0, 0.0f64);
+    let (mut pauses, mut driven_s, mut longest_s) = (
+        walk.pauses().iter().peekable(),
+        walk.truck.since_rest_s(),
+        0.0f64,
+    );
     for (passage, index) in walk.passages().iter().zip(0..) {
         let (mut now_s, mut left_s) = (passage.depart_s, passage.leg.seconds);
         while let Some(pause) = pauses.next_if(|pause| pause.passage == index) {

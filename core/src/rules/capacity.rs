@@ -14,7 +14,7 @@ use crate::instance::demand::Demand;
 use crate::model::problem::Problem;
 use crate::route::walk::Walk;
 use crate::table::Table;
-use crate::units::{Load, Node, ShiftId, VehicleId};
+use crate::units::{Load, Node, ShiftId, UNLIMITED, VehicleId};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "capacity",
@@ -51,23 +51,15 @@ pub(super) fn exceeds(kg: f64, limit_kg: f64) -> bool {
     kg > limit_kg * (1.0 + 1e-12) + 9e-7
 }
 
-fn peak_kg(walk: &Walk) -> f64 {
-    walk.passages()
-        .iter()
-        .map(|passage| passage.load_kg)
-        .fold(0.0, f64::max)
-}
-
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    let (peak_kg, capacity_kg) = (peak_kg(walk), walk.truck.vehicle.capacity_kg);
-    if exceeds(peak_kg, capacity_kg) {
-        let leg = walk
-            .passages()
-            .iter()
-            .position(|passage| passage.load_kg == peak_kg);
+    let capacity_kg = walk.truck.vehicle.capacity_kg;
+    if let Some((leg, peak_kg)) = walk
+        .peak(|passage| passage.load_kg)
+        .filter(|&(_, kg)| exceeds(kg, capacity_kg))
+    {
         report(Violation::new(
             "capacity",
-            leg.and_then(|leg| walk.client_before(leg)),
+            walk.client_before(leg),
             [peak_kg, capacity_kg],
             |f, found, limit| write!(f, "carries {found} kg, but may carry {limit} kg"),
         ));
@@ -75,7 +67,11 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
 }
 
 fn measure(walk: &Walk, figures: &mut Figures) {
-    figures.peak_kg += peak_kg(walk);
+    figures.peak_kg += walk
+        .passages()
+        .iter()
+        .map(|passage| passage.load_kg)
+        .fold(0.0, f64::max);
 }
 
 /// What a type can carry in all the trips of its day. The walk sees to each trip.
@@ -137,7 +133,8 @@ impl<'a> Rule<'a> for Capacity<'a> {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct LoadSummary {
-    /// What it has gained by the end, and at most on the way.
+    /// What it has gained by the end, and at most where it grows. A truck that has been overloaded
+    /// against the plan may therefore still deliver.
     change: Load,
     peak: Load,
 }
@@ -147,7 +144,11 @@ impl LoadSummary {
     fn of(change: Load) -> Self {
         Self {
             change,
-            peak: change.max(Load::ZERO),
+            peak: if change > Load::ZERO {
+                change
+            } else {
+                Load(-UNLIMITED)
+            },
         }
     }
 }
@@ -194,7 +195,15 @@ impl<'a> Rule<'a> for PeakLoad<'a> {
 
     #[inline(always)]
     fn start(&self, shift: ShiftId) -> LoadSummary {
-        LoadSummary::of(self.on_board[shift])
+        LoadSummary {
+            change: self.on_board[shift],
+            peak: Load::ZERO,
+        }
+    }
+
+    #[inline(always)]
+    fn end(&self, _: ShiftId) -> LoadSummary {
+        LoadSummary::of(Load::ZERO)
     }
 
     #[inline(always)]

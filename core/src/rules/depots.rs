@@ -13,7 +13,7 @@ use crate::instance::Instance;
 use crate::instance::demand::{Demand, RouteDepots};
 use crate::journal::Journal;
 use crate::limits;
-use crate::model::day::TripStatus;
+
 use crate::model::problem::Problem;
 use crate::route::day;
 use crate::route::walk::Walk;
@@ -51,13 +51,11 @@ fn validate(problem: &Problem) -> Result<(), Error> {
 /// pickups where it ends.
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
     let (problem, start) = (walk.problem, usize::from(walk.shift.depot));
-    let [mut sent_kg, mut received_kg] = day::used_of(problem, start);
-    for (_, client, _) in walk.visits() {
-        sent_kg += if walk.shift.has_begun() {
-            0.0
-        } else {
-            client.delivery_kg
-        };
+    let (mut sent_kg, mut received_kg) = (0.0, 0.0);
+    for (index, client, _) in walk.visits() {
+        if day::source(problem, index).is_loaded_at_depot() {
+            sent_kg += client.delivery_kg;
+        }
         received_kg += client.pickup_kg;
     }
     let end = walk.shift.end(problem);
@@ -69,10 +67,18 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
     let taken_on_kg = last_trip.iter().fold(0.0, |kg, &client| {
         kg + problem.clients[client as usize].pickup_kg
     });
-    for (depot, kg) in [(start, sent_kg.max(received_kg - taken_on_kg))]
+    let flows = [(start, [sent_kg, received_kg - taken_on_kg])]
         .into_iter()
-        .chain(end.map(|end| (end, taken_on_kg)))
+        .chain(end.map(|end| (end, [0.0, taken_on_kg])));
+    for (depot, added) in flows.filter(|&(depot, _)| problem.depots[depot].capacity_kg.is_finite())
     {
+        // What has happened may be too much already, but only more of it is a fault.
+        let past = day::turnover(problem, depot);
+        let totals = added
+            .into_iter()
+            .zip([past.sent_kg, past.received_kg])
+            .filter(|&(added, _)| exceeds(added, 0.0));
+        let kg = totals.fold(0.0, |most: f64, (added, past)| most.max(added + past));
         let capacity_kg = problem.depots[depot].capacity_kg;
         if exceeds(kg, capacity_kg) {
             report(Violation::new(
@@ -89,10 +95,7 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
 
 /// What opening a depot still costs: nothing once a truck has left it.
 pub(crate) fn opening_cost(problem: &Problem, depot: usize) -> f64 {
-    let mut left = day::trips(problem)
-        .iter()
-        .filter(|trip| trip.status != TripStatus::AtDepot);
-    if left.any(|trip| usize::from(trip.depot) == depot) {
+    if day::turnover(problem, depot).is_open {
         0.0
     } else {
         problem.depots[depot].opening_cost
@@ -179,8 +182,8 @@ impl DepotUse {
 pub(crate) struct DepotLedger<'a> {
     pub uses: Journal<'a, DepotId, DepotUse>,
     pub opening_costs: Table<'a, DepotId, f64>,
-    /// The capacities, less what the trucks that have left have used of them.
-    rooms: Table<'a, DepotId, Demand>,
+    /// What the trucks that have left have used. A depot that they have opened counts as having a route.
+    at_first: Table<'a, DepotId, DepotUse>,
     /// `usize::MAX` unless it is fewer than there are depots.
     pub most_open: usize,
 }
@@ -188,31 +191,37 @@ pub(crate) struct DepotLedger<'a> {
 impl<'a> DepotLedger<'a> {
     pub fn new(instance: &Instance, arena: &mut Arena<'a>) -> Self {
         let (problem, load, depots) = (&instance.problem, &instance.load, instance.depots().len());
-        let rooms = Table::new(depots, arena, |depot: DepotId| {
-            let capacity = load.limit(problem.depots[depot.index()].capacity_kg);
+        let at_first = Table::new(depots, arena, |depot: DepotId| {
+            let (capacity, past) = (
+                load.limit(problem.depots[depot.index()].capacity_kg),
+                day::turnover(problem, depot.index()),
+            );
             let [delivery, pickup] =
-                day::used_of(problem, depot.index()).map(|kg| capacity.above(load.amount(kg)));
-            Demand { delivery, pickup }
+                [past.sent_kg, past.received_kg].map(|kg| capacity.above(load.amount(kg)));
+            DepotUse {
+                room: Demand { delivery, pickup },
+                routes: u64::from(past.is_open),
+            }
         });
+        let open = at_first.iter().filter(|depot| depot.is_used()).count();
         Self {
             uses: Journal::new(depots, arena),
             opening_costs: Table::new(depots, arena, |depot: DepotId| {
                 opening_cost(problem, depot.index())
             }),
-            rooms,
+            at_first,
             most_open: problem
                 .max_open_depots
-                .map(|most| most as usize)
+                .map(|most| open.max(most as usize))
                 .filter(|&most| most < depots)
                 .unwrap_or(usize::MAX),
         }
     }
 
-    pub fn clear(&mut self) {
-        self.uses.reset(|depot| DepotUse {
-            room: self.rooms[depot],
-            routes: 0,
-        });
+    /// Returns how many depots are open even so.
+    pub fn clear(&mut self) -> usize {
+        self.uses.reset(|depot| self.at_first[depot]);
+        self.at_first.iter().filter(|depot| depot.is_used()).count()
     }
 
     /// The excess that so much more on a route would add.

@@ -29,6 +29,7 @@ use crate::model::day::{Day, Order, Trip};
 use crate::model::fleet::{ClientRules, Shipment, VehicleRules};
 use crate::model::prices::Prices;
 use crate::model::problem::{Client, Depot, Problem, VehicleType};
+use crate::route::day;
 use crate::route::walk::Walk;
 use allowances::Allowances;
 use capacity::{Capacity, PeakLoad};
@@ -54,8 +55,8 @@ const BASIC: [Definition; 9] = [
     stability::DEFINITION,
 ];
 
-/// The rules of a real fleet. Only the default search keeps them, and not in mid-day.
-const FLEET: [Definition; 17] = [
+/// The rules of a real fleet. Only the default search keeps them.
+const FLEET: [Definition; 19] = [
     prices::DEFINITION,
     shifts::DEFINITION,
     shifts::SPEED,
@@ -69,6 +70,8 @@ const FLEET: [Definition; 17] = [
     windows::DEFINITION,
     windows::LATENESS,
     windows::BUFFER,
+    windows::RETRY,
+    windows::SETUP,
     service::PRIORITIES,
     service::OPTIONAL,
     shipments::DEFINITION,
@@ -182,6 +185,9 @@ fn every_field_has_a_rule(
         trips: _cargo,
         orders: _cargo_too,
         change_cost: _stability,
+        progress: _allowances,
+        turnover: _depots,
+        max_overtime_s: _time_too,
     } = day;
     let Trip {
         depot: _depots,
@@ -195,6 +201,9 @@ fn every_field_has_a_rule(
         status: _cargo,
         trip: _cargo_too,
         rank: _stability,
+        reloads: _reloads,
+        depot: _,
+        waives_buffer: _windows,
     } = order;
     let ClientRules {
         delivery: _units,
@@ -205,6 +214,9 @@ fn every_field_has_a_rule(
         max_late_s: _windows_too,
         priority: _service,
         skip_cost: _service_too,
+        retry_s: _,
+        setup_s: _,
+        location: _,
     } = client_rules[0];
     let VehicleRules {
         depot: _shifts,
@@ -260,8 +272,11 @@ impl Problem<'_> {
             .iter()
             .chain(&BASIC)
             .try_for_each(|rule| (rule.validate)(self))?;
-        self.day
-            .map_or(Ok(()), |_| require_basic(self, "replanning"))
+        if day::has_progress(self) {
+            Ok(())
+        } else {
+            require_basic(self, "a day without the progress of its trucks")
+        }
     }
 
     /// The names of the rules that the problem uses, such as `time` and `fuel`. A device takes a

@@ -9,6 +9,7 @@ use crate::error::{Error, Subject, TIME};
 use crate::instance::demand::Demand;
 use crate::instance::nodes::Nodes;
 use crate::model::problem::Problem;
+use crate::route::day;
 use crate::route::passage::GRACE_S;
 use crate::route::run::Run;
 use crate::route::walk::Walk;
@@ -37,6 +38,7 @@ pub(super) const RELEASE: Definition = Definition {
             .any(|rules| rules.release_s > 0.0)
     },
     kept_by: KeptBy::Walking,
+    check: check_release,
     ..Definition::BARE
 };
 
@@ -51,7 +53,7 @@ fn validate(problem: &Problem) -> Result<(), Error> {
 }
 
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    let closes = walk.problem.depots[usize::from(walk.shift.depot)].window[1];
+    let closes = walk.problem.closing_s(usize::from(walk.shift.depot));
     let mut reloads = 0;
     for (_, passage) in walk
         .stops
@@ -74,13 +76,33 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
             ));
         }
     }
-    if reloads > walk.truck.rules.max_reloads {
+    if reloads > walk.truck.reloads_left {
         report(Violation::new(
             "reloads",
             None,
-            [reloads, walk.truck.rules.max_reloads].map(f64::from),
+            [reloads, walk.truck.reloads_left].map(f64::from),
             |f, found, limit| write!(f, "reloads {found} times, but may reload {limit} times"),
         ));
+    }
+}
+
+/// A trip that has begun cannot be held back, so it takes on no order that was released since.
+fn check_release(walk: &Walk, report: &mut dyn FnMut(Violation)) {
+    for (client, ..) in walk.visits().take(walk.legs_on_road().saturating_sub(1)) {
+        let (release_s, left_s) = (
+            walk.problem.rules_of_client(client).release_s,
+            walk.truck.used.since_s,
+        );
+        if release_s > left_s + GRACE_S
+            && day::current_trip(walk.problem, client) != Some(walk.shift.trip)
+        {
+            report(Violation::new(
+                "release",
+                Some(client),
+                [left_s, release_s],
+                |f, found, limit| write!(f, "left at {found} s, before the release at {limit} s"),
+            ));
+        }
     }
 }
 

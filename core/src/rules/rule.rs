@@ -78,7 +78,7 @@ pub struct Figures {
 pub struct Violation {
     /// The rule, and which of its limits: `capacity`, `units`, `skills`, `window`, `return`,
     /// `duration`, `distance`, `driving`, `stops`, `reloads`, `break`, `rest`, `shipment`, `road`,
-    /// `cargo`, `home depot`, `depot capacity` or `count`. Later versions may add names.
+    /// `release`, `cargo`, `home depot`, `depot capacity` or `count`. Later versions may add names.
     pub rule: &'static str,
     /// The client at which it is broken, if it is at one.
     pub client: Option<usize>,

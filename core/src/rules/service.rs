@@ -1,5 +1,8 @@
 //! Whom to serve. Among the clients that are not optional, a plan serves the highest sum of
 //! priorities, and then the most. An optional client is left out at a price.
+//!
+//! In mid-day a client of the old plan has been promised a visit. It then counts for more than all
+//! the other orders of its priority together, and is no longer optional.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -8,6 +11,7 @@ use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject};
 use crate::instance::Instance;
 use crate::model::problem::Problem;
+use crate::route::day;
 use crate::table::Table;
 use crate::units::{Id, Node};
 
@@ -48,6 +52,73 @@ pub(crate) struct Loss {
     pub cost: f32,
 }
 
+const LEVELS: usize = 101;
+/// Keeps the sum of all pressures within 64 bits.
+const MOST_WEIGHT: u64 = 1 << 30;
+
+fn is_promised(problem: &Problem, client: usize) -> bool {
+    problem
+        .day
+        .is_some_and(|day| day.orders[client].trip.is_some())
+}
+
+/// The shortfall of an order at each priority.
+struct Weights {
+    unpromised: [u32; LEVELS],
+    promised: [u32; LEVELS],
+    optional_promise: u32,
+    /// There are orders of both kinds.
+    guards_promises: bool,
+}
+
+impl Weights {
+    #[inline(never)]
+    fn new(problem: &Problem) -> Self {
+        // At first these count the orders.
+        let (mut unpromised, mut promised, mut optional) = ([0u32; LEVELS], [0u32; LEVELS], 0);
+        for client in (0..problem.clients.len()).filter(|&client| day::is_wanted(problem, client)) {
+            let rules = problem.rules_of_client(client);
+            match (is_promised(problem, client), rules.skip_cost) {
+                (true, None) => promised[usize::from(rules.priority)] += 1,
+                (false, None) => unpromised[usize::from(rules.priority)] += 1,
+                (is_promised, Some(_)) => optional += u32::from(is_promised),
+            }
+        }
+        let has_promises = optional > 0 || promised != [0; LEVELS];
+        let guards_promises = has_promises && unpromised != [0; LEVELS];
+        let optional_promise = 1 + if has_promises { unpromised[0] } else { 0 };
+        let promise = u64::from(optional_promise) * (1 + u64::from(optional > 0));
+        let point = (problem.clients.len() as u64 + 1) * promise;
+        // All unpromised orders so far together, and the weightiest promise of a lower priority.
+        let (mut others, mut highest) = (0, 0);
+        for (priority, (unpromised, promised)) in
+            (0..).zip(unpromised.iter_mut().zip(&mut promised))
+        {
+            let weight = 1 + priority * point;
+            let own = weight.max(highest + 1).min(MOST_WEIGHT);
+            others += own * u64::from(*unpromised);
+            let kept = (weight + others).max(promise).min(MOST_WEIGHT);
+            highest = if *promised > 0 { kept } else { highest };
+            (*unpromised, *promised) = (own as u32, kept as u32);
+        }
+        Self {
+            unpromised,
+            promised,
+            optional_promise,
+            guards_promises,
+        }
+    }
+
+    fn of(&self, problem: &Problem, client: usize) -> u32 {
+        let rules = problem.rules_of_client(client);
+        match (is_promised(problem, client), rules.skip_cost) {
+            (true, None) => self.promised[usize::from(rules.priority)],
+            (false, None) => self.unpromised[usize::from(rules.priority)],
+            (is_promised, Some(_)) => u32::from(is_promised) * self.optional_promise,
+        }
+    }
+}
+
 /// The loss of each stop, and how urgent the search finds it at the moment.
 pub(crate) struct Losses<'a> {
     /// Empty where every client is like any other.
@@ -59,22 +130,13 @@ pub(crate) struct Losses<'a> {
 impl<'a> Losses<'a> {
     pub fn new(instance: &Instance, arena: &mut Arena<'a>) -> Self {
         let Instance { problem, nodes, .. } = instance;
-        let of_client = |client| {
-            let rules = problem.rules_of_client(client);
-            let shortfall = 1 + u32::from(rules.priority) * (problem.clients.len() as u32 + 1);
-            rules.skip_cost.map_or(
-                Loss {
-                    shortfall,
-                    cost: 0.0,
-                },
-                |cost| Loss {
-                    shortfall: 0,
-                    cost: cost as f32,
-                },
-            )
+        let weights = Weights::new(problem);
+        let of_client = |client| Loss {
+            shortfall: weights.of(problem, client),
+            cost: problem.rules_of_client(client).skip_cost.unwrap_or(0.0) as f32,
         };
         let has_optional = (OPTIONAL.is_used)(problem);
-        let len = if has_optional || (PRIORITIES.is_used)(problem) {
+        let len = if has_optional || (PRIORITIES.is_used)(problem) || weights.guards_promises {
             nodes.len()
         } else {
             0

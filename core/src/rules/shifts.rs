@@ -59,11 +59,12 @@ fn validate(problem: &Problem) -> Result<(), Error> {
 }
 
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
-    if walk
-        .truck
-        .rules
-        .depot
-        .is_some_and(|home| home != usize::from(walk.shift.depot))
+    if !walk.shift.has_begun()
+        && walk
+            .truck
+            .rules
+            .depot
+            .is_some_and(|home| home != usize::from(walk.shift.depot))
     {
         report(Violation::new("home depot", None, [0.0; 2], |f, _, _| {
             f.write_str("starts at another depot than its own")

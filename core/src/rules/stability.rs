@@ -78,7 +78,7 @@ impl<'a> Rule<'a> for Stability<'a> {
                 })
             }),
             old_shifts: Table::new(needed(fleet.old_routes), arena, |slot| {
-                fleet.old_shift(problem, slot)
+                fleet.old_shift(problem, slot).unwrap_or(ShiftId::NONE)
             }),
             ends: arena.take_cells(needed(nodes.stops().len())),
         }

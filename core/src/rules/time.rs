@@ -10,6 +10,7 @@ use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::limits;
 use crate::model::problem::Problem;
+use crate::route::day;
 use crate::route::passage::GRACE_S;
 use crate::route::truck::Truck;
 use crate::route::walk::Walk;
@@ -71,11 +72,13 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
         walk.shift.end_by_s,
         |f, found, limit| write!(f, "is back at {found} s, but must be back by {limit} s"),
     );
+    let trip = day::trips(walk.problem).get(usize::from(walk.shift.trip));
+    let elapsed_s = trip.map_or(0.0, |trip| walk.shift.departure[0] - trip.departed_s);
     keep(
         "duration",
         None,
-        walk.shift.elapsed_s + walk.duration_s(),
-        walk.shift.elapsed_s + walk.truck.vehicle.max_duration_s,
+        elapsed_s + walk.duration_s(),
+        elapsed_s + walk.truck.vehicle.max_duration_s,
         |f, found, limit| write!(f, "takes {found} s, but may take {limit} s"),
     );
 }
@@ -84,9 +87,15 @@ fn measure(walk: &Walk, figures: &mut Figures) {
     let wait_s: f64 = walk.passages().iter().map(|passage| passage.wait_s).sum();
     let prices = walk.truck.prices;
     figures.wait_s += wait_s;
-    figures.duration_s += walk.duration_s();
+    let duration_s = walk.duration_s()
+        + if walk.stops.is_empty() {
+            0.0
+        } else {
+            walk.shift.idle_s
+        };
+    figures.duration_s += duration_s;
     figures.cost.waiting += wait_s / 60.0 * prices.wait_per_min;
-    figures.cost.duration += walk.duration_s() / 60.0 * prices.duration_per_min;
+    figures.cost.duration += duration_s / 60.0 * prices.duration_per_min;
 }
 
 /// A stretch that is begun at `t`, no later than `latest_start`, is over at the later of
@@ -119,6 +128,9 @@ struct Terms {
     /// Prices of a tick. Waiting is part of the duration, and its price includes that.
     busy_price: f32,
     wait_price: f32,
+    /// What it costs to send a truck that is home out again, as its day then includes the time since.
+    restart_cost: f32,
+    padding: u32,
 }
 
 impl<'a> Rule<'a> for Time<'a> {
@@ -162,7 +174,7 @@ impl<'a> Rule<'a> for Time<'a> {
                     .map_or((0.0, reload_s, f64::INFINITY), |index| {
                         let client = &problem.clients[index];
                         (
-                            client.window[0].max(problem.rules_of_client(index).release_s),
+                            client.window[0].max(problem.not_before_s(index)),
                             client.service_s,
                             problem.latest_start_s(index),
                         )
@@ -197,6 +209,7 @@ impl<'a> Rule<'a> for Time<'a> {
             ]
         });
         let vehicles = Table::new(fleet.vehicle_count, arena, |vehicle| {
+            let idle_s = fleet.shift_of(problem, vehicle).idle_s;
             let Truck {
                 vehicle, prices, ..
             } = fleet.truck(problem, vehicle);
@@ -204,6 +217,8 @@ impl<'a> Rule<'a> for Time<'a> {
                 max_duration: limit(vehicle.max_duration_s),
                 busy_price: price(prices.duration_per_min),
                 wait_price: price(prices.duration_per_min + prices.wait_per_min),
+                restart_cost: (prices.duration_per_min * idle_s / 60.0) as f32,
+                padding: 0,
             }
         });
         let least_price = vehicles
@@ -261,7 +276,7 @@ impl<'a> Rule<'a> for Time<'a> {
     fn assess(
         &self,
         route: TimeSummary,
-        _: &Totals,
+        totals: &Totals,
         vehicle: VehicleId,
         assessment: &mut Assessment,
     ) {
@@ -273,7 +288,12 @@ impl<'a> Rule<'a> for Time<'a> {
             route.busy.max(route.earliest_end - route.latest_start)
         };
         let waiting = terms.wait_price * (duration - route.busy).to_f32();
-        assessment.cost += terms.busy_price * route.busy.to_f32() + waiting;
+        let restart = if totals.stops > 0 {
+            terms.restart_cost
+        } else {
+            0.0
+        };
+        assessment.cost += terms.busy_price * route.busy.to_f32() + waiting + restart;
         assessment.avoidable += waiting;
         assessment.broken |= late | (duration > terms.max_duration);
     }

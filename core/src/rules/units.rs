@@ -11,6 +11,7 @@ use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::limits::UNITS;
 use crate::model::problem::Problem;
+use crate::route::day;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{Node, VehicleId};
@@ -62,13 +63,8 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
         .enumerate()
         .filter(|(_, capacity)| capacity.is_finite())
     {
-        let loads = walk
-            .passages()
-            .iter()
-            .map(|passage| passage.load[unit])
-            .enumerate();
-        if let Some((leg, peak)) = loads
-            .reduce(|a, b| if b.1 > a.1 { b } else { a })
+        if let Some((leg, peak)) = walk
+            .peak(|passage| passage.load[unit])
             .filter(|&(_, peak)| exceeds(peak, capacity))
         {
             let violation = Violation::new(
@@ -107,12 +103,20 @@ impl<'a> Rule<'a> for Units<'a> {
         } = instance;
         Self {
             stops: Table::new(nodes.len(), arena, |node| {
-                let rules = nodes
-                    .client(node)
-                    .map(|client| problem.rules_of_client(client));
-                rules.map_or(Sums::default(), |rules| {
-                    [rules.delivery, rules.pickup]
-                        .map(|amounts| amounts.map(|amount| amount as f32))
+                nodes.client(node).map_or(Sums::default(), |client| {
+                    let (rules, is_loaded) = (
+                        problem.rules_of_client(client),
+                        day::source(problem, client).is_loaded_at_depot(),
+                    );
+                    [
+                        if is_loaded {
+                            rules.delivery
+                        } else {
+                            [0.0; UNITS]
+                        },
+                        rules.pickup,
+                    ]
+                    .map(|amounts| amounts.map(|amount| amount as f32))
                 })
             }),
             capacities: Table::new(fleet.vehicle_count, arena, |vehicle| {

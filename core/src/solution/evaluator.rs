@@ -12,6 +12,9 @@ use crate::table::Table;
 use crate::travel::kind::Travel;
 use crate::units::{Id, Load, Node, ShiftId, Slot, UNLIMITED, VehicleId};
 
+/// Keeps the search from saving a truck's drive home by leaving it where no road leads there.
+const STRANDING_COST: f32 = 1e5;
+
 /// A route's assessment with the best vehicle that it can have.
 #[derive(Clone, Copy)]
 pub(super) struct Price {
@@ -196,13 +199,18 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
         let assessment = vehicle
             .some()
             .map(|vehicle| self.assess(summary, totals, vehicle));
+        let mut assessment = Assessment {
+            broken: false,
+            excess_load: Load::ZERO,
+            ..assessment.unwrap_or_default()
+        };
+        if vehicle != VehicleId::NONE && totals.missing_roads > 0 {
+            assessment.cost += STRANDING_COST;
+            assessment.avoidable += STRANDING_COST;
+        }
         Price {
             vehicle,
-            assessment: Assessment {
-                broken: false,
-                excess_load: Load::ZERO,
-                ..assessment.unwrap_or_default()
-            },
+            assessment,
         }
     }
 

@@ -89,10 +89,10 @@ impl Plan<'_> {
     /// Adds the open stops of the old plan in their old order. `buffer` holds every stop.
     pub fn add_old_plan(&mut self, buffer: &mut [Node]) {
         let (problem, sites) = (self.instance.problem, self.instance.nodes.sites);
-        let old_place = |stop: Node| {
-            let order = problem.day?.orders[sites[stop.index()] as usize - problem.depots.len()];
-            order.trip.zip(order.rank)
+        let order = |stop: Node| {
+            Some(problem.day?.orders[sites[stop.index()] as usize - problem.depots.len()])
         };
+        let old_place = |stop: Node| order(stop).and_then(|order| order.trip.zip(order.rank));
         let planned = self
             .instance
             .nodes
@@ -108,13 +108,30 @@ impl Plan<'_> {
         for stops in buffer[..count].chunk_by(|&a, &b| trip_of(a) == trip_of(b)) {
             let (fleet, index) = (&self.instance.fleet, trip_of(stops[0]));
             let trip = day::trips(&problem)[usize::from(index)];
-            let Some(slot) = fleet.slot_of(index) else {
+            let place = fleet.slot_of(index).and_then(|slot| {
+                let shift = fleet.old_shift(&problem, slot)?;
+                Some((
+                    slot,
+                    shift,
+                    fleet.vehicle_in(shift, usize::from(trip.vehicle_type))?,
+                ))
+            });
+            let Some((slot, shift, vehicle)) = place else {
                 continue;
             };
-            let shift = fleet.old_shift(&problem, slot);
-            if let Some(vehicle) = fleet.vehicle_in(shift, usize::from(trip.vehicle_type)) {
-                self.add_route(slot, shift, vehicle, stops.iter().copied());
-            }
+            let (reload, mut before) = (
+                self.instance
+                    .nodes
+                    .reloads_at(fleet.shifts[shift].depots.start)
+                    .next(),
+                0,
+            );
+            let with_reloads = stops.iter().flat_map(|&stop| {
+                let reloads = order(stop).map_or(0, |order| order.reloads);
+                let is_new_trip = core::mem::replace(&mut before, reloads) != reloads;
+                reload.filter(|_| is_new_trip).into_iter().chain([stop])
+            });
+            self.add_route(slot, shift, vehicle, with_reloads);
         }
     }
 

@@ -170,7 +170,8 @@ impl<'a> Plan<'a> {
         exact
             .map(|(vehicle, cost)| {
                 self.routes.assign(slot, vehicle);
-                self.routes.set_surcharge(slot, cost - route.cost);
+                self.routes
+                    .set_surcharge(slot, cost - route.cost + self.surcharge(slot));
             })
             .is_some()
     }
@@ -463,7 +464,8 @@ impl<'a> Plan<'a> {
     /// Completes a move. Returns whether the plan is acceptable.
     #[inline]
     pub fn settle(&mut self) -> bool {
-        let has_surcharges = self.has_surcharges();
+        // Where routes are walked, repricing has added them.
+        let has_surcharges = self.has_surcharges() && !self.walks_routes();
         for index in 0..self.routes.routes.changed().len() {
             let slot = self.routes.routes.changed()[index];
             let vehicles = self.instance.fleet.shifts[self.route(slot).shift].vehicles;
@@ -472,18 +474,18 @@ impl<'a> Plan<'a> {
                 self.reprice(slot);
             }
             if has_surcharges {
-                self.add_surcharge(slot);
+                self.routes.set_surcharge(slot, self.surcharge(slot));
             }
         }
         self.is_acceptable()
     }
 
-    fn add_surcharge(&mut self, slot: Slot) {
-        let (mut surcharge, route) = (0.0, self.route(slot));
-        if route.len() > 0 && self.is_sound(slot) {
-            surcharge = with_evaluator!(&self.evaluator, it => it.rules().surcharge(slot, route.shift, self.routes.stops(slot)));
+    fn surcharge(&self, slot: Slot) -> f32 {
+        let route = self.route(slot);
+        if route.len() == 0 || !self.has_surcharges() || !self.is_sound(slot) {
+            return 0.0;
         }
-        self.routes.set_surcharge(slot, surcharge);
+        with_evaluator!(&self.evaluator, it => it.rules().surcharge(slot, route.shift, self.routes.stops(slot)))
     }
 
     /// Keeps the changes since the last commit, and records the plan if it is the best so far.

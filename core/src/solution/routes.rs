@@ -233,13 +233,14 @@ impl<'a> Routes<'a> {
                 .map_or(vacant, |shift| Route::empty(instance, shift))
         });
         self.losses.relax();
-        self.depots.clear();
+        let open_depots = self.depots.clear();
         self.vehicles.clear();
         let trucks_out = instance.fleet.trucks_out;
         self.totals = PlanTotals {
             unserved,
             shortfall,
             pressure: shortfall,
+            open_depots,
             cost,
             lowest_vacancy: trucks_out,
             slots_used: trucks_out,

@@ -1,5 +1,5 @@
 //! Keeps the reloads of a route in order: each is a free node of the route's own depot, and has a
-//! stop on either side.
+//! stop on either side. Only a truck in the middle of a trip may go straight back to reload.
 
 use super::plan::Plan;
 use super::summaries::View;
@@ -34,11 +34,15 @@ impl Plan<'_> {
     pub(super) fn start_trip(&mut self, slot: Slot, prev: Node) -> Option<Node> {
         let reload = self.view().free_reload(slot)?;
         self.attach(reload, slot, prev);
-        Some(if self.routes.is_stop(prev) {
+        Some(if self.routes.is_stop(prev) || self.is_on_road(slot) {
             reload
         } else {
             prev
         })
+    }
+
+    fn is_on_road(&self, slot: Slot) -> bool {
+        self.instance.fleet.shifts[self.route(slot).shift].is_on_road()
     }
 
     #[inline(never)]
@@ -47,11 +51,9 @@ impl Plan<'_> {
         while self.routes.is_stop(next) {
             let (node, link, nodes) = (next, self.routes.links[next], &self.instance.nodes);
             next = link.next;
-            if nodes.is_reload(node)
-                && [link.prev, next]
-                    .into_iter()
-                    .any(|beside| nodes.client(beside).is_none())
-            {
+            let ends_trip = nodes.client(link.prev).is_some()
+                || (self.is_on_road(slot) && !self.routes.is_stop(link.prev));
+            if nodes.is_reload(node) && !(ends_trip && nodes.client(next).is_some()) {
                 self.detach(node);
             }
         }

@@ -16,7 +16,7 @@ use crate::parameters::walking::{MEMOS, MOST_CLIENTS_FOR_PATHS, TINY_MEMOS};
 use crate::route::run::Run;
 use crate::route::walk::Walker;
 use crate::rules::{self, reloads};
-use crate::units::{Id, Node, VehicleId};
+use crate::units::{Id, Node, ShiftId, VehicleId};
 
 /// A route's exact cost without the fixed one, or infinity if it breaks a rule.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -45,18 +45,20 @@ impl<'a> Walking<'a> {
         let has_exact_paths = problem.travel.zone_speeds().is_some()
             && problem.clients.len() <= MOST_CLIENTS_FOR_PATHS
             && problem.day.is_none();
-        (has_exact_paths || rules::needs_walking(problem)).then(|| Self {
-            walker: RefCell::new(Walker::new(problem, limits::STOPS, arena)),
-            memos: arena.take_cells(if instance.is_tiny() {
-                TINY_MEMOS
-            } else {
-                MEMOS
-            }),
-            tries_every_vehicle: instance.is_tiny()
-                || problem
-                    .vehicle_rules
-                    .iter()
-                    .any(|rules| rules.speed_factor != 1.0),
+        (has_exact_paths || instance.has_loose_clock || rules::needs_walking(problem)).then(|| {
+            Self {
+                walker: RefCell::new(Walker::new(problem, limits::STOPS, arena)),
+                memos: arena.take_cells(if instance.is_tiny() {
+                    TINY_MEMOS
+                } else {
+                    MEMOS
+                }),
+                tries_every_vehicle: instance.is_tiny()
+                    || problem
+                        .vehicle_rules
+                        .iter()
+                        .any(|rules| rules.speed_factor != 1.0),
+            }
         })
     }
 
@@ -85,10 +87,10 @@ impl<'a> Walking<'a> {
         let cost_with = |vehicle: VehicleId| {
             let vehicle_type = usize::from(fleet.types[vehicle]);
             let fits = heaviest <= load.limit(problem.vehicle_types[vehicle_type].capacity_kg);
-            let run = Run::new(route.depots.start.index(), vehicle_type, &[]);
+
             Some((
                 vehicle,
-                fits.then(|| self.cost(instance, &run, clients.clone()))
+                fits.then(|| self.cost(instance, (route.shift, vehicle_type), clients.clone()))
                     .filter(|cost| cost.is_finite())?,
             ))
         };
@@ -117,10 +119,10 @@ impl<'a> Walking<'a> {
     fn cost(
         &self,
         instance: &Instance,
-        run: &Run,
+        (shift, vehicle_type): (ShiftId, usize),
         clients: impl Iterator<Item = u32> + Clone,
     ) -> f64 {
-        let truck = mix(mix(0x243f_6a88_85a3_08d3, run.depot), run.vehicle_type);
+        let truck = mix(mix(0x243f_6a88_85a3_08d3, shift.index()), vehicle_type);
         let hash = clients
             .clone()
             .fold(truck, |hash, client| mix(hash, client as usize));
@@ -128,7 +130,11 @@ impl<'a> Walking<'a> {
         if memo.get().hash != hash {
             let mut walker = self.walker.borrow_mut();
             let walk = walker
-                .walk(&instance.problem, run, clients)
+                .walk(
+                    &instance.problem,
+                    (instance.fleet.exact[shift], vehicle_type),
+                    clients,
+                )
                 .ok()
                 .filter(|walk| walk.is_feasible());
             let cost = walk.map(|walk| walk.figures().cost);

@@ -29,9 +29,12 @@ impl Leg {
             drag: metres * speed * speed,
         }
     }
-}
 
-impl Leg {
+    /// One leg and then another, at their mean speed.
+    pub(crate) fn then(self, next: Self) -> Self {
+        Self::steady(self.metres + next.metres, self.seconds + next.seconds)
+    }
+
     /// The same way at so many times the speed.
     #[inline]
     pub(crate) fn at_speed(self, factor: f64) -> Self {

@@ -88,10 +88,18 @@ pub(super) fn relocate(context: &mut Context, slot: Slot) -> bool {
     } else {
         opening_costs[old] + f64::from(RELOCATE_DEARER * plan.policy.short_leg)
     };
+    // A truck that is out may begin with a reload.
+    let Some(first) = plan
+        .routes
+        .stops(slot)
+        .find(|&stop| !plan.instance.nodes.is_reload(stop))
+    else {
+        return false;
+    };
     let mut closed = plan
         .instance
         .near
-        .depots(plan.route(slot).first)
+        .depots(first)
         .filter(|&depot| !plan.is_used(depot) && opening_costs[depot] < most);
     let Some(new) = closed.find(|_| random.chance(RELOCATE_CHANCE)) else {
         return false;

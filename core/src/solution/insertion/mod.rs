@@ -46,6 +46,16 @@ pub(crate) enum Position {
     NewRoute(ShiftId),
 }
 
+impl Position {
+    /// `NONE` for a new route.
+    fn slot(self) -> Slot {
+        match self {
+            Self::After(slot, _) | Self::Pair(slot, _) | Self::NewTrip(slot, _) => slot,
+            Self::NewRoute(_) => Slot::NONE,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Insertion {
     /// What it adds to the plan's cost and penalties.
@@ -609,7 +619,8 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         stops: impl FnOnce() -> I,
     ) {
         if self.is_promising(estimate) {
-            let cost = self.confirmed(estimate, route, stops) + self.depot_penalty(route.depots);
+            let cost = self.confirmed(estimate, (position.slot(), route), stops)
+                + self.depot_penalty(route.depots);
             self.consider(cost, position);
         }
     }
@@ -626,16 +637,24 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     fn confirmed<I: Iterator<Item = Node> + Clone>(
         &self,
         estimate: f32,
-        route: &Route,
+        (slot, route): (Slot, &Route),
         stops: impl FnOnce() -> I,
     ) -> f32 {
         let Some(walking) = self.walking else {
             return estimate;
         };
-        let (routes, vehicles) = (self.view.routes, &self.view.routes.vehicles);
+        let (routes, vehicles, rules, stops) = (
+            self.view.routes,
+            &self.view.routes.vehicles,
+            self.evaluator.rules(),
+            stops(),
+        );
         walking
-            .price(self.view.instance, routes, route, stops())
-            .map_or(f32::INFINITY, |(vehicle, cost)| {
+            .price(self.view.instance, routes, route, stops.clone())
+            .map_or(f32::INFINITY, |(vehicle, mut cost)| {
+                if rules.has_surcharge() {
+                    cost += rules.surcharge(slot, route.shift, stops);
+                }
                 (vehicles.fixed_cost(vehicle) - vehicles.fixed_cost(route.vehicle))
                     + (cost - route.cost - route.surcharge)
             })

@@ -109,7 +109,9 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
         }
         let mut cost = self.alone(shift);
         if self.walking.is_some() && self.is_promising(cost + extra) {
-            cost = self.confirmed(cost, &Route::empty(instance, shift), || self.order());
+            cost = self.confirmed(cost, (Slot::NONE, &Route::empty(instance, shift)), || {
+                self.order()
+            });
         }
         self.consider(cost + extra, Position::NewRoute(shift));
         cost.is_finite()

@@ -14,8 +14,12 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
         let last_stops = routes
             .stops(slot)
             .filter(|&stop| instance.nodes.client(routes.links[stop].next).is_none());
-        for prev in core::iter::once(instance.fleet.shifts[route.shift].start).chain(last_stops) {
-            let (before, after) = if routes.is_stop(prev) {
+        let shift = &instance.fleet.shifts[route.shift];
+        // A truck in the middle of a trip must end that first.
+        let start = Some(shift.start)
+            .filter(|_| !shift.is_on_road() || instance.nodes.client(route.first).is_none());
+        for prev in start.into_iter().chain(last_stops) {
+            let (before, after) = if routes.is_stop(prev) || shift.is_on_road() {
                 (Some(reload), None)
             } else {
                 (None, Some(reload))
