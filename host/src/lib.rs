@@ -53,7 +53,7 @@ pub use domain::problem::{
     Client, Departure, Depot, Engine, Preset, Prices, Travel, TravelKind, VehicleType, Zone,
 };
 pub use domain::site::{Position, Window};
-pub use domain::state::{RouteState, State, Visit};
+pub use domain::state::{ClientChange, RouteState, State, Visit};
 pub use error::{Error, ErrorKind};
 pub use formats::spreadsheets::Spreadsheets;
 pub use greenhaul_core::{Algorithm, Fuel};

@@ -1,6 +1,7 @@
 //! The plain data of a problem, a plan and a state. Their serde attributes name the files' keys.
 
 pub(crate) mod bounds;
+pub(crate) mod day;
 pub(crate) mod fleet;
 pub(crate) mod plan;
 pub(crate) mod problem;

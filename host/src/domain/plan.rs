@@ -3,15 +3,14 @@
 //! A plan that is read needs only its decisions: depot, vehicle type and the order of stops.
 //! A figure that it leaves out is NaN.
 
-use std::sync::Arc;
-
 use greenhaul_core::limits;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::{at_most, current_version, version};
+use super::day::{DayRecord, Goods, Part};
 use super::fleet::Amounts;
-use super::problem::{Client, Meta, Travel, is_default};
+use super::problem::{Meta, is_default};
 
 fn unstated() -> f64 {
     f64::NAN
@@ -168,6 +167,11 @@ impl Plan {
     /// For a replanned day, what changed and what that costs or saves, in words.
     pub fn changes(&self) -> &[String] {
         self.day.as_ref().map_or(&[], |day| &day.changes)
+    }
+
+    /// For a replanned day, what its state may have left out.
+    pub fn warnings(&self) -> &[String] {
+        self.day.as_ref().map_or(&[], |day| &day.warnings)
     }
 }
 
@@ -339,12 +343,21 @@ pub struct Route {
     /// Present once the truck has left: when it goes on from its last served stop.
     #[serde(default, skip_serializing_if = "is_default")]
     pub ready_s: Option<f64>,
-    /// It goes no further than its last served stop; its last leg is empty.
+    /// It was back at a depot before the day was replanned.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub returned: bool,
+    /// It goes no further. Unless it has returned, it ends where it stands.
     #[serde(default, skip_serializing_if = "is_default")]
     pub broken_down: bool,
-    /// Deliveries that were loaded but will not be made.
+    /// After a breakdown: how long another truck takes to load its goods.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) transfer_s: Option<f64>,
+    /// No road leads from where it stands to its depot, so it ends there.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) stranded: bool,
+    /// Goods that were loaded, but that this route will not deliver.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) undelivered: Vec<Undelivered>,
+    pub(crate) undelivered: Vec<Goods>,
     /// The depot's `meta`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) depot_meta: Meta,
@@ -372,13 +385,6 @@ impl Route {
     pub(crate) fn fuel_l(&self) -> f64 {
         self.legs.iter().map(|leg| leg.fuel_l).sum()
     }
-}
-
-/// A delivery that stays on board and returns to the depot.
-#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
-pub(crate) struct Undelivered {
-    pub client: String,
-    pub kg: f64,
 }
 
 /// A visit to a client.
@@ -414,6 +420,15 @@ pub struct Stop {
     /// Served before the day was replanned.
     #[serde(default, skip_serializing_if = "is_default")]
     pub done: bool,
+    /// It is only taken to be done, as its route was on schedule. A later state may say otherwise.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) assumed: bool,
+    /// The truck was on its way here when the day was replanned, and so goes on to it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) approached: bool,
+    /// By its plan the truck has been serving it since then, and `start_s` is the time of the snapshot.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) begun_s: Option<f64>,
     /// The client's `meta`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
@@ -442,6 +457,12 @@ pub struct Leg {
     /// Taken before setting off, on the road, or before service starts; in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub breaks: Vec<Pause>,
+    /// In a replanned day, if it has waypoints: the stretches that the keys above add up.
+    #[serde(
+        deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>",
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    pub(crate) parts: Vec<Part>,
 }
 
 /// A break or rest that a driver takes.
@@ -469,12 +490,12 @@ impl Pause {
 }
 
 impl Leg {
-    /// The spans from its arrival at `stop` to the start of service that are not breaks.
-    pub(crate) fn waits(&self, stop: &Stop) -> Vec<[f64; 2]> {
-        let (mut now, mut waits) = (stop.arrive_s, Vec::new());
-        for pause in self.breaks.iter().chain([&Pause::new(stop.start_s, 0.0)]) {
-            if pause.start_s > now {
-                waits.push([now, pause.start_s]);
+    /// The spans from its arrival to the start of service that are not breaks.
+    pub(crate) fn waits(&self, arrive_s: f64, start_s: f64) -> Vec<[f64; 2]> {
+        let (mut now, mut waits) = (arrive_s, Vec::new());
+        for pause in self.breaks.iter().chain([&Pause::new(start_s, 0.0)]) {
+            if pause.start_s.min(start_s) > now {
+                waits.push([now, pause.start_s.min(start_s)]);
             }
             now = now.max(pause.end_s());
         }
@@ -506,33 +527,6 @@ pub struct Unserved {
     /// The client's `meta`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
-}
-
-/// What has happened to the problem since the morning, so that the plan can be checked and replanned on its own.
-#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
-#[serde(default)]
-#[schemars(rename = "Day")]
-pub(crate) struct DayRecord {
-    /// The time of the snapshot.
-    pub now_s: f64,
-    /// The snapshot's `meta`.
-    #[serde(skip_serializing_if = "is_default")]
-    pub meta: Meta,
-    /// What the last replanning changed, in words.
-    pub changes: Vec<String>,
-    pub cancelled: Vec<String>,
-    #[serde(deserialize_with = "at_most::<{ limits::CLIENTS }, _, _>")]
-    pub new_clients: Vec<Client>,
-    /// Replaces the problem's for legs not yet driven.
-    #[serde(skip_serializing_if = "is_default")]
-    pub travel: Option<Arc<Travel>>,
-}
-
-impl DayRecord {
-    /// Travel that a state merely repeats stays shared, so no matrix needs to be compared.
-    pub fn has_travel_of(&self, earlier: &Self) -> bool {
-        self.travel.as_ref().map(Arc::as_ptr) == earlier.travel.as_ref().map(Arc::as_ptr)
-    }
 }
 
 /// The options that repeat a search.

@@ -39,7 +39,7 @@ impl Position {
         Self::Geographic { lat, lon }
     }
 
-    fn from_keys(keys: [Option<f64>; 4]) -> Option<Self> {
+    pub(super) fn from_keys(keys: [Option<f64>; 4]) -> Option<Self> {
         match keys {
             [Some(x), Some(y), _, _] => Some(Self::xy(x, y)),
             [_, _, Some(lat), Some(lon)] => Some(Self::lat_lon(lat, lon)),
@@ -47,8 +47,16 @@ impl Position {
         }
     }
 
+    /// `[x, y]` or `[lon, lat]`.
+    pub(crate) fn point(self) -> [f64; 2] {
+        match self {
+            Self::Plane { x, y } => [x, y],
+            Self::Geographic { lat, lon } => [lon, lat],
+        }
+    }
+
     /// The file's `[x, y, lat, lon]`.
-    fn keys(position: Option<Self>) -> [Option<f64>; 4] {
+    pub(super) fn keys(position: Option<Self>) -> [Option<f64>; 4] {
         match position {
             Some(Self::Plane { x, y }) => [Some(x), Some(y), None, None],
             Some(Self::Geographic { lat, lon }) => [None, None, Some(lat), Some(lon)],
@@ -77,7 +85,7 @@ impl Window {
 }
 
 /// A file has no way to write infinity.
-fn window_keys(opens_s: f64, closes_s: f64) -> [Time; 2] {
+pub(super) fn window_keys(opens_s: f64, closes_s: f64) -> [Time; 2] {
     let closes_s = if closes_s == f64::INFINITY {
         NEVER_S
     } else {

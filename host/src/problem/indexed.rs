@@ -7,7 +7,7 @@ use std::sync::Arc;
 use greenhaul_core as core;
 
 use super::fleet::Fleet;
-use crate::domain::plan::Route;
+
 use crate::domain::problem::ProblemFile;
 use crate::error::Error;
 use crate::words::quoted;
@@ -114,6 +114,14 @@ impl Problem {
         )
     }
 
+    pub(crate) fn has_matrix(&self) -> bool {
+        matches!(self.roads, Roads::Matrix(..))
+    }
+
+    pub(crate) fn has_zones(&self) -> bool {
+        matches!(self.roads, Roads::Zones(..))
+    }
+
     pub(crate) fn sites(&self) -> usize {
         self.depots.len() + self.clients.len()
     }
@@ -123,17 +131,6 @@ impl Problem {
         let mut line = core::Straight::at(1.0);
         line.geographic = self.coordinates == Coordinates::Geographic;
         (self.coordinates != Coordinates::Missing).then(|| line.leg(from, to).metres / 1000.0)
-    }
-
-    /// On board as a route leaves its depot.
-    pub(crate) fn first_load(&self, route: &Route) -> f64 {
-        let deliveries = route
-            .stops
-            .iter()
-            .map(|stop| self.clients[self.client_index[&stop.client]].delivery_kg);
-        deliveries
-            .chain(route.undelivered.iter().map(|goods| goods.kg))
-            .sum()
     }
 
     /// A site as messages name it.

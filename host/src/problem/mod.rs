@@ -3,6 +3,7 @@
 mod builder;
 pub(crate) mod day;
 mod fleet;
+mod goods;
 mod indexed;
 mod lower;
 mod plausibility;

@@ -21,6 +21,15 @@ impl Problem {
         (self.fleet.vehicle_rules.get(vehicle_type).copied()).unwrap_or_default()
     }
 
+    /// Where the day of a truck that is based at `depot` ends, unless its end is open.
+    pub(crate) fn end_of(&self, vehicle_type: usize, depot: usize) -> Option<usize> {
+        match self.vehicle_rules(vehicle_type).end {
+            core::End::Open => None,
+            core::End::Depot(end) => Some(end),
+            _ => Some(depot),
+        }
+    }
+
     /// The shipment that is loaded or unloaded at the client.
     pub(crate) fn shipment_at(&self, client: usize) -> Option<&core::Shipment> {
         let index = self.fleet.shipment_index.get(&client)?;
@@ -54,23 +63,15 @@ impl Problem {
         })
     }
 
-    /// How good a plan is that serves these clients at this cost. Optional ones count only in the cost.
-    pub(crate) fn rank(&self, served: impl Iterator<Item = usize>, cost: f64) -> Rank {
-        let worth = (served.map(|client| &self.file.clients()[client]))
+    /// How good a plan is. Optional clients count only in its cost. Every client must be the problem's.
+    pub(crate) fn rank_plan(&self, plan: &Plan) -> Rank {
+        let stops = plan.routes.iter().flat_map(|route| &route.stops);
+        let worth = (stops.map(|stop| &self.file.clients()[self.client_index[&stop.client]]))
             .filter(|client| client.skip_cost.is_none())
             .fold((0, 0), |(priorities, count), client| {
                 (priorities + u64::from(client.priority), count + 1)
             });
-        (Reverse(worth), cost)
-    }
-
-    /// Every client of `plan` must be the problem's.
-    pub(crate) fn rank_plan(&self, plan: &Plan) -> Rank {
-        let stops = plan.routes.iter().flat_map(|route| &route.stops);
-        self.rank(
-            stops.map(|stop| self.client_index[&stop.client]),
-            plan.cost.total,
-        )
+        (Reverse(worth), plan.cost.total)
     }
 
     /// Whether the plan leaves out a client that is not optional.

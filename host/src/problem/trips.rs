@@ -10,7 +10,7 @@ use crate::domain::plan::{Route, Stop};
 /// A route's place in its truck's day.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Trip {
-    /// The depot where it ends; none with an open end or after a breakdown.
+    /// The depot where it ends; none with an open end, or if it cannot get there.
     pub end: Option<usize>,
     /// When the truck leaves again, if it reloads.
     pub next_depart_s: Option<f64>,
@@ -46,7 +46,8 @@ impl Problem {
             for (position, &index) in day.iter().enumerate() {
                 let (route, next) = (&routes[index], day.get(position + 1));
                 let rules = self.vehicle_rules(self.vehicle_index[&route.vehicle_type]);
-                let stays_out = route.broken_down || next.is_none() && rules.end == core::End::Open;
+                let is_open = next.is_none() && rules.end == core::End::Open;
+                let stays_out = !route.returned && (route.broken_down || route.stranded || is_open);
                 let end = route.end_depot.as_ref().unwrap_or(&route.depot);
                 trips[index] = Trip {
                     end: (!stays_out).then(|| self.depot_index[end]),
@@ -57,27 +58,8 @@ impl Problem {
         trips
     }
 
-    /// On board as a route leaves its depot, in the units beside kg.
-    pub(crate) fn first_amounts(&self, route: &Route) -> core::Amounts {
-        let mut amounts = core::Amounts::default();
-        for stop in &route.stops {
-            let delivery = self.client_rules(self.client_index[&stop.client]).delivery;
-            for (sum, amount) in amounts.iter_mut().zip(delivery) {
-                *sum += amount;
-            }
-        }
-        amounts
-    }
-
     /// On board on leaving a stop, in the units beside kg.
     pub(crate) fn amounts_after(&self, stop: &Stop) -> core::Amounts {
-        std::array::from_fn(|unit| {
-            let amount = self
-                .fleet
-                .units
-                .get(unit)
-                .and_then(|name| stop.load.get(name));
-            amount.copied().unwrap_or(0.0)
-        })
+        self.indexed_amounts(&stop.load)
     }
 }
