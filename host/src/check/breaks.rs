@@ -86,6 +86,27 @@ impl Driver {
         }
     }
 
+    /// As [`Self::drive`], for a drive that ended at `arrive_s` and so breaks no rule. A rest may be due at once.
+    pub fn recall(&mut self, arrive_s: f64, driving_s: f64, breaks: &[Pause]) {
+        self.taken.extend(breaks);
+        let Some(rest) = self.rest else { return };
+        let since_s = match breaks
+            .iter()
+            .rposition(|pause| pause.duration_s >= rest.duration_s - GRACE_S)
+        {
+            Some(last) => {
+                let others = breaks[last + 1..]
+                    .iter()
+                    .map(|pause| (pause.end_s().min(arrive_s) - pause.start_s).max(0.0));
+                (arrive_s - breaks[last].end_s() - others.sum::<f64>())
+                    .min(driving_s)
+                    .max(0.0)
+            }
+            None => self.since_rest_s + driving_s,
+        };
+        self.since_rest_s = since_s.min(rest.after_driving_s);
+    }
+
     fn at_the_wheel(&mut self, from_s: f64, seconds: f64, faults: &mut Faults) {
         let before_s = self.since_rest_s;
         self.since_rest_s += seconds;
@@ -103,11 +124,19 @@ impl Driver {
     }
 
     /// Each break that a day from `leaves_s` to `ends_s` owes needs one of its own among those taken.
-    pub fn check_owed(&self, breaks: &[Break], [leaves_s, ends_s]: [f64; 2], faults: &mut Faults) {
+    /// One whose window closed before `replanned_s` can no longer be made up for.
+    pub fn check_owed(
+        &self,
+        breaks: &[Break],
+        [leaves_s, ends_s]: [f64; 2],
+        replanned_s: f64,
+        faults: &mut Faults,
+    ) {
         let mut serves = vec![None; self.taken.len()];
         for owed in breaks {
             let [opens, closes] = owed.window;
-            let is_owed = leaves_s < opens - GRACE_S && ends_s > closes + GRACE_S;
+            let is_owed =
+                leaves_s < opens - GRACE_S && ends_s > closes + GRACE_S && replanned_s <= closes;
             if is_owed && !self.assign(owed, &mut serves, &mut vec![false; self.taken.len()]) {
                 faults.push(format!(
                     "is out from {} to {}, but takes no break of {} s that starts between {} and {}",

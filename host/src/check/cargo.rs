@@ -4,13 +4,23 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::facts::{Facts, Goods};
 use super::faults::{Faults, Tolerance, exceeds};
+use crate::domain::day;
 use crate::domain::fleet::Amounts;
 use crate::words::{kg, number, quoted};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Cargo<'c> {
     pub kg: f64,
     units: BTreeMap<&'c str, f64>,
+}
+
+impl<'c> From<&'c day::Goods> for Goods<'c> {
+    fn from(listed: &'c day::Goods) -> Self {
+        Self {
+            kg: listed.kg,
+            units: &listed.amount,
+        }
+    }
 }
 
 impl<'c> Cargo<'c> {
@@ -33,20 +43,26 @@ impl<'c> Cargo<'c> {
         self.units.get(unit).copied().unwrap_or(0.0)
     }
 
-    /// `place` says where the truck is, for a fault.
-    pub fn check_fit(&self, capacity: Goods, place: impl Fn() -> String, faults: &mut Faults) {
+    /// A load that is no more than one that has been `accepted` passes. `place` says where the truck is.
+    pub fn check_fit(
+        &self,
+        capacity: Goods,
+        accepted: &Self,
+        place: impl Fn() -> String,
+        faults: &mut Faults,
+    ) {
         let mut over = |load: String, most: String| {
             faults.push(format!(
                 "carries {load} {}, over the capacity of {most}",
                 place()
             ));
         };
-        if exceeds(self.kg, capacity.kg) {
+        if exceeds(self.kg, capacity.kg.max(accepted.kg)) {
             over(kg(self.kg), kg(capacity.kg));
         }
         for (unit, &most) in capacity.units {
             let words = |amount| format!("{} {}", number(amount, 6), quoted(unit));
-            if exceeds(self.amount(unit), most) {
+            if exceeds(self.amount(unit), most.max(accepted.amount(unit))) {
                 over(words(self.amount(unit)), words(most));
             }
         }
@@ -63,14 +79,27 @@ impl<'c> Cargo<'c> {
     }
 }
 
-/// A trip that calls at one end of a shipment calls at both, in order.
-pub(super) fn check_shipments(facts: &Facts, clients: &[usize], faults: &mut Faults) {
+/// A trip that calls at one end of a shipment calls at both, in order. In a replanned day, the first
+/// so many clients are `settled`, and a shipment that has been loaded may change trucks. Returns the
+/// shipments that the trip unloads without loading them.
+pub(super) fn check_shipments<'f>(
+    facts: &Facts<'f>,
+    clients: &[usize],
+    settled: Option<usize>,
+    faults: &mut Faults,
+) -> Vec<Goods<'f>> {
+    let mut taken_over = Vec::new();
     let places: HashMap<usize, usize> = clients.iter().copied().zip(0..).collect();
     for (place, &client) in clients.iter().enumerate() {
         let Some(shipment) = facts.clients[client].shipment else {
             continue;
         };
         let fault = match [shipment.from, shipment.to].map(|end| places.get(&end)) {
+            [None, _] if settled.is_some() => {
+                taken_over.push(shipment.goods);
+                continue;
+            }
+            [_, None] if settled.is_some_and(|settled| place < settled) => continue,
             [None, _] => "is unloaded on this trip, but not loaded on it",
             [_, None] => "is loaded on this trip, but not unloaded on it",
             [Some(&from), _] if place < from && client == shipment.to => {
@@ -81,4 +110,5 @@ pub(super) fn check_shipments(facts: &Facts, clients: &[usize], faults: &mut Fau
         let [from, to] = [shipment.from, shipment.to].map(|end| facts.client_name(end));
         faults.push(format!("the shipment from {from} to {to} {fault}"));
     }
+    taken_over
 }

@@ -1,13 +1,13 @@
-//! Accounts for every client and its goods.
+//! Accounts for every client.
 
 use std::collections::HashSet;
 
 use super::facts::Facts;
 use super::faults::Faults;
-use crate::domain::plan::{Route, Undelivered, Unserved};
-use crate::words::{kg, quoted};
+use crate::domain::plan::{Route, Unserved};
+use crate::words::quoted;
 
-/// Each client is served, listed as unserved or cancelled, once; and no goods are on two trucks.
+/// Each client is served, listed as unserved or cancelled,  once.
 pub(super) fn check_coverage(
     facts: &Facts,
     routes: &[Route],
@@ -29,8 +29,7 @@ pub(super) fn check_coverage(
         .iter()
         .flat_map(|route| &route.stops)
         .map(|stop| &stop.client);
-    check_mentions(facts, served.chain(unserved.clone()), &cancelled, faults);
-    check_undelivered(facts, routes, unserved.chain(cancelled).collect(), faults);
+    check_mentions(facts, served.chain(unserved), &cancelled, faults);
 }
 
 fn check_mentions<'p>(
@@ -61,37 +60,6 @@ fn check_mentions<'p>(
                 "client {} appears {times} times, but must be served or unserved once",
                 quoted(&client.id)
             )),
-        }
-    }
-}
-
-/// Only the goods of a client that is `not_visited` may return to a depot, and on one truck.
-fn check_undelivered(
-    facts: &Facts,
-    routes: &[Route],
-    mut not_visited: HashSet<&String>,
-    faults: &mut Faults,
-) {
-    for goods in routes.iter().flat_map(|route| &route.undelivered) {
-        let &Undelivered {
-            ref client,
-            kg: stated_kg,
-        } = goods;
-        // An updated problem no longer has its cancelled clients.
-        let ordered = (facts.names.client_index.get(client))
-            .map_or(stated_kg.abs(), |&index| facts.clients[index].delivery.kg);
-        if !not_visited.remove(client) {
-            faults.push(format!(
-                "the goods of client {} ride home, but are also delivered or on another truck",
-                quoted(client)
-            ));
-        } else if (stated_kg - ordered).abs() > 1e-6 {
-            faults.push(format!(
-                "{} of client {} ride home, but its delivery is {}",
-                kg(stated_kg),
-                quoted(client),
-                kg(ordered)
-            ));
         }
     }
 }

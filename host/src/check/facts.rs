@@ -5,7 +5,8 @@
 use greenhaul_core::Point;
 
 use super::fuel::{Cmem, Fuel};
-use super::travel::Network;
+use super::travel::{Location, Network};
+use crate::domain::day::Spot;
 use crate::domain::fleet::{self, Amounts};
 use crate::domain::problem::{self as file, Departure, Prices, ProblemFile};
 use crate::domain::time::Time;
@@ -34,6 +35,12 @@ pub(super) struct Depot {
 pub(super) struct Goods<'p> {
     pub kg: f64,
     pub units: &'p Amounts,
+}
+
+impl Goods<'_> {
+    pub fn is_nothing(&self) -> bool {
+        self.kg == 0.0 && self.units.values().all(|&amount| amount == 0.0)
+    }
 }
 
 pub(super) struct Client<'p> {
@@ -142,6 +149,23 @@ impl<'p> Facts<'p> {
                 .map(|given| vehicle_type(given, &prices, problem))
                 .collect(),
         }
+    }
+
+    pub fn locate(&self, spot: &Spot) -> Location {
+        let depot = spot
+            .depot
+            .as_ref()
+            .and_then(|id| self.names.depot_index.get(id));
+        let client = spot
+            .client
+            .as_ref()
+            .and_then(|id| self.names.client_index.get(id));
+        self.network.locate(
+            spot,
+            depot
+                .copied()
+                .or(client.map(|client| self.depots.len() + client)),
+        )
     }
 
     pub fn client_name(&self, client: usize) -> String {

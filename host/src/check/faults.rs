@@ -32,7 +32,7 @@ impl Tolerance {
 }
 
 /// Whether a load is over a capacity by more than the noise of adding it up.
-pub(crate) fn exceeds(load_kg: f64, capacity_kg: f64) -> bool {
+pub(super) fn exceeds(load_kg: f64, capacity_kg: f64) -> bool {
     load_kg > capacity_kg + 1e-6 + capacity_kg * 1e-12
 }
 

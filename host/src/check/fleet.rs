@@ -28,16 +28,22 @@ pub(super) fn check_shared_limits(facts: &Facts, trucks: &[Truck], faults: &mut 
 }
 
 fn check_flows(facts: &Facts, trucks: &[Truck], faults: &mut Faults) {
-    let mut flows = vec![[0.0; 2]; facts.depots.len()];
+    // What has happened may be too much already, but only more of it is a fault.
+    let mut flows = vec![[(0.0, false); 2]; facts.depots.len()];
     for trip in trucks.iter().flat_map(|truck| &truck.trips) {
-        flows[trip.depot][0] += trip.sent_kg;
-        if let Some(end) = trip.end {
-            flows[end][1] += trip.received_kg;
+        let ways = [
+            (Some(trip.depot), trip.sent_kg, !trip.has_left),
+            (trip.end, trip.received_kg, trip.collects_more),
+        ];
+        for (way, (depot, kg, is_planned)) in ways.into_iter().enumerate() {
+            if let Some((sum, grows)) = depot.map(|depot| &mut flows[depot][way]) {
+                (*sum, *grows) = (*sum + kg, *grows || (is_planned && kg > 0.0));
+            }
         }
     }
     for (site, (depot, flow)) in facts.depots.iter().zip(flows).enumerate() {
-        for (load, verb) in flow.into_iter().zip(["sends out", "takes in"]) {
-            if exceeds(load, depot.capacity_kg) {
+        for ((load, grows), verb) in flow.into_iter().zip(["sends out", "takes in"]) {
+            if grows && exceeds(load, depot.capacity_kg) {
                 faults.push(format!(
                     "{} {verb} {}, over its capacity of {}",
                     facts.names.site_name(site),

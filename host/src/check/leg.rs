@@ -2,7 +2,7 @@
 
 use super::facts::{Facts, VehicleType};
 use super::faults::{Faults, Tolerance};
-use super::travel::Stretch;
+use super::travel::{Location, Stretch};
 use crate::domain::plan::Leg;
 
 /// The precision to which a plan's figures are written.
@@ -17,6 +17,8 @@ pub(super) enum When {
     /// Before the day was replanned, which has replaced the travel since. The old speeds are
     /// unknown, so the leg's figures can only be held against each other.
     PastOtherTravel,
+    /// Before the day was replanned, and from or to a waypoint. Its figures are taken on trust.
+    PastPart,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -30,15 +32,18 @@ pub(super) struct Drive<'d> {
     pub facts: &'d Facts<'d>,
     pub vehicle: &'d VehicleType<'d>,
     /// From and to.
-    pub sites: [usize; 2],
+    pub ends: [Location; 2],
     pub load_kg: f64,
     pub when: When,
 }
 
 impl Drive<'_> {
     pub fn check(&self, stated: Option<&Leg>, faults: &mut Faults) -> Driven {
-        let name = |site| self.facts.names.site_name(site);
-        let place = || format!("from {} to {}", name(self.sites[0]), name(self.sites[1]));
+        let name = |end: Location| {
+            end.site
+                .map_or("a waypoint".into(), |site| self.facts.names.site_name(site))
+        };
+        let place = || format!("from {} to {}", name(self.ends[0]), name(self.ends[1]));
         let mut found = match self.work_out(stated) {
             Ok(found) => found,
             Err(fault) => {
@@ -55,6 +60,8 @@ impl Drive<'_> {
             speeds_kmh: _,
             // The driver takes these.
             breaks: _,
+            // Each is a drive of its own.
+            parts: _,
         }) = stated
         else {
             return found;
@@ -86,12 +93,24 @@ impl Drive<'_> {
 
     fn work_out(&self, stated: Option<&Leg>) -> Result<Driven, String> {
         let network = &self.facts.network;
-        let stretches = match stated.filter(|_| self.when == When::PastOtherTravel) {
-            Some(leg) if leg.has_path() => network.retrace(self.sites, leg)?,
-            Some(leg) if !(leg.distance_km + leg.duration_s).is_nan() => {
+        let recorded = stated.filter(|leg| !(leg.distance_km + leg.duration_s).is_nan());
+        let stretches = match (self.when, stated, recorded) {
+            (When::PastPart, _, Some(leg)) => {
+                return Ok(Driven {
+                    km: leg.distance_km,
+                    seconds: leg.duration_s,
+                    litres: leg.fuel_l,
+                });
+            }
+            (When::PastOtherTravel, Some(leg), _) if leg.has_path() => {
+                network.retrace(self.ends, leg)?
+            }
+            (When::PastOtherTravel, _, Some(leg)) => return self.as_recorded(leg),
+            // A driver may have found a way that the matrix lacks.
+            (When::Past, _, Some(leg)) if network.lacks_road(self.ends) => {
                 return self.as_recorded(leg);
             }
-            _ => network.drive(self.sites, stated)?,
+            _ => network.drive(self.ends, stated)?,
         };
         let mut driven = Driven::default();
         for mut stretch in stretches {

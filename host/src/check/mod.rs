@@ -12,23 +12,26 @@ mod facts;
 mod faults;
 mod fleet;
 mod fuel;
+mod goods;
 mod leg;
 mod outset;
 mod route;
 mod totals;
 mod travel;
 mod truck;
+mod visit;
+mod waypoints;
 mod zones;
 
 use serde::Serialize;
 
-use crate::domain::plan::{Cost, DayRecord, Plan, Totals};
+use crate::domain::day::DayRecord;
+use crate::domain::plan::{Cost, Plan, Totals};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::day::with_day;
 use facts::Facts;
 use faults::Faults;
-pub(crate) use faults::exceeds;
 
 /// What [`check`] found.
 #[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
@@ -71,11 +74,17 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
     let cancelled = match day {
         Some(DayRecord {
             cancelled,
-            // Each route reads these two.
+            // Each route reads these.
             now_s: _,
+            fingerprint: _,
+            max_overtime_s: _,
             travel: _,
             // These are in `problem` by now.
             new_clients: _,
+            changed_clients: _,
+            max_late_s: _,
+            late_per_min: _,
+            warnings: _,
             meta: _,
             changes: _,
         }) => cancelled.as_slice(),
@@ -83,6 +92,12 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
     };
     let (facts, mut faults) = (Facts::of(problem), Faults::default());
     clients::check_coverage(&facts, routes, unserved, cancelled, &mut faults);
+    let day = day
+        .as_ref()
+        .map(|record| waypoints::Day::new(record, routes));
+    if day.is_some() {
+        goods::check_handovers(&facts, routes, &mut faults);
+    }
     let trucks = truck::walk_all(&facts, day.as_ref(), routes, &mut faults);
     fleet::check_shared_limits(&facts, &trucks, &mut faults);
     let totals = totals::check_totals(&facts, &trucks, totals, &mut faults);

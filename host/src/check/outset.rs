@@ -2,7 +2,7 @@
 
 use super::facts::{Facts, VehicleType};
 use super::faults::{Faults, GRACE_S};
-use crate::domain::plan::DayRecord;
+use crate::domain::day::DayRecord;
 use crate::words::moment;
 
 /// The precision to which a departure is written.
@@ -11,7 +11,7 @@ const WRITTEN_S: f64 = 1e-6;
 /// A trip's place in its truck's day.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
-    /// The depot that the trip before it left from, and when that trip ended.
+    /// The depot that its truck is based at after the trip before it, and when that trip ended.
     pub before: Option<(usize, f64)>,
     pub is_last: bool,
 }
@@ -24,16 +24,24 @@ pub(super) struct Outset<'o> {
 }
 
 impl Outset<'_> {
-    /// Returns the depot where the trip ends, unless its end is open.
-    pub fn check_depots(&self, stated_end: Option<usize>, faults: &mut Faults) -> Option<usize> {
+    /// Returns the depot where the trip ends, unless its end is open. One that `is_over` ended where it did.
+    pub fn check_depots(
+        &self,
+        stated_end: Option<usize>,
+        is_over: bool,
+        faults: &mut Faults,
+    ) -> Option<usize> {
         let (vehicle, name) = (self.vehicle, |depot| self.facts.names.site_name(depot));
-        let home = vehicle.depot.or(self.place.before.map(|(depot, _)| depot));
+        let home = self.place.before.map(|(depot, _)| depot).or(vehicle.depot);
         if let Some(home) = home.filter(|&home| home != self.depot) {
             faults.push(format!(
                 "starts at {}, but its truck is based at {}",
                 name(self.depot),
                 name(home)
             ));
+        }
+        if is_over {
+            return Some(stated_end.unwrap_or(self.depot));
         }
         if self.place.is_last && vehicle.open_end {
             if let Some(end) = stated_end {

@@ -1,16 +1,19 @@
 //! Walks one route, leg by leg.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::breaks::Driver;
 use super::cargo::{self, Cargo};
 use super::emissions::{self, Share};
-use super::facts::{Client, Facts, VehicleType};
+use super::facts::{Facts, VehicleType};
 use super::faults::{Faults, GRACE_S, Tolerance};
 use super::leg::{Drive, When};
 use super::outset::{Outset, Place};
-use crate::domain::plan::{DayRecord, Leg, Route, Stop};
-use crate::words::{count, moment, number, quoted};
+use super::travel::Location;
+use super::waypoints::{self, Day};
+use crate::domain::day::Waypoint;
+use crate::domain::plan::{Leg, Route, Stop};
+use crate::words::{count, moment, quoted};
 
 /// What a route adds to its truck's day.
 #[derive(Default)]
@@ -22,6 +25,12 @@ pub(super) struct Walk {
     pub end_s: f64,
     /// A truck that has left and has nothing more to do is not: it goes home, however late.
     pub held_to_hours: bool,
+    pub has_left: bool,
+    pub has_returned: bool,
+    /// If it has left: until when nothing that it does could be planned any more.
+    pub settled_s: f64,
+    /// Some pickup comes after that.
+    pub collects_more: bool,
     pub stops: usize,
     pub sent_kg: f64,
     pub received_kg: f64,
@@ -33,30 +42,37 @@ pub(super) struct Walk {
     pub litres: f64,
 }
 
-struct Walker<'w> {
-    facts: &'w Facts<'w>,
-    day: Option<&'w DayRecord>,
-    route: &'w Route,
-    vehicle: &'w VehicleType<'w>,
+pub(super) struct Walker<'w> {
+    pub facts: &'w Facts<'w>,
+    pub day: Option<&'w Day<'w>>,
+    pub route: &'w Route,
+    pub vehicle: &'w VehicleType<'w>,
     driver: &'w mut Driver,
-    faults: &'w mut Faults,
-    /// Stops served before the day was replanned.
-    done: usize,
-    /// If the truck has left: when it goes on after those stops.
+    pub faults: &'w mut Faults,
+    /// Stops served before the day was replanned, and the same with one that it was on its way to.
+    pub done: usize,
+    pub settled: usize,
+    /// If the truck has left: when it goes on after the served stops.
     ready_s: Option<f64>,
     /// Where the truck is, when, and with what on board.
-    site: usize,
-    now: f64,
-    cargo: Cargo<'w>,
-    shares: Vec<Share>,
-    walk: Walk,
+    at: Location,
+    pub now: f64,
+    pub cargo: Cargo<'w>,
+    /// If it has left, its load on the stretch before. Only a load that has grown can then be a fault.
+    accepted: Cargo<'w>,
+    /// It has left, and has driven nothing that is planned. It has on board what it has.
+    is_resuming: bool,
+    /// The route that it fetched goods from at the last waypoint.
+    last_transfer: Option<&'w String>,
+    pub shares: Vec<Share>,
+    pub walk: Walk,
 }
 
 impl Walk {
     /// `None` if the route names a depot or vehicle type that does not exist.
     pub fn along(
         facts: &Facts,
-        day: Option<&DayRecord>,
+        day: Option<&Day>,
         route: &Route,
         place: Place,
         driver: &mut Driver,
@@ -72,7 +88,11 @@ impl Walk {
             depart_s,
             return_s,
             ready_s,
+            returned,
             broken_down,
+            // A transfer reads it.
+            transfer_s: _,
+            stranded,
             undelivered,
             depot_meta: _,
             vehicle_meta: _,
@@ -90,15 +110,20 @@ impl Walk {
         let vehicle_type = find(&facts.names.vehicle_index, "vehicle type", vehicle_type);
         let left = day.is_some() && ready_s.is_some();
         let done = stops.iter().take_while(|stop| left && stop.done).count();
-        if let Some(stop) = stops[done..].iter().find(|stop| stop.done || *broken_down) {
+        let settled =
+            done + usize::from(left && stops.get(done).is_some_and(|stop| stop.approached));
+        let is_over = *returned || *broken_down || (*stranded && settled == done);
+        if let Some(stop) = stops[done..].iter().find(|stop| stop.done || is_over) {
             let fault = if stop.done {
                 "is marked done, but the truck has not got that far"
-            } else {
+            } else if *broken_down {
                 "is still to come, but the truck has broken down"
+            } else {
+                "is still to come, but the route is over"
             };
             faults.push(format!("client {} {fault}", quoted(&stop.client)));
         }
-        if !left && (ready_s.is_some() || *broken_down || !undelivered.is_empty()) {
+        if !left && (ready_s.is_some() || is_over || !undelivered.is_empty()) {
             faults.push("only a truck that has left, in a replanned day, can have ready_s, broken_down or undelivered goods");
         }
         if !legs.is_empty() && legs.len() != stops.len() + 1 {
@@ -115,7 +140,7 @@ impl Walk {
             depot: depot?,
             place,
         };
-        let end = outset.check_depots(end_depot.flatten(), faults);
+        let end = outset.check_depots(end_depot.flatten(), left && (is_over || *stranded), faults);
         // Unknown clients are reported with the plan's list of clients.
         let known = |(index, stop): (usize, &Stop)| {
             Some((index, *facts.names.client_index.get(&stop.client)?))
@@ -125,14 +150,37 @@ impl Walk {
         let depart_s = if left && !depart_s.is_nan() {
             *depart_s
         } else {
-            outset.check_departure(*depart_s, &clients, day, faults)
+            outset.check_departure(*depart_s, &clients, day.map(|day| day.record), faults)
         };
-        cargo::check_shipments(facts, &clients, faults);
+        let taken_over = cargo::check_shipments(facts, &clients, day.map(|_| settled), faults);
         let mut cargo = Cargo::default();
-        cargo.kg = undelivered.iter().map(|goods| goods.kg).sum();
-        for &client in &clients {
-            cargo.load(facts.clients[client].delivery);
-        }
+        let deliveries = clients.iter().map(|&client| facts.clients[client].delivery);
+        let deliveries = deliveries.chain(
+            undelivered
+                .iter()
+                .filter(|goods| !goods.shipment)
+                .map(Into::into),
+        );
+        deliveries.for_each(|goods| cargo.load(goods));
+        let fetched = legs
+            .iter()
+            .flat_map(Leg::waypoints)
+            .flat_map(|waypoint| &waypoint.goods);
+        // Shipments use no depot's capacity, and nor do goods that have come back.
+        let back = undelivered.iter().filter(|_| *returned);
+        let unsent = back
+            .chain(fetched.clone())
+            .filter(|goods| !goods.shipment)
+            .map(|goods| (goods.key(), goods.kg));
+        let sent_kg = cargo.kg - unsent.collect::<BTreeMap<_, _>>().values().sum::<f64>();
+        let shipments = undelivered
+            .iter()
+            .filter(|goods| goods.shipment)
+            .map(Into::into);
+        shipments
+            .chain(taken_over)
+            .for_each(|goods| cargo.load(goods));
+        fetched.for_each(|goods| cargo.unload(goods.into()));
         let walker = Walker {
             facts,
             day,
@@ -141,17 +189,24 @@ impl Walk {
             driver,
             faults,
             done,
+            settled,
             ready_s: ready_s.filter(|_| left),
-            site: outset.depot,
+            at: facts.network.site(outset.depot),
+            accepted: Cargo::default(),
+            is_resuming: left,
+            last_transfer: None,
             now: depart_s,
             shares: Vec::new(),
             walk: Self {
                 depot: outset.depot,
                 end,
                 depart_s,
-                held_to_hours: !left || done < stops.len(),
+                held_to_hours: settled < stops.len()
+                    || !(left || (day.is_some() && place.before.is_some())),
+                has_left: left,
+                has_returned: left && *returned,
                 stops: stops.len(),
-                sent_kg: cargo.kg,
+                sent_kg,
                 ..Self::default()
             },
             cargo,
@@ -160,15 +215,25 @@ impl Walk {
     }
 }
 
-impl Walker<'_> {
+impl<'w> Walker<'w> {
     /// `stops` are each one's index in the route, and its client.
     fn run(mut self, stops: impl Iterator<Item = (usize, usize)>, stated_return_s: f64) -> Walk {
         let facts = self.facts;
         for (index, client) in stops {
-            let arrive_s = self.drive(index, Some(facts.depots.len() + client));
-            self.visit(index, client, arrive_s);
+            let (arrive_s, drive) = self.leg(index, Some(facts.depots.len() + client));
+            self.visit(index, client, arrive_s, drive);
         }
-        self.drive(self.route.stops.len(), self.walk.end);
+        let (_, drive) = self.leg(self.route.stops.len(), self.walk.end);
+        if self.walk.has_returned {
+            waypoints::recall(
+                "its depot",
+                self.now,
+                [stated_return_s; 3],
+                drive,
+                self.faults,
+            );
+            self.now = stated_return_s;
+        }
         self.walk.end_s = self.now;
         self.faults
             .compare("return_s", stated_return_s, self.now, Tolerance::SECONDS);
@@ -181,47 +246,160 @@ impl Walker<'_> {
         self.walk
     }
 
-    /// Drives the route's leg number `index` to the site `to`, or nowhere at an open end, and takes
-    /// its breaks. Returns when driving ends.
-    fn drive(&mut self, index: usize, to: Option<usize>) -> f64 {
-        let (names, stated) = (self.facts.names, self.route.legs.get(index));
-        let place = || match to {
-            Some(to) => format!("on the way to {}", names.site_name(to)),
-            None => "after its last stop".into(),
-        };
-        self.cargo
-            .check_fit(self.vehicle.capacity, place, self.faults);
+    /// Drives the route's leg number `index` to the site `to`, or nowhere at an open end. Returns
+    /// when driving ends, and the last stretch.
+    fn leg(&mut self, index: usize, to: Option<usize>) -> (f64, Option<&'w Leg>) {
+        let (route, stated) = (self.route, self.route.legs.get(index));
         self.walk.peak_kg = self.walk.peak_kg.max(self.cargo.kg);
-        if to.is_none() && stated.is_some_and(Leg::has_path) {
-            self.faults
-                .push("has an open end, but its last leg has a path");
-        }
         if let Some(ready_s) = self.ready_s.filter(|_| index == self.done) {
             self.resume(ready_s);
         }
-        let stranded = self.route.broken_down && index == self.route.stops.len();
-        let to = to.filter(|_| !stranded).unwrap_or(self.site);
+        let parts = waypoints::parts(stated, self.faults);
+        let past = match self.day {
+            _ if parts.len() > 1 => When::PastPart,
+            Some(day) if day.record.travel.is_some() => When::PastOtherTravel,
+            _ => When::Past,
+        };
+        let (last, _) = parts[parts.len() - 1];
+        for &(drive, waypoint) in &parts {
+            waypoint
+                .into_iter()
+                .for_each(|waypoint| self.call(index, drive, waypoint));
+        }
+        if to.is_none() && last.is_some_and(Leg::has_path) {
+            self.faults
+                .push("has an open end, but its last leg has a path");
+        }
+        let stays =
+            (route.broken_down || route.stranded) && !route.returned && index == route.stops.len();
+        if stays && !route.broken_down && to.is_some_and(|to| self.has_way_home(to)) {
+            self.faults
+                .push("is marked stranded, but a road leads home");
+        }
+        let end = to
+            .filter(|_| !stays)
+            .map_or(self.at, |to| self.facts.network.site(to));
+        let is_past = index < self.done || self.walk.has_returned;
+        (
+            self.drive(
+                last,
+                (
+                    end,
+                    route
+                        .stops
+                        .get(index)
+                        .map_or(route.return_s, |stop| stop.arrive_s),
+                ),
+                if is_past { past } else { When::Ahead },
+                to.is_some(),
+            ),
+            last,
+        )
+    }
+
+    fn has_way_home(&self, depot: usize) -> bool {
+        let network = &self.facts.network;
+        !network.lacks_road([
+            self.at,
+            network.site(self.vehicle.end_depot.unwrap_or(depot)),
+        ])
+    }
+
+    /// Goes to a waypoint of the leg number `index`.
+    fn call(&mut self, index: usize, drive: Option<&Leg>, waypoint: &'w Waypoint) {
+        let times = [waypoint.arrive_s, waypoint.start_s, waypoint.leave_s];
+        let (from, to) = (self.at, self.facts.locate(&waypoint.at));
+        if waypoint.done && self.walk.has_left && index <= self.done {
+            self.drive(drive, (to, waypoint.arrive_s), When::PastPart, true);
+            self.walk.wait_s +=
+                waypoints::recall("a waypoint", self.now, times, drive, self.faults);
+            self.walk.settled_s = waypoint.leave_s;
+        } else {
+            let arrive_s = self.drive(drive, (to, waypoint.arrive_s), When::Ahead, true);
+            let transfer_s = self
+                .day
+                .ok_or_else(|| "has a waypoint, which only a replanned day can".into())
+                .and_then(|day| day.transfer_s(self.facts, waypoint));
+            match transfer_s {
+                // A break may cut a transfer in two, and its time is then spent in the first part.
+                Ok(_)
+                    if from == to
+                        && waypoint.leave_s == waypoint.start_s
+                        && self.last_transfer == waypoint.from.as_ref() => {}
+                Ok(transfer_s) => {
+                    _ = self.faults.compare(
+                        "the end of a transfer",
+                        times[2],
+                        self.now + transfer_s,
+                        Tolerance::SECONDS,
+                    )
+                }
+                Err(fault) => self.faults.push(fault),
+            }
+            self.faults.compare(
+                "the arrival for a transfer",
+                times[0],
+                arrive_s,
+                Tolerance::SECONDS,
+            );
+            self.walk.held_to_hours = true;
+        }
+        self.last_transfer = waypoint.from.as_ref();
+        self.now = waypoint.leave_s;
+        waypoint
+            .goods
+            .iter()
+            .for_each(|goods| self.cargo.load(goods.into()));
+        if let Some(load_kg) = waypoint.load_kg {
+            self.faults.compare(
+                "load_kg after a transfer",
+                load_kg,
+                self.cargo.kg,
+                Tolerance::LOAD,
+            );
+            self.walk.peak_kg = self.walk.peak_kg.max(self.cargo.kg);
+        }
+    }
+
+    /// Drives one stretch, and takes its breaks. Returns when driving ends.
+    fn drive(
+        &mut self,
+        stated: Option<&Leg>,
+        (to, stated_arrive_s): (Location, f64),
+        when: When,
+        has_end: bool,
+    ) -> f64 {
+        let place = || match to.site {
+            _ if !has_end => "after its last stop".into(),
+            Some(to) => format!("on the way to {}", self.facts.names.site_name(to)),
+            None => "on the way to a waypoint".into(),
+        };
+        if when == When::Ahead && !self.is_resuming {
+            self.cargo
+                .check_fit(self.vehicle.capacity, &self.accepted, place, self.faults);
+        }
+        self.is_resuming = when != When::Ahead;
+        if self.walk.has_left {
+            self.accepted = self.cargo.clone();
+        }
         let drive = Drive {
             facts: self.facts,
             vehicle: self.vehicle,
-            sites: [self.site, to],
+            ends: [self.at, to],
             load_kg: self.cargo.kg,
-            when: match self.day {
-                _ if index >= self.done => When::Ahead,
-                Some(day) if day.travel.is_some() => When::PastOtherTravel,
-                _ => When::Past,
-            },
+            when,
         };
         let driven = drive.check(stated, self.faults);
         self.walk.km += driven.km;
         self.walk.driving_s += driven.seconds;
         self.walk.litres += driven.litres;
-        self.site = to;
-        // Served stops bring their own times.
-        if drive.when != When::Ahead {
+        self.at = to;
+        let breaks = stated.map_or(&[][..], |leg| &leg.breaks);
+        // What is done brings its own times.
+        if when != When::Ahead {
+            self.driver.recall(stated_arrive_s, driven.seconds, breaks);
             return self.now;
         }
-        let breaks = stated.map_or(&[][..], |leg| &leg.breaks);
         let timed = self
             .driver
             .drive(self.now, driven.seconds, breaks, self.faults);
@@ -243,140 +421,12 @@ impl Walker<'_> {
             self.faults
                 .compare(what, last.leave_s, ready_s, Tolerance::SECONDS);
         }
-        self.now = ready_s;
-    }
-
-    fn visit(&mut self, index: usize, client_index: usize, arrived_s: f64) {
-        let client = &self.facts.clients[client_index];
-        let &Stop {
-            client: ref id,
-            arrive_s,
-            start_s,
-            leave_s,
-            load_kg,
-            ref load,
-            late_s,
-            co2_kg,
-            co2_g_per_tkm,
-            // Counted in `self.done`.
-            done: _,
-            meta: _,
-        } = &self.route.stops[index];
-        let name = quoted(id);
-        for skill in client
-            .skills
-            .iter()
-            .filter(|skill| !self.vehicle.skills.contains(skill))
-        {
-            self.faults.push(format!(
-                "client {name} needs the skill {}, which vehicle type {} lacks",
-                quoted(skill),
-                quoted(&self.route.vehicle_type)
-            ));
-        }
-        self.cargo.unload(client.delivery);
-        self.cargo.load(client.pickup);
-        match client.shipment {
-            Some(shipment) if shipment.from == client_index => self.cargo.load(shipment.goods),
-            Some(shipment) => self.cargo.unload(shipment.goods),
-            None => {}
-        }
-        self.walk.received_kg += client.pickup.kg;
-        self.cargo.compare(&name, load_kg, load, self.faults);
-        self.shares.push(Share {
-            client: client_index,
-            driven_km: self.walk.km,
-            co2_kg,
-            co2_g_per_tkm,
-        });
-        let found_late_s = if index < self.done {
-            self.recall(&name, index, [arrive_s, start_s, leave_s]);
-            0.0
-        } else {
-            self.serve(&name, client, arrived_s, [arrive_s, start_s, leave_s])
-        };
-        self.walk.late_s += found_late_s;
-        if let Some(late_s) = late_s {
-            let what = format!("late_s at {name}");
-            self.faults
-                .compare(what, late_s, found_late_s, Tolerance::SECONDS);
-        }
-    }
-
-    /// A served stop's times record what happened, so they need only be in order.
-    fn recall(&mut self, name: &str, index: usize, [arrive_s, start_s, leave_s]: [f64; 3]) {
-        if !(0.0 <= arrive_s && arrive_s <= start_s && start_s <= leave_s) {
-            return self.faults.push(format!(
-                "the served stop {name} needs arrive_s, start_s and leave_s, in that order"
-            ));
-        }
-        let known = index > 0 || !self.route.depart_s.is_nan();
-        if known && arrive_s < self.now - GRACE_S {
-            self.faults.push(format!(
-                "reached the served stop {name} at {}, before it set off there at {}",
-                moment(arrive_s),
-                moment(self.now)
-            ));
-        }
-        self.walk.wait_s += start_s - arrive_s;
-        self.now = leave_s;
-    }
-
-    /// Returns how late service starts.
-    fn serve(&mut self, name: &str, client: &Client, arrive_s: f64, stated: [f64; 3]) -> f64 {
-        let (ready_s, closes) = (self.now, client.windows[client.windows.len() - 1][1]);
-        let made = client
-            .windows
-            .iter()
-            .find(|window| ready_s <= window[1] + GRACE_S);
-        let (start_s, late_s) = made.map_or((ready_s, ready_s - closes), |window| {
-            (ready_s.max(window[0]), 0.0)
-        });
-        if late_s > client.max_late_s + GRACE_S {
-            let verb = if ready_s > arrive_s {
-                "ends its break"
-            } else {
-                "arrives"
-            };
-            let window = if client.windows.len() > 1 {
-                "last window"
-            } else {
-                "window"
-            };
-            let allowed = match client.max_late_s {
-                0.0 => String::new(),
-                most => format!(", and its max_late_s is {most}"),
-            };
-            self.faults.push(format!(
-                "{verb} at client {name} at {}, {} s late: its {window} closes at {}{allowed}",
-                moment(ready_s),
-                number(late_s, 3),
-                moment(closes)
-            ));
-        }
-        self.walk.wait_s += start_s - ready_s;
-        self.now = start_s + client.service_s;
-        let times = [
-            ("arrive_s", arrive_s),
-            ("start_s", start_s),
-            ("leave_s", self.now),
-        ];
-        for ((key, found), stated) in times.into_iter().zip(stated) {
-            let by = Tolerance::SECONDS;
-            // One wrong time makes the next ones wrong, so the first is enough.
-            if !self
-                .faults
-                .compare(format_args!("{key} at {name}"), stated, found, by)
-            {
-                break;
-            }
-        }
-        late_s
+        (self.now, self.walk.settled_s) = (ready_s, ready_s);
     }
 
     fn check_closing(&mut self, depot: usize) {
         let closes = self.facts.depots[depot].window[1];
-        if self.now > closes + GRACE_S {
+        if self.now > closes + self.day.map_or(0.0, |day| day.record.max_overtime_s) + GRACE_S {
             self.faults.push(format!(
                 "is back at {}, after {} closes at {}",
                 moment(self.now),

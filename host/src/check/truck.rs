@@ -7,7 +7,8 @@ use super::facts::{Facts, VehicleType};
 use super::faults::{Faults, GRACE_S};
 use super::outset::Place;
 use super::route::Walk;
-use crate::domain::plan::{DayRecord, Route};
+use super::waypoints::Day;
+use crate::domain::plan::Route;
 use crate::words::{count, moment, number, quoted};
 
 /// One truck's day.
@@ -31,10 +32,24 @@ impl Truck {
         self.last().end_s - self.trips[0].depart_s
     }
 
-    fn check_day(&self, vehicle: &VehicleType, driver: &Driver, faults: &mut Faults) {
+    fn check_day(
+        &self,
+        vehicle: &VehicleType,
+        overtime_s: f64,
+        driver: &Driver,
+        faults: &mut Faults,
+    ) {
+        let left = self.trips.iter().take_while(|trip| trip.has_left).count();
+        let is_home = self.trips[..left]
+            .last()
+            .is_some_and(|trip| trip.has_returned);
+        let replanned_s = match self.trips.get(left) {
+            Some(next) if is_home => next.depart_s,
+            _ => self.trips[..left].last().map_or(0.0, |trip| trip.settled_s),
+        };
         let hours = [self.trips[0].depart_s, self.last().end_s];
-        driver.check_owed(&vehicle.breaks, hours, faults);
-        if hours[1] > vehicle.shift[1] + GRACE_S {
+        driver.check_owed(&vehicle.breaks, hours, replanned_s, faults);
+        if hours[1] > vehicle.shift[1] + overtime_s + GRACE_S {
             faults.push(format!(
                 "ends at {}, after its shift ends at {}",
                 moment(hours[1]),
@@ -48,7 +63,7 @@ impl Truck {
                 self.duration_s(),
                 "s",
                 "max_duration_s",
-                vehicle.max_duration_s,
+                vehicle.max_duration_s + overtime_s,
             ),
             (
                 "drives",
@@ -80,7 +95,8 @@ impl Truck {
                 count(stops, "stop")
             ));
         }
-        if self.trips.len() - 1 > vehicle.max_reloads as usize {
+        // A truck that is home may leave again whatever its type says.
+        if self.trips.len() > (vehicle.max_reloads as usize + 1).max(left + usize::from(is_home)) {
             faults.push(format!(
                 "makes {} trips, but its reloads.max is {}",
                 self.trips.len(),
@@ -96,7 +112,7 @@ type Named<'n> = (String, &'n Route);
 /// Walks every route whose depots and vehicle type exist, and names the route or truck in each fault.
 pub(super) fn walk_all(
     facts: &Facts,
-    day: Option<&DayRecord>,
+    day: Option<&Day>,
     routes: &[Route],
     faults: &mut Faults,
 ) -> Vec<Truck> {
@@ -136,7 +152,7 @@ fn gather<'r>(routes: &'r [Route], faults: &mut Faults) -> Vec<Vec<Named<'r>>> {
 
 fn walk_day(
     facts: &Facts,
-    day: Option<&DayRecord>,
+    day: Option<&Day>,
     routes: &[Named],
     faults: &mut Faults,
 ) -> Option<Truck> {
@@ -146,7 +162,12 @@ fn walk_day(
     let mut trips: Vec<Walk> = Vec::new();
     for (index, (name, route)) in routes.iter().enumerate() {
         let place = Place {
-            before: trips.last().map(|trip| (trip.depot, trip.end_s)),
+            before: trips.last().map(|trip| {
+                (
+                    trip.end.filter(|_| trip.has_returned).unwrap_or(trip.depot),
+                    trip.end_s,
+                )
+            }),
             is_last: index + 1 == routes.len(),
         };
         let walk = faults.within(name, |own| {
@@ -154,7 +175,8 @@ fn walk_day(
         });
         trips.extend(walk);
     }
-    let held_to_hours = trips.last()?.held_to_hours;
+    trips.last()?;
+    let held_to_hours = trips.iter().any(|trip| trip.held_to_hours);
     let truck = Truck {
         vehicle_type: vehicle_type?,
         trips,
@@ -165,7 +187,10 @@ fn walk_day(
     };
     if held_to_hours {
         let vehicle = &facts.vehicle_types[truck.vehicle_type];
-        faults.within(name, |own| truck.check_day(vehicle, &driver, own));
+        let overtime_s = day.map_or(0.0, |day| day.record.max_overtime_s);
+        faults.within(name, |own| {
+            truck.check_day(vehicle, overtime_s, &driver, own)
+        });
     }
     Some(truck)
 }
