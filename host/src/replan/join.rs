@@ -2,252 +2,339 @@
 
 use std::collections::{HashMap, HashSet};
 
-use greenhaul_core::{OrderStatus, Timetable, TripStatus};
+use greenhaul_core::{self as core, Timetable, TripStatus};
 
+use super::call::{self, Call, Purpose, Stage};
 use super::replanning::Replanning;
+use super::roads::{no_leg, spot};
 use super::snapshot::Snapshot;
-use crate::domain::plan::{Leg, Plan, Route, Stop, Undelivered};
+use super::trip::Trip;
+use super::trucks::{Fleet, Truck};
+use crate::domain::day::{Goods, Spot};
+use crate::domain::plan::{Plan, Route};
 use crate::error::Result;
-use crate::solve::assemble::{Assignment, plan_of, with_timetable};
-use crate::solve::timing::time_route;
-use crate::words::quoted;
+use crate::problem::Problem;
+use crate::solve::assemble::{Assignment, next_name, summed};
+use crate::solve::timing::{Walked, blank_route, walk};
 
+/// A route, and its passages for the core to measure.
+type Folded = (Route, Vec<core::Passage>);
+
+/// The calls of each trip of a route that starts at `from`.
+pub(super) fn calls(
+    problem: &Problem,
+    snapshot: &Snapshot,
+    fleet: &Fleet,
+    from: &Spot,
+    route: &Assignment,
+    walked: Walked,
+) -> Vec<Vec<Call>> {
+    let (mut trips, mut own, mut from) = (Vec::new(), Vec::<Call>::new(), from.clone());
+    for (index, (passage, leg)) in walked.passages.iter().zip(walked.legs).enumerate() {
+        let stop = route.stops.get(index).map(|&stop| stop as usize);
+        let (purpose, at) = match stop {
+            None => (
+                Purpose::End,
+                problem
+                    .end_of(route.vehicle_type, route.depot)
+                    .map_or(from.clone(), |end| spot(problem, end)),
+            ),
+            Some(stop) if stop == core::Run::RELOAD as usize => {
+                (Purpose::End, spot(problem, route.depot))
+            }
+            Some(client) => match client
+                .checked_sub(problem.clients.len())
+                .map(|index| &snapshot.fetches[index])
+            {
+                Some(fetch) => (
+                    Purpose::Transfer {
+                        from: fleet.trips[fetch.trip].route.id.clone(),
+                        goods: fetch.goods.clone(),
+                    },
+                    fetch.at.clone(),
+                ),
+                None => (
+                    Purpose::Serve {
+                        late_s: Some(passage.late_s),
+                        begun_s: None,
+                    },
+                    spot(problem, problem.depots.len() + client),
+                ),
+            },
+        };
+        let mut call = Call {
+            stage: Stage::Planned,
+            load_kg: passage.load_kg,
+            wait_s: Some(passage.wait_s),
+            ..Call::new(purpose, [&from, &at], leg, passage.depart_s)
+        };
+        let next = walked.passages.get(index + 1).filter(|_| !call.is_end());
+        (call.arrive_s, call.start_s, call.leave_s) = (
+            passage.arrive_s,
+            passage.start_s,
+            next.map_or(passage.start_s, |next| next.depart_s),
+        );
+        from = at;
+        // The goods of several clients change trucks at one call.
+        match (
+            own.last_mut().map(|last| &mut last.purpose),
+            call.transfer(),
+        ) {
+            (Some(Purpose::Transfer { from, goods }), Some((same, more)))
+                if from == same && call.leg.breaks.is_empty() =>
+            {
+                goods.extend_from_slice(more)
+            }
+            _ if call.is_end() => trips.push(own.drain(..).chain([call]).collect()),
+            _ => own.push(call),
+        }
+    }
+    trips
+}
+
+/// The plan for the whole day, without reasons for those whom it leaves out.
 pub(super) fn whole_day(
     day: &Replanning,
+    timetable: &mut Timetable,
     found: &[Assignment],
-    stopped_early: bool,
 ) -> Result<Plan> {
-    let by_slot: HashMap<usize, &Assignment> = found
-        .iter()
-        .filter(|route| !route.stops.is_empty())
-        .map(|route| (route.slot, route))
-        .collect();
-    let mut snapshot = day.snapshot.clone();
-    for (slot, trip) in snapshot
-        .trips
-        .iter_mut()
-        .enumerate()
-        .filter(|(slot, _)| !by_slot.contains_key(slot))
-    {
-        trip.ready_s = day.snapshot.homeward_s[slot].unwrap_or(trip.ready_s);
+    let (problem, old) = (&*day.problem, day.fleet.trucks.len());
+    let by_slot: HashMap<usize, &Assignment> =
+        found.iter().map(|route| (route.slot, route)).collect();
+    let idle = day
+        .snapshot
+        .remainders()
+        .into_iter()
+        .map(|route| Assignment {
+            stops: Vec::new(),
+            ..route
+        });
+    let routes = idle.map(|idle| by_slot.get(&idle.slot).map_or(idle, |&route| route.clone()));
+    let (mut trucks, mut figures) = (Vec::new(), core::Figures::default());
+    for route in routes.chain(found.iter().filter(|route| route.slot >= old).cloned()) {
+        let (own, passages): (Vec<Route>, Vec<_>) =
+            truck_day(day, timetable, &route)?.into_iter().unzip();
+        timetable
+            .replay(&route.run(), &passages.concat(), &mut figures)
+            .map_err(|error| problem.explain(&error))?;
+        trucks.push(own);
     }
-    let (problem, model) = (&*day.problem, snapshot.model(&day.problem));
-    let routes = with_timetable(problem, &model, |timetable| {
-        let mut routes = Vec::new();
-        for (slot, old) in day.old.routes.iter().enumerate() {
-            match by_slot.get(&slot) {
-                rest if snapshot.has_left(slot) => {
-                    let route = continued(
-                        day,
-                        &snapshot,
-                        timetable,
-                        slot,
-                        rest.map_or(&[], |rest| &rest.stops),
-                    );
-                    routes.push(route.map_err(|error| {
-                        error.within(format!("route {} cannot get home", quoted(&old.id)))
-                    })?);
-                }
-                Some(assignment) => routes.push(Route {
-                    id: old.id.clone(),
-                    ..time_route(problem, timetable, assignment, None)?
-                }),
-                None => {}
-            }
+    name(day, &mut trucks);
+    let cancelled: HashSet<&str> = day.record.cancelled.iter().map(String::as_str).collect();
+    Ok(summed(problem, trucks.concat(), figures, |client| {
+        !cancelled.contains(problem.client_id(client))
+    }))
+}
+
+/// All the routes of one truck. One that is new has no id as yet.
+fn truck_day(
+    day: &Replanning,
+    timetable: &mut Timetable,
+    route: &Assignment,
+) -> Result<Vec<Folded>> {
+    let (problem, trips, now_s) = (&*day.problem, &day.fleet.trips, day.record.now_s);
+    let none = Truck {
+        left: Vec::new(),
+        to_come: Vec::new(),
+    };
+    let truck = day.fleet.trucks.get(route.slot).unwrap_or(&none);
+    let status = day
+        .snapshot
+        .trips
+        .get(route.slot)
+        .map_or(TripStatus::AtDepot, |trip| trip.status);
+    let last = truck.left.last().map(|&trip| &trips[trip]);
+    let is_where_it_ends = problem
+        .end_of(route.vehicle_type, route.depot)
+        .is_none_or(|end| end == route.depot);
+    let drives = !route.stops.is_empty()
+        || match status {
+            TripStatus::UnderWay => last.is_some_and(|trip| !trip.is_finished),
+            TripStatus::Home => !is_where_it_ends,
+            _ => false,
+        };
+    let (mut ahead, mut is_stranded) = (Vec::new(), false);
+    if drives {
+        let walked = walk(
+            timetable,
+            &route.continuation(),
+            &mut core::Figures::default(),
+        )
+        .map_err(|error| problem.explain(&error))?;
+        is_stranded = walked.lacks_road && route.stops.is_empty();
+        let depot = spot(problem, route.depot);
+        if !is_stranded {
+            ahead = calls(
+                problem,
+                &day.snapshot,
+                &day.fleet,
+                last.map_or(&depot, |trip| trip.here().0),
+                route,
+                walked,
+            );
         }
-        let highest = day
-            .old
-            .routes
-            .iter()
-            .filter_map(|route| route.id.strip_prefix('R')?.parse::<u32>().ok())
-            .max()
-            .unwrap_or(0);
-        let taken: HashSet<&String> = day.old.routes.iter().map(|route| &route.id).collect();
-        let ids = (u64::from(highest) + 1..)
-            .map(|number| format!("R{number}"))
-            .filter(|id| !taken.contains(id));
-        for (assignment, id) in found
-            .iter()
-            .filter(|route| route.slot >= day.old.routes.len())
-            .zip(ids)
-        {
-            routes.push(Route {
-                id,
-                ..time_route(problem, timetable, assignment, None)?
+    }
+    let mut ahead = ahead.into_iter();
+    let mut routes: Vec<Folded> = Vec::new();
+    for trip in truck.left.iter().map(|&trip| &trips[trip]) {
+        let rest = if trip.arrival().is_some() {
+            Some(Vec::new())
+        } else {
+            ahead.next()
+        };
+        let mut folded = begun(problem, trip, rest, now_s);
+        folded.0.stranded = is_stranded && trip.arrival().is_none();
+        routes.push(folded);
+    }
+    let mut old = truck.to_come.iter().map(|&trip| &trips[trip].route);
+    for calls in ahead {
+        let mut new = Route {
+            depart_s: calls[0].depart_s,
+            ..blank_route(problem, route.depot, route.vehicle_type)
+        };
+        new.id = old.next().map_or(String::new(), |old| old.id.clone());
+        let passages = fold(problem, &mut new, &to_load(problem, &calls), &calls, now_s);
+        routes.push((new, passages));
+    }
+    let first = truck
+        .left
+        .iter()
+        .chain(&truck.to_come)
+        .map(|&trip| &trips[trip])
+        .next();
+    let name = first
+        .filter(|first| first.vehicle_type == route.vehicle_type)
+        .and_then(|first| first.route.vehicle.clone());
+    routes
+        .iter_mut()
+        .for_each(|(route, _)| route.vehicle.clone_from(&name));
+    Ok(routes)
+}
+
+/// A trip that has left. Without a `rest` it ends where it is.
+fn begun(problem: &Problem, trip: &Trip, rest: Option<Vec<Call>>, now_s: f64) -> Folded {
+    let mut calls = trip.past.clone();
+    match rest {
+        Some(rest) => calls.extend(rest),
+        None => {
+            // It need not have waited until now for a stop that has not come.
+            if trip.is_finished {
+                calls.pop_if(|call| {
+                    call.is_pass() && call.from == call.at && call.leg.breaks.is_empty()
+                });
+            }
+            let (at, end_s) = calls
+                .last()
+                .map_or(trip.here(), |call| (&call.at, call.leave_s));
+            calls.push(Call {
+                stage: Stage::Planned,
+                ..Call::new(Purpose::End, [at; 2], no_leg(problem, at), end_s)
             });
         }
-        Ok(routes)
-    })?;
-    // `snapshot` has idle trucks setting off home before now. Why a client is unserved must be
-    // judged from the times that the search was given, which are in `day.snapshot`.
-    let model = day.snapshot.model(problem);
-    with_timetable(problem, &model, |timetable| {
-        plan_of(problem, &model, timetable, routes, stopped_early)
-    })
-}
-
-/// An old route that has left: its past as recorded, then `stops`.
-fn continued(
-    day: &Replanning,
-    snapshot: &Snapshot,
-    timetable: &mut Timetable,
-    slot: usize,
-    stops: &[u32],
-) -> Result<Route> {
-    let (problem, old, trip) = (&*day.problem, &day.old.routes[slot], snapshot.trips[slot]);
-    let index = |id: &String| problem.client_index.get(id).copied();
-    let served = |id: &String| {
-        index(id).is_some_and(|client| snapshot.orders[client].status == OrderStatus::Served)
-    };
-    let broken_down = trip.status == TripStatus::BrokenDown;
-    let mut route = Route {
-        depart_s: trip.departed_s,
-        ready_s: Some(trip.ready_s),
-        broken_down,
-        stops: Vec::new(),
-        legs: Vec::new(),
-        ..old.clone()
-    };
-
-    let loaded = old.stops.iter().map(|stop| Undelivered {
-        client: stop.client.clone(),
-        kg: problem.clients[problem.client_index[&stop.client]].delivery_kg,
-    });
-    let loaded: Vec<Undelivered> = loaded
-        .chain(old.undelivered.iter().cloned())
-        .filter(|goods| goods.kg > 0.0)
-        .collect();
-    let to_come: HashSet<usize> = stops.iter().map(|&stop| stop as usize).collect();
-    let delivered = |goods: &&Undelivered| {
-        served(&goods.client)
-            || index(&goods.client).is_some_and(|client| to_come.contains(&client))
-    };
-    route.undelivered = loaded
+    }
+    let last_served = calls
         .iter()
-        .filter(|goods| !delivered(goods))
-        .cloned()
-        .collect();
-
-    let (mut load_kg, mut from, mut skipped) = (
-        loaded.iter().map(|goods| goods.kg).sum::<f64>(),
-        usize::from(trip.depot),
-        false,
-    );
-    let mut detoured = false;
-    for (stop, leg) in old.stops.iter().zip(&old.legs) {
-        if !served(&stop.client) {
-            skipped = true;
-            continue;
-        }
-        let client = problem.client_index[&stop.client];
-        let to = problem.depots.len() + client;
-        detoured |= skipped;
-        // A truck that skipped a cancelled stop drove straight to this one, and has carried
-        // a different load than planned ever since.
-        let leg = if std::mem::take(&mut skipped) {
-            shortcut(day, timetable, [from, to])?
-        } else {
-            leg.clone()
-        };
-        route.legs.push(if detoured {
-            refuelled(day, slot, leg, load_kg)
-        } else {
-            leg
-        });
-        load_kg += problem.clients[client].pickup_kg - problem.clients[client].delivery_kg;
-        // A truck that is ahead of the plan did everything by the time that it is ready.
-        let [arrive_s, start_s, leave_s] =
-            [stop.arrive_s, stop.start_s, stop.leave_s].map(|time| time.min(trip.ready_s));
-        route.stops.push(Stop {
-            arrive_s,
-            start_s,
-            leave_s,
-            load_kg: load_kg.max(0.0),
-            done: true,
-            ..stop.clone()
-        });
-        from = to;
-    }
-    if let Some(last) = route.stops.last_mut() {
-        last.leave_s = trip.ready_s;
-    }
-
-    if broken_down {
-        let zoned = matches!(problem.core().travel, greenhaul_core::Travel::Zones { .. });
-        route.legs.push(Leg {
-            path: zoned.then(|| vec![problem.position(from)]),
-            speeds_kmh: zoned.then(Vec::new),
-            ..Leg::default()
-        });
-        route.return_s = trip.ready_s;
-        return Ok(route);
-    }
-    let rest = Assignment {
-        slot,
-        depot: usize::from(trip.depot),
-        vehicle_type: usize::from(trip.vehicle_type),
-        stops: stops.to_vec(),
+        .rfind(|call| call.stage == Stage::Done && call.served().is_some());
+    let mut route = Route {
+        ready_s: Some(last_served.map_or(trip.set_off_s, |call| call.leave_s)),
+        returned: trip.arrival().is_some(),
+        undelivered: trip.undelivered(calls.iter()),
+        ..trip.route.clone()
     };
-    let rest = time_route(problem, timetable, &rest, Some(slot))?;
-    route.stops.extend(rest.stops);
-    route.legs.extend(rest.legs);
-    route.return_s = rest.return_s;
-    Ok(route)
+    let passages = fold(problem, &mut route, &trip.loaded, &calls, now_s);
+    for stop in &mut route.stops {
+        stop.assumed = stop.done && !trip.confirmed.contains(&stop.client);
+    }
+    (route, passages)
 }
 
-/// The fastest way between two sites, without its fuel.
-fn shortcut(day: &Replanning, timetable: &mut Timetable, [from, to]: [usize; 2]) -> Result<Leg> {
-    let (mut path, mut speeds) = (vec![day.problem.position(from)], Vec::new());
-    let found = timetable.fastest_path(from, to, |corner, kmh| {
-        path.push(corner);
-        speeds.push(kmh);
+/// As [`call::fold`], and says where the route ends.
+fn fold(
+    problem: &Problem,
+    route: &mut Route,
+    loaded: &[Goods],
+    calls: &[Call],
+    now_s: f64,
+) -> Vec<core::Passage> {
+    let passages = call::fold(problem, route, loaded, calls.iter(), now_s);
+    let is_open = problem
+        .vehicle_rules(problem.vehicle_index[&route.vehicle_type])
+        .end
+        == core::End::Open;
+    let end = calls.last().filter(|end| {
+        end.stage == Stage::Done || end.from != end.at || !(is_open || route.broken_down)
     });
-    let Some(leg) = found else {
-        crate::error::refuse!(
-            "it drove from {} to {}, where there is no road",
-            day.problem.site_name(from),
-            day.problem.site_name(to)
-        );
-    };
-    let zoned = matches!(
-        day.problem.core().travel,
-        greenhaul_core::Travel::Zones { .. }
-    );
-    Ok(Leg {
-        distance_km: leg.metres / 1000.0,
-        duration_s: leg.seconds,
-        fuel_l: 0.0,
-        path: zoned.then_some(path),
-        speeds_kmh: zoned.then_some(speeds),
-        breaks: Vec::new(),
-    })
+    route.end_depot = end
+        .filter(|end| end.at.remaining.is_none())
+        .and_then(|end| end.at.depot.clone())
+        .filter(|end| *end != route.depot);
+    if let Some(last) = route.legs.last_mut().filter(|_| is_open && end.is_none()) {
+        // An open end has no path.
+        let drive = last.parts.last_mut().map(|part| &mut part.drive);
+        match drive {
+            Some(drive) => (drive.path, drive.speeds_kmh) = (None, None),
+            None => (last.path, last.speeds_kmh) = (None, None),
+        }
+    }
+    passages
 }
 
-/// The leg with the fuel that it takes under `load_kg`.
-fn refuelled(day: &Replanning, slot: usize, leg: Leg, load_kg: f64) -> Leg {
-    let Some(engine) =
-        day.problem.vehicle_types[usize::from(day.snapshot.trips[slot].vehicle_type)].engine
-    else {
-        return leg;
-    };
-    let litres = |km: f64, seconds: f64| {
-        engine.litres(
-            &day.problem.core().fuel,
-            &greenhaul_core::Leg::steady(km * 1000.0, seconds),
-            load_kg,
-        )
-    };
-    let fuel_l = match leg.path.as_ref().zip(leg.speeds_kmh.as_ref()) {
-        Some((path, speeds)) => {
-            let lengths = path
-                .windows(2)
-                .map(|ends| (ends[0][0] - ends[1][0]).abs() + (ends[0][1] - ends[1][1]).abs());
-            lengths
-                .zip(speeds)
-                .map(|(km, kmh)| litres(km, km / kmh * 3600.0))
-                .sum()
+/// What a trip that has not left takes from its depot.
+fn to_load(problem: &Problem, calls: &[Call]) -> Vec<Goods> {
+    let fetched: Vec<&Goods> = calls
+        .iter()
+        .filter_map(Call::transfer)
+        .flat_map(|(_, goods)| goods)
+        .collect();
+    let mut goods = problem.goods_for(
+        calls
+            .iter()
+            .filter_map(Call::served)
+            .map(|id| problem.client_index[id]),
+    );
+    goods.retain(|goods| !fetched.contains(&goods));
+    goods
+}
+
+/// Gives new routes their ids, and trucks their names if the plan needs any.
+fn name(day: &Replanning, trucks: &mut [Vec<Route>]) {
+    let (problem, old) = (&*day.problem, &day.old.routes);
+    let numbers = old
+        .iter()
+        .filter_map(|route| route.id.strip_prefix('R')?.parse::<u32>().ok());
+    let taken: HashSet<&String> = old.iter().map(|route| &route.id).collect();
+    let mut ids = (u64::from(numbers.max().unwrap_or(0)) + 1..)
+        .map(|number| format!("R{number}"))
+        .filter(|id| !taken.contains(id));
+    for route in trucks
+        .iter_mut()
+        .flatten()
+        .filter(|route| route.id.is_empty())
+    {
+        route.id = ids.next().unwrap_or_default();
+    }
+    let taken: HashSet<String> = trucks
+        .iter()
+        .flatten()
+        .filter_map(|route| route.vehicle.clone())
+        .collect();
+    if problem.has_fleet_rules()
+        || !taken.is_empty()
+        || trucks.iter().any(|routes| routes.len() > 1)
+    {
+        let mut numbers = vec![0; problem.vehicle_types.len()];
+        for routes in trucks
+            .iter_mut()
+            .filter(|routes| routes.first().is_some_and(|first| first.vehicle.is_none()))
+        {
+            let vehicle_type = problem.vehicle_index[&routes[0].vehicle_type];
+            let name = std::iter::repeat_with(|| {
+                next_name(problem, vehicle_type, &mut numbers[vehicle_type])
+            })
+            .find(|name| !taken.contains(name));
+            routes
+                .iter_mut()
+                .for_each(|route| route.vehicle.clone_from(&name));
         }
-        None => litres(leg.distance_km, leg.duration_s),
-    };
-    Leg { fuel_l, ..leg }
+    }
 }

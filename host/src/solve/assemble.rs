@@ -7,14 +7,14 @@ use greenhaul_core::{self as core, Timetable};
 use super::timing::time_day;
 use super::{emissions, unserved};
 use crate::domain::bounds::VERSION;
-use crate::domain::plan::{Cost, Plan, Route, SearchRecord, Totals, tidy};
+use crate::domain::plan::{Cost, Leg, Plan, Route, SearchRecord, Totals, Unserved, tidy};
 use crate::error::Result;
 use crate::problem::Problem;
 
 /// What the search decides for one truck.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Assignment {
-    /// When replanning, a slot below the number of old routes continues that route.
+    /// When replanning, a slot below the number of old trucks continues that truck.
     pub slot: usize,
     pub depot: usize,
     pub vehicle_type: usize,
@@ -25,6 +25,13 @@ pub(crate) struct Assignment {
 impl Assignment {
     pub fn run(&self) -> core::Run<'_> {
         core::Run::wide(self.depot, self.vehicle_type, &self.stops)
+    }
+
+    /// In mid-day: as the rest of the day of the truck in its slot, if that has left.
+    pub fn continuation(&self) -> core::Run<'_> {
+        let mut run = self.run();
+        run.trip = Some(self.slot);
+        run
     }
 
     pub fn clients(&self) -> impl Iterator<Item = usize> + '_ {
@@ -50,8 +57,17 @@ pub(crate) fn with_timetable<T>(
     model: &core::Problem,
     work: impl FnOnce(&mut Timetable) -> Result<T>,
 ) -> Result<T> {
-    let mut storage = vec![0; Timetable::words(model).map_err(|error| problem.explain(&error))?];
-    work(&mut Timetable::new(model, &mut storage).map_err(|error| problem.explain(&error))?)
+    work(&mut new_timetable(problem, model, &mut Vec::new())?)
+}
+
+pub(crate) fn new_timetable<'a>(
+    problem: &Problem,
+    model: &core::Problem<'a>,
+    storage: &'a mut Vec<u64>,
+) -> Result<Timetable<'a>> {
+    let explain = |error| problem.explain(&error);
+    storage.resize(Timetable::words(model).map_err(explain)?, 0);
+    Timetable::new(model, storage).map_err(explain)
 }
 
 /// The plan for a day that has not begun. Trucks are ordered by depot and departure, and each
@@ -87,19 +103,14 @@ pub(crate) fn fresh_plan(
                 });
             }
         }
-        Ok(summed(
-            problem,
-            &model,
-            timetable,
-            routes,
-            figures,
-            stopped_early,
-        ))
+        let mut plan = summed(problem, routes, figures, |_| true);
+        unserved::explain(problem, timetable, &mut plan, stopped_early);
+        Ok(plan)
     })
 }
 
 /// The type's id if it is one truck, and else with a number that no other type has in its id.
-fn next_name(problem: &Problem, vehicle_type: usize, number: &mut usize) -> String {
+pub(crate) fn next_name(problem: &Problem, vehicle_type: usize, number: &mut usize) -> String {
     let given = &problem.file.vehicle_types[vehicle_type];
     *number += 1;
     if given.count == Some(1) && *number == 1 {
@@ -113,82 +124,22 @@ fn next_name(problem: &Problem, vehicle_type: usize, number: &mut usize) -> Stri
     }
 }
 
-/// Adds a route's figures, as the core's rules measure them. Its passages are taken from the route
-/// itself, as in mid-day some of them have been driven and must not change.
-fn add_figures(
+/// Adds depots and optional clients to the routes' `figures`. The clients that are left out,
+/// although they are wanted, are listed without reasons.
+pub(crate) fn summed(
     problem: &Problem,
-    timetable: &mut Timetable,
-    route: &Route,
-    figures: &mut core::Figures,
-) -> Result<()> {
-    let mut passages = vec![core::Passage::default(); route.legs.len()];
-    for (index, (passage, leg)) in passages.iter_mut().zip(&route.legs).enumerate() {
-        let (from, to) = (
-            route.stops.get(index.wrapping_sub(1)),
-            route.stops.get(index),
-        );
-        (passage.leg.metres, passage.leg.seconds, passage.fuel_l) =
-            (leg.distance_km * 1000.0, leg.duration_s, leg.fuel_l);
-        (passage.depart_s, passage.load_kg) = from.map_or_else(
-            || (route.depart_s, problem.first_load(route)),
-            |stop| (stop.leave_s, stop.load_kg),
-        );
-        (passage.arrive_s, passage.start_s) = to.map_or((route.return_s, route.return_s), |stop| {
-            (stop.arrive_s, stop.start_s)
-        });
-        passage.wait_s = passage.start_s - passage.arrive_s;
-    }
-    let stops: Vec<u32> = route
-        .stops
-        .iter()
-        .map(|stop| problem.client_index[&stop.client] as u32)
-        .collect();
-    let run = core::Run::wide(
-        problem.depot_index[&route.depot],
-        problem.vehicle_index[&route.vehicle_type],
-        &stops,
-    );
-    timetable
-        .replay(&run, &passages)
-        .map_err(|error| problem.explain(&error))?
-        .add_to(figures);
-    Ok(())
-}
-
-/// The plan for routes that may have been partly driven. Each is a whole day, without breaks.
-pub(crate) fn plan_of(
-    problem: &Problem,
-    model: &core::Problem,
-    timetable: &mut Timetable,
-    routes: Vec<Route>,
-    stopped_early: bool,
-) -> Result<Plan> {
-    let mut figures = core::Figures::default();
-    for route in &routes {
-        add_figures(problem, timetable, route, &mut figures)?;
-    }
-    Ok(summed(
-        problem,
-        model,
-        timetable,
-        routes,
-        figures,
-        stopped_early,
-    ))
-}
-
-/// Adds depots and optional clients to the routes' `figures`, and explains who is left out.
-fn summed(
-    problem: &Problem,
-    model: &core::Problem,
-    timetable: &mut Timetable,
     mut routes: Vec<Route>,
     figures: core::Figures,
-    stopped_early: bool,
+    is_wanted: impl Fn(usize) -> bool,
 ) -> Plan {
     let (mut peak_kg, mut capacity_kg) = (0.0, 0.0);
     for route in &mut routes {
-        let loads = route.stops.iter().map(|stop| stop.load_kg);
+        let transfers = route
+            .legs
+            .iter()
+            .flat_map(Leg::waypoints)
+            .filter_map(|it| it.load_kg);
+        let loads = route.stops.iter().map(|stop| stop.load_kg).chain(transfers);
         peak_kg += loads.fold(problem.first_load(route), f64::max);
         capacity_kg +=
             problem.vehicle_types[problem.vehicle_index[&route.vehicle_type]].capacity_kg;
@@ -200,16 +151,18 @@ fn summed(
         .flat_map(|route| &route.stops)
         .map(|stop| stop.client.as_str())
         .collect();
-    let wanted = |&client: &usize| {
-        model
-            .day
-            .is_none_or(|day| day.orders[client].status != core::OrderStatus::Cancelled)
-    };
-    let left_out: Vec<usize> = (0..problem.clients.len())
-        .filter(wanted)
-        .filter(|&client| !served.contains(problem.client_id(client)))
+    let left_out = (problem.file.clients().iter().enumerate())
+        .filter(|&(index, client)| is_wanted(index) && !served.contains(client.id.as_str()))
+        .map(|(_, client)| client);
+    let skipped = left_out.clone().filter_map(|client| client.skip_cost);
+    let unserved = left_out
+        .map(|client| Unserved {
+            client: client.id.clone(),
+            reason: String::new(),
+            detail: String::new(),
+            meta: client.meta.clone(),
+        })
         .collect();
-    let skipped = (left_out.iter()).filter_map(|&client| problem.file.clients()[client].skip_cost);
     let open: BTreeSet<usize> = routes
         .iter()
         .flat_map(|route| route.end_depot.iter().chain([&route.depot]))
@@ -254,7 +207,7 @@ fn summed(
             .map(|&depot| problem.site_id(depot).into())
             .collect(),
         omits_open_depots: false,
-        unserved: unserved::explain(problem, model, timetable, &routes, &left_out, stopped_early),
+        unserved,
         routes,
         day: None,
         search: SearchRecord::default(),
@@ -279,10 +232,19 @@ fn tidy_route(route: &mut Route) {
         ]);
         stop.co2_g_per_tkm = stop.co2_g_per_tkm.map(tidy);
     }
-    for leg in &mut route.legs {
-        tidy_all([&mut leg.distance_km, &mut leg.duration_s, &mut leg.fuel_l]);
-        for pause in &mut leg.breaks {
-            tidy_all([&mut pause.start_s, &mut pause.duration_s]);
+    route.ready_s = route.ready_s.map(tidy);
+    route.legs.iter_mut().for_each(tidy_leg);
+}
+
+pub(crate) fn tidy_leg(leg: &mut Leg) {
+    tidy_all([&mut leg.distance_km, &mut leg.duration_s, &mut leg.fuel_l]);
+    for pause in &mut leg.breaks {
+        tidy_all([&mut pause.start_s, &mut pause.duration_s]);
+    }
+    for part in &mut leg.parts {
+        tidy_leg(&mut part.drive);
+        if let Some(to) = &mut part.to {
+            tidy_all([&mut to.arrive_s, &mut to.start_s, &mut to.leave_s]);
         }
     }
 }

@@ -6,7 +6,7 @@ use greenhaul_core::{self as core, Search, Travel};
 
 use super::assemble::{Assignment, with_timetable};
 use super::settings::Settings;
-use super::timing::time_route;
+use super::timing::walk;
 use crate::problem::Problem;
 
 const CLIENT: Duration = Duration::from_micros(10);
@@ -76,19 +76,19 @@ fn exact_paths(
     let routes = search.best().routes().count();
     let estimate = with_timetable(problem, model, |timetable| {
         let (began, mut stops) = (Instant::now(), 0);
-        let trips = model.day.map_or(0, |day| day.trips.len());
+
         for tour in search
             .best()
             .routes()
             .step_by(routes.div_ceil(SAMPLE_ROUTES).max(1))
         {
             let route = Assignment::from(tour);
-            time_route(
-                problem,
+            walk(
                 timetable,
-                &route,
-                Some(route.slot).filter(|&slot| slot < trips),
-            )?;
+                &route.continuation(),
+                &mut core::Figures::default(),
+            )
+            .map_err(|error| problem.explain(&error))?;
             stops += route.stops.len();
             if began.elapsed().as_secs_f64() > limit.as_secs_f64() * SAMPLE_SHARE {
                 break;

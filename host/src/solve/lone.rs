@@ -221,7 +221,7 @@ fn words(problem: &Problem, client: usize, failures: &[Failure]) -> String {
 }
 
 /// What the truck does wrong, with names for the core's indexes and the key that sets the limit.
-fn fault(
+pub(crate) fn fault(
     problem: &Problem,
     client: usize,
     [vehicle_type, depot]: [usize; 2],

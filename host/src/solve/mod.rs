@@ -4,14 +4,14 @@ pub(crate) mod assemble;
 mod barrier;
 mod emissions;
 mod finishing;
-mod lone;
+pub(crate) mod lone;
 mod miss;
-mod order;
+pub(crate) mod order;
 pub(crate) mod progress;
 pub(crate) mod settings;
 pub(crate) mod threads;
 pub(crate) mod timing;
-mod unserved;
+pub(crate) mod unserved;
 
 use greenhaul_core::Run;
 

@@ -4,7 +4,7 @@ use crate::problem::Problem;
 use crate::words::{clock, kg, quoted};
 
 /// Those of the client's order, as a truck visits them.
-pub(super) fn clients(problem: &Problem, client: usize) -> Vec<u32> {
+pub(crate) fn clients(problem: &Problem, client: usize) -> Vec<u32> {
     match problem.shipment_at(client) {
         Some(shipment) => vec![shipment.from as u32, shipment.to as u32],
         None => vec![client as u32],
@@ -12,7 +12,7 @@ pub(super) fn clients(problem: &Problem, client: usize) -> Vec<u32> {
 }
 
 /// What it costs to leave out the client, and the other end of its shipment, if that is allowed.
-pub(super) fn skip_cost(problem: &Problem, client: usize) -> Option<f64> {
+pub(crate) fn skip_cost(problem: &Problem, client: usize) -> Option<f64> {
     let order = clients(problem, client).into_iter();
     order
         .map(|client| problem.file.clients()[client as usize].skip_cost)
@@ -20,7 +20,7 @@ pub(super) fn skip_cost(problem: &Problem, client: usize) -> Option<f64> {
 }
 
 /// What the client asks for, in words.
-pub(super) fn needs(problem: &Problem, index: usize) -> String {
+pub(crate) fn needs(problem: &Problem, index: usize) -> String {
     let (client, rules) = (&problem.clients[index], problem.client_rules(index));
     let shipment = problem.shipment_at(index);
     let (shipped_kg, shipped) =

@@ -15,7 +15,6 @@ use super::settings::{Settings, algorithm_name};
 use crate::domain::plan::SearchRecord;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::problem::rules::Rank;
 
 /// The work that `Search::step` may do between two readings of the clock.
 const STEP: u32 = 8;
@@ -33,13 +32,8 @@ pub(crate) struct Found {
     pub record: SearchRecord,
     /// Stopped before every client had been offered a place.
     pub stopped_early: bool,
-    cost: f64,
-}
-
-impl Found {
-    fn rank(&self, problem: &Problem) -> Rank {
-        problem.rank(self.routes.iter().flat_map(Assignment::clients), self.cost)
-    }
+    /// Lower is better: the shortfall, and then the cost.
+    rank: (u64, f64),
 }
 
 /// `settings` must be [resolved](Settings::resolved).
@@ -95,7 +89,7 @@ pub(crate) fn search(
             routes: search.best().routes().map(Assignment::from).collect(),
             record,
             stopped_early: status == Status::Building,
-            cost: search.best().cost(),
+            rank: (search.best().shortfall(), search.best().cost()),
         })
     };
     std::thread::scope(|scope| {
@@ -116,7 +110,7 @@ pub(crate) fn search(
             let found = other.join().map_err(|_| {
                 Error::environment("a search thread failed, which is a fault in greenhaul")
             })??;
-            if found.rank(problem) < best.rank(problem) {
+            if found.rank < best.rank {
                 best = found;
             }
         }

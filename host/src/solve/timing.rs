@@ -7,43 +7,58 @@ use crate::domain::plan::{Leg, Pause, Route, Stop, tidy};
 use crate::error::Result;
 use crate::problem::Problem;
 
-/// A route without an id, for a truck that does not reload. If it continues a `trip` that has left,
-/// it holds only what is still to come.
-pub(crate) fn time_route(
-    problem: &Problem,
-    timetable: &mut Timetable,
-    assignment: &Assignment,
-    trip: Option<usize>,
-) -> Result<Route> {
-    let mut figures = core::Figures::default();
-    Ok(time_day(problem, timetable, assignment, trip, &mut figures)?.remove(0))
+/// The exact walk of a run: its passages, and the leg of each with its path and breaks.
+pub(crate) struct Walked {
+    pub passages: Vec<core::Passage>,
+    pub legs: Vec<Leg>,
+    /// Some leg has no road, and so no length.
+    pub lacks_road: bool,
 }
 
-/// A route for each trip, without ids and the truck's name. Adds the day to `figures`.
-pub(super) fn time_day(
-    problem: &Problem,
+/// Adds the run to `figures`.
+pub(crate) fn walk(
     timetable: &mut Timetable,
-    assignment: &Assignment,
-    trip: Option<usize>,
+    run: &core::Run,
     figures: &mut core::Figures,
-) -> Result<Vec<Route>> {
-    let mut run = assignment.run();
-    run.trip = trip;
-    let explain = |error| problem.explain(&error);
-    let walk = timetable.walk(&run).map_err(explain)?;
+) -> std::result::Result<Walked, core::Error> {
+    let walk = timetable.walk(run)?;
     walk.add_to(figures);
     let (passages, pauses) = (walk.passages().to_vec(), walk.pauses().to_vec());
     let mut lacks_road = false;
     walk.broken_rules(|violation| lacks_road |= violation.rule == "road");
-    if lacks_road {
-        // Its error names the two sites.
-        timetable.time(&run).map_err(explain)?;
-    }
     let mut legs: Vec<Leg> = (passages.iter().enumerate())
         .map(|(index, passage)| leg(timetable, index, passage))
         .collect();
     for pause in pauses {
         (legs[pause.passage as usize].breaks).push(Pause::new(pause.start_s, pause.duration_s));
+    }
+    Ok(Walked {
+        passages,
+        legs,
+        lacks_road,
+    })
+}
+
+/// A route for each trip of a truck that has not left, without ids and the truck's name. It leaves
+/// at `depart_s` if that is given and allowed. Adds the day to `figures`.
+pub(crate) fn time_day(
+    problem: &Problem,
+    timetable: &mut Timetable,
+    assignment: &Assignment,
+    depart_s: Option<f64>,
+    figures: &mut core::Figures,
+) -> Result<Vec<Route>> {
+    let mut run = assignment.run();
+    run.depart_s = depart_s;
+    let explain = |error| problem.explain(&error);
+    let Walked {
+        passages,
+        legs,
+        lacks_road,
+    } = walk(timetable, &run, figures).map_err(explain)?;
+    if lacks_road {
+        // Its error names the two sites.
+        timetable.time(&run).map_err(explain)?;
     }
     let (mut legs, mut ahead, mut routes) = (legs.into_iter(), &passages[..], Vec::new());
     for clients in assignment.stops.split(|&stop| stop == core::Run::RELOAD) {
@@ -94,35 +109,50 @@ fn route(
             start_s: pair[0].start_s,
             leave_s: pair[1].depart_s,
             load_kg: pair[1].load_kg,
-            load: (problem.fleet.units.iter().cloned())
-                .zip(pair[1].load.map(tidy))
-                .collect(),
+            load: problem.named_amounts(pair[1].load.map(tidy)),
             late_s: Some(tidy(pair[0].late_s)).filter(|&late_s| late_s > 0.0),
             co2_kg: 0.0,
             co2_g_per_tkm: None,
             done: false,
+            assumed: false,
+            approached: false,
+            begun_s: None,
             meta: given.meta.clone(),
         }
     };
-    let (depot, vehicle) = (
-        &problem.file.depots[assignment.depot],
-        &problem.file.vehicle_types[assignment.vehicle_type],
-    );
     let last_breaks = legs[clients.len()].breaks.iter();
+    Route {
+        depart_s: passages[0].depart_s,
+        return_s: (last_breaks.map(Pause::end_s)).fold(passages[clients.len()].arrive_s, f64::max),
+        stops: clients.iter().zip(passages.windows(2)).map(stop).collect(),
+        legs,
+        ..blank_route(problem, assignment.depot, assignment.vehicle_type)
+    }
+}
+
+/// Without an id, times, stops or legs.
+pub(crate) fn blank_route(problem: &Problem, depot: usize, vehicle_type: usize) -> Route {
+    let (depot, vehicle) = (
+        &problem.file.depots[depot],
+        &problem.file.vehicle_types[vehicle_type],
+    );
     Route {
         id: String::new(),
         depot: depot.id.clone(),
         end_depot: None,
         vehicle_type: vehicle.id.clone(),
         vehicle: None,
-        depart_s: passages[0].depart_s,
-        return_s: (last_breaks.map(Pause::end_s)).fold(passages[clients.len()].arrive_s, f64::max),
+        depart_s: 0.0,
+        return_s: 0.0,
         ready_s: None,
+        returned: false,
         broken_down: false,
+        transfer_s: None,
+        stranded: false,
         undelivered: Vec::new(),
         depot_meta: depot.meta.clone(),
         vehicle_meta: vehicle.meta.clone(),
-        stops: clients.iter().zip(passages.windows(2)).map(stop).collect(),
-        legs,
+        stops: Vec::new(),
+        legs: Vec::new(),
     }
 }

@@ -3,19 +3,21 @@
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
-use greenhaul_core::{self as core, OrderStatus, Timetable, TripStatus};
+use greenhaul_core::{self as core, Timetable};
 
 use super::lone::{self, Obstacle};
 use super::miss::{Limit, Miss};
 use super::order;
-use crate::domain::plan::{Route, Unserved};
+use crate::domain::plan::{Plan, Route};
 use crate::problem::Problem;
 use crate::problem::trips::days;
 use crate::words::{count, kg, number, quoted};
 
 pub(crate) const PROVED: &str = "proved impossible";
-const NOT_FOUND: &str = "no place found";
-const NOT_WORTH_IT: &str = "not worth it";
+pub(crate) const NOT_FOUND: &str = "no place found";
+pub(crate) const NOT_WORTH_IT: &str = "not worth it";
+pub(crate) const STOPPED_EARLY: &str =
+    "the search was stopped before the first plan was complete, so allow more time";
 /// A client is called impossible only if it misses a limit by more than the checker forgives.
 const MARGIN_KG: f64 = 1e-6;
 /// Past this many sites, shortest paths through a matrix take too long for a message.
@@ -32,51 +34,40 @@ struct Explainer<'e, 'a> {
     model: &'e core::Problem<'e>,
     timetable: &'e mut Timetable<'a>,
     routes: &'e [Route],
-    /// By client id, the route that takes its goods home.
-    carriers: HashMap<&'e str, &'e Route>,
-    /// The trips under way, in order, and where each stands.
-    trucks: Vec<(usize, Start)>,
-    /// Where a detour may be quicker: the earliest arrival from any start, the least time from any
+    /// Where a detour may be quicker: the earliest arrival, the least time from any
     /// depot, and the least time to one, for each site.
     shortest: OnceCell<[Vec<f64>; 3]>,
     walks_left: usize,
 }
 
+/// Gives each unserved client of a morning's plan its reason.
 pub(super) fn explain(
     problem: &Problem,
-    model: &core::Problem,
     timetable: &mut Timetable,
-    routes: &[Route],
-    clients: &[usize],
+    plan: &mut Plan,
     stopped_early: bool,
-) -> Vec<Unserved> {
-    if clients.is_empty() {
-        return Vec::new();
+) {
+    if plan.unserved.is_empty() {
+        return;
     }
-    let carriers = routes.iter().flat_map(|route| {
-        route
-            .undelivered
-            .iter()
-            .map(move |goods| (goods.client.as_str(), route))
-    });
+    let clients: Vec<usize> = (plan.unserved.iter())
+        .map(|entry| problem.client_index[&entry.client])
+        .collect();
     let mut explainer = Explainer {
         problem,
-        model,
+        model: &problem.core(),
         timetable,
-        routes,
-        carriers: carriers.collect(),
-        trucks: Vec::new(),
+        routes: &plan.routes,
         shortest: OnceCell::new(),
         walks_left: MOST_WALKS,
     };
-    explainer.trucks = explainer.find_trucks();
     let context = explainer.shortages();
     let has_fleet_rules = problem.has_fleet_rules();
     let mut obstacles = match has_fleet_rules && !stopped_early {
-        true => lone::obstacles(problem, explainer.timetable, clients),
+        true => lone::obstacles(problem, explainer.timetable, &clients),
         false => HashMap::new(),
     };
-    let entry = |&index: &usize| {
+    for (entry, index) in plan.unserved.iter_mut().zip(clients) {
         let (proof, hindrance) = match obstacles.remove(&index) {
             Some(Obstacle::Proof(words)) => (Some(words), None),
             Some(Obstacle::Hindrance(words)) => (None, Some(words)),
@@ -90,41 +81,22 @@ pub(super) fn explain(
                 (false, false) => explainer.out_of_reach(index),
             });
         let needs = order::needs(problem, index);
-        let (reason, detail) = match (proof, explainer.carrier(index)) {
-            (Some(proof), _) => (PROVED, proof),
-            _ if stopped_early => (
-                NOT_FOUND,
-                format!(
-                    "{needs}; the search was stopped before the first plan was complete, so allow more time"
-                ),
-            ),
-            (None, Some((_, route))) => (
-                NOT_FOUND,
-                format!(
-                    "{needs}; its goods are on {}, which cannot fit it in and takes them home",
-                    route.id
-                ),
-            ),
-            (None, None) => match (hindrance, order::skip_cost(problem, index)) {
-                (Some(words), _) => (NOT_FOUND, format!("{needs}; {words}")),
-                (None, Some(cost)) => (
-                    NOT_WORTH_IT,
-                    format!(
-                        "{needs}; leaving it out costs {}, and no way was found to serve it for less",
-                        number(cost, 6)
-                    ),
-                ),
-                (None, None) => (NOT_FOUND, format!("{needs}; {context}")),
-            },
+        let (reason, detail) = match (proof, hindrance, order::skip_cost(problem, index)) {
+            (Some(proof), ..) => (PROVED, proof),
+            _ if stopped_early => (NOT_FOUND, format!("{needs}; {STOPPED_EARLY}")),
+            (_, Some(words), _) => (NOT_FOUND, format!("{needs}; {words}")),
+            (.., Some(cost)) => (NOT_WORTH_IT, format!("{needs}; {}", too_dear(cost))),
+            _ => (NOT_FOUND, format!("{needs}; {context}")),
         };
-        Unserved {
-            client: problem.client_id(index).into(),
-            reason: reason.into(),
-            detail,
-            meta: problem.file.clients()[index].meta.clone(),
-        }
-    };
-    clients.iter().map(entry).collect()
+        (entry.reason, entry.detail) = (reason.into(), detail);
+    }
+}
+
+pub(crate) fn too_dear(skip_cost: f64) -> String {
+    format!(
+        "leaving it out costs {}, and no way was found to serve it for less",
+        number(skip_cost, 6)
+    )
 }
 
 impl<'e> Explainer<'e, '_> {
@@ -170,75 +142,12 @@ impl<'e> Explainer<'e, '_> {
         ))
     }
 
-    /// The trip that has the client's delivery on board.
-    fn carrier(&self, client: usize) -> Option<(usize, &'e Route)> {
-        let trip = usize::from(self.model.day?.orders[client].trip?);
-        Some((trip, *self.carriers.get(self.problem.client_id(client))?))
-    }
-
-    /// Where each truck that has left and can go on stands.
-    fn find_trucks(&self) -> Vec<(usize, Start)> {
-        let Some(day) = self.model.day else {
-            return Vec::new();
-        };
-        let mut furthest = vec![None; day.trips.len()];
-        for (client, order) in day
-            .orders
-            .iter()
-            .enumerate()
-            .filter(|(_, order)| order.status == OrderStatus::Served)
-        {
-            if let Some(trip) = order.trip.map(usize::from) {
-                furthest[trip] =
-                    furthest[trip].max(Some((order.rank, self.problem.depots.len() + client)));
-            }
-        }
-        let moving = day
-            .trips
-            .iter()
-            .enumerate()
-            .filter(|(_, trip)| trip.status == TripStatus::UnderWay);
-        moving
-            .map(|(index, trip)| {
-                (
-                    index,
-                    (
-                        furthest[index].map_or(usize::from(trip.depot), |(_, site)| site),
-                        trip.ready_s,
-                    ),
-                )
-            })
-            .collect()
-    }
-
-    fn depot_starts(&self) -> impl Iterator<Item = Start> + use<'e> {
-        let now = self.model.day.map_or(0.0, |day| day.now_s);
-        self.problem
-            .depots
-            .iter()
-            .enumerate()
-            .map(move |(site, depot)| (site, depot.window[0].max(now)))
-    }
-
     fn out_of_reach(&mut self, index: usize) -> Option<String> {
-        let client = self.problem.clients[index];
-        let carrier = self.carrier(index);
-        if let Some((_, route)) = carrier.filter(|(_, route)| route.broken_down) {
-            return Some(format!(
-                "its {} are on {}, which has broken down",
-                kg(client.delivery_kg),
-                route.id
-            ));
-        }
-        let whose = carrier.map_or(String::new(), |(_, route)| {
-            format!("; its goods ride home on {}", route.id)
-        });
-        let missed = if self.model.travel.is_metric() {
-            self.missed_alone(index, carrier.map(|(trip, _)| trip))
+        if self.model.travel.is_metric() {
+            self.missed_alone(index)
         } else {
             self.missed_by_any_road(index)
-        };
-        Some(missed? + &whose)
+        }
     }
 
     /// With a real fleet's rules, what `lone` cannot prove as a detour may be quicker.
@@ -261,45 +170,14 @@ impl<'e> Explainer<'e, '_> {
     }
 
     /// Where no detour is a short cut, company never helps. It is proof, then, if the client is
-    /// late even alone, from every start and in every truck.
-    fn missed_alone(&mut self, index: usize, carrier: Option<usize>) -> Option<String> {
+    /// late even alone, from every depot and in every truck.
+    fn missed_alone(&mut self, index: usize) -> Option<String> {
         let (problem, stops) = (self.problem, [index as u32]);
         let client = &problem.clients[index];
-        let mut runs = Vec::new();
-        if carrier.is_none() {
-            let vehicle_type = self.most_patient_type(client)?;
-            runs.extend(
-                (0..problem.depots.len())
-                    .map(|depot| (depot, core::Run::wide(depot, vehicle_type, &stops))),
-            );
-        }
-        // Any truck can collect, but only the one with the goods can deliver.
-        let able = if client.delivery_kg == 0.0 {
-            &self.trucks[..]
-        } else {
-            carrier
-                .and_then(|own| {
-                    self.trucks
-                        .binary_search_by_key(&own, |&(trip, _)| trip)
-                        .ok()
-                })
-                .map_or(&[][..], |at| &self.trucks[at..=at])
-        };
-        // Sorting a hundred starts takes about as long as a walk.
-        self.walks_left = self.walks_left.saturating_sub(able.len() / 100);
-        if self.walks_left == 0 {
-            return None;
-        }
-        for &(trip, (site, _)) in able {
-            let truck = self.model.day?.trips[trip];
-            let mut run = core::Run::wide(
-                usize::from(truck.depot),
-                usize::from(truck.vehicle_type),
-                &stops,
-            );
-            run.trip = Some(trip);
-            runs.push((site, run));
-        }
+        let vehicle_type = self.most_patient_type(client)?;
+        let mut runs: Vec<_> = (0..problem.depots.len())
+            .map(|depot| core::Run::wide(depot, vehicle_type, &stops))
+            .collect();
         // Nearest first: once one run is on time, there is nothing to prove.
         let km = |site: usize| {
             problem
@@ -307,9 +185,9 @@ impl<'e> Explainer<'e, '_> {
                 .unwrap_or(0.0)
         };
         // The bits of a length sort as the length does.
-        runs.sort_by_cached_key(|&(site, _)| km(site).to_bits());
+        runs.sort_by_cached_key(|run| km(run.depot).to_bits());
         let mut closest: Option<Miss> = None;
-        for (_, run) in runs {
+        for run in runs {
             self.walks_left = self.walks_left.checked_sub(1)?;
             let mut first = None;
             self.timetable
@@ -345,10 +223,12 @@ impl<'e> Explainer<'e, '_> {
             let depots: Vec<Start> = (0..problem.depots.len())
                 .map(|depot| (depot, 0.0))
                 .collect();
-            let starts: Vec<Start> = self
-                .depot_starts()
-                .chain(self.trucks.iter().map(|&(_, start)| start))
-                .collect();
+            let starts: Vec<Start> = (problem
+                .depots
+                .iter()
+                .map(|depot| depot.window[0])
+                .enumerate())
+            .collect();
             let tables = [
                 self.spread(&starts, true),
                 self.spread(&depots, true),
@@ -381,15 +261,7 @@ impl<'e> Explainer<'e, '_> {
                 arrival.max(client.window[0]) + client.service_s + home,
                 closing,
             ),
-            (
-                Limit::Duration,
-                if self.model.day.is_some() {
-                    0.0
-                } else {
-                    out + client.service_s + home
-                },
-                longest,
-            ),
+            (Limit::Duration, out + client.service_s + home, longest),
         ];
         bounds
             .into_iter()
