@@ -18,6 +18,8 @@ use crate::solve::settings::Settings;
 
 /// The wait for an answer grows from this to four times as much.
 const FIRST_TIMEOUT: Duration = Duration::from_millis(300);
+/// The wait between two questions about a search begins at this.
+const FIRST_PAUSE: Duration = Duration::from_millis(2);
 /// How often a request may go unanswered.
 const MOST_TIMEOUTS: u32 = 8;
 /// How often a request may be sent, repeats after a damaged line included.
@@ -145,11 +147,13 @@ impl Session {
         Ok(heard)
     }
 
-    /// Has the device search `model`. `settings` must be resolved.
+    /// Has the device search `model`. `settings` must be resolved. With an `end`, the search gets
+    /// the time that the upload leaves until then, in place of their time limit.
     pub fn run(
         &mut self,
         model: &greenhaul_core::Problem,
         settings: &Settings,
+        end: Option<Instant>,
     ) -> Result<Vec<Assignment>> {
         if let Some(rule) = model
             .rules()
@@ -162,7 +166,7 @@ impl Session {
         }
         for _ in 0..MOST_UPLOADS {
             self.job += 1;
-            match self.attempt(model, settings) {
+            match self.attempt(model, settings, end) {
                 Ok(routes) => return Ok(routes),
                 Err(JobError::Reset) => self.resets += 1,
                 Err(JobError::Fatal(error)) => return Err(error),
@@ -177,20 +181,19 @@ impl Session {
         &mut self,
         model: &greenhaul_core::Problem,
         settings: &Settings,
+        end: Option<Instant>,
     ) -> Attempt<Vec<Assignment>> {
         for command in upload::commands(model) {
             self.ask(command)?;
         }
         let mut start = Start::default();
         (start.seed, start.iterations) = (settings.seed, settings.iterations);
-        start.millis = settings
-            .time_limit
+        let left = end.map(|end| end.saturating_duration_since(Instant::now()));
+        start.millis = left
+            .or(settings.time_limit)
             .map(|limit| limit.as_millis().min(u128::from(u32::MAX)) as u32);
-        let (mut command, mut moved, mut pause) = (
-            Command::Start(start),
-            (0, Instant::now()),
-            Duration::from_millis(2),
-        );
+        let (mut command, mut moved, mut pause) =
+            (Command::Start(start), (0, Instant::now()), FIRST_PAUSE);
         let progress = loop {
             let Reply::Status(progress) = self.ask(command)? else {
                 return Err(self.fault("it does not answer with its status").into());
@@ -203,9 +206,14 @@ impl Session {
             } else if moved.1.elapsed() > STALL_TIMEOUT {
                 return Err(self.fault("its search makes no progress; reset it").into());
             }
-            std::thread::sleep(pause);
+            std::thread::sleep(end.map_or(pause, |end| {
+                pause.min(end.saturating_duration_since(Instant::now()) + FIRST_PAUSE)
+            }));
             pause = (pause * 2).min(FIRST_TIMEOUT / 3);
-            command = if settings.stop.load(Ordering::Relaxed) {
+            // The device's clock may run slow, as an emulator's does.
+            command = if settings.stop.load(Ordering::Relaxed)
+                || end.is_some_and(|end| Instant::now() >= end)
+            {
                 Command::Cancel
             } else {
                 Command::Status
