@@ -77,10 +77,11 @@ pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
     let mut features = Vec::new();
     for (route, trip) in plan.routes.iter().zip(problem.trips(&plan.routes)) {
         let depot = problem.position(problem.depot_index[&route.depot]);
-        let mut points: Vec<Point> = [depot]
-            .into_iter()
-            .chain(route.stops.iter().map(|stop| at(&stop.client)))
-            .collect();
+        let mut points = vec![depot];
+        for (index, leg) in route.legs.iter().enumerate() {
+            points.extend(leg.waypoints().filter_map(|waypoint| waypoint.at.point));
+            points.extend(route.stops.get(index).map(|stop| at(&stop.client)));
+        }
         points.push(
             trip.end
                 .map_or(points[points.len() - 1], |end| problem.position(end)),
@@ -93,7 +94,7 @@ pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         let breaks: Vec<String> = (route.legs.iter().flat_map(|leg| &leg.breaks))
             .map(|pause| format!("{}-{}", clock(pause.start_s), clock(pause.end_s())))
             .collect();
-        let open_end = trip.end.is_none() && !route.broken_down;
+        let open_end = trip.end.is_none() && !route.broken_down && !route.stranded;
         add(&mut properties, "vehicle", route.vehicle.as_deref());
         add(&mut properties, "end_depot", route.end_depot.as_deref());
         add(&mut properties, "open_end", open_end.then_some(true));

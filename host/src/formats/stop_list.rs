@@ -1,6 +1,6 @@
 //! The stop list for drivers, as CSV.
 
-use greenhaul_core::{Amounts, Window};
+use greenhaul_core::{Amounts, Point, Window};
 
 use super::tabular::{inert, to_csv};
 use crate::domain::plan::{Leg, Plan, Route, Stop, Unserved};
@@ -19,6 +19,8 @@ struct Row<'r> {
     stop: Option<usize>,
     kind: &'static str,
     site: Option<usize>,
+    /// In place of the site's.
+    point: Option<Point>,
     /// Arrive, start and leave.
     times: [Option<f64>; 3],
     window: Window,
@@ -80,11 +82,35 @@ fn route_rows<'r>(problem: &Problem, route: &'r Route, trip: Trip) -> Vec<Row<'r
         ..Row::default()
     }];
     for (index, leg) in route.legs.iter().enumerate() {
-        rows.extend(leg.breaks.iter().map(|pause| Row {
+        let breaks = leg.breaks.iter().map(|pause| Row {
             kind: "break",
             times: [None, Some(pause.start_s), Some(pause.end_s())],
             ..Row::default()
-        }));
+        });
+        let calls = leg.calls().map(|(call, note)| Row {
+            kind: if call.from.is_some() {
+                "transfer"
+            } else {
+                "failed"
+            },
+            site: (call
+                .at
+                .client
+                .as_ref()
+                .filter(|_| call.at.remaining.is_none()))
+            .and_then(|id| Some(problem.depots.len() + problem.client_index.get(id)?)),
+            point: call.at.point,
+            times: [call.arrive_s, call.start_s, call.leave_s].map(Some),
+            note: inert(&note),
+            ..Row::default()
+        });
+        let first = rows.len();
+        rows.extend(breaks.chain(calls));
+        rows[first..].sort_by(|a, b| {
+            a.times[1]
+                .unwrap_or(0.0)
+                .total_cmp(&b.times[1].unwrap_or(0.0))
+        });
         let arrival = Row {
             stop: Some(index + 1),
             leg: Some(leg),
@@ -147,7 +173,9 @@ fn figure(value: Option<f64>, decimals: usize) -> String {
 
 impl Row<'_> {
     fn client(&self, problem: &Problem) -> Option<usize> {
-        self.site?.checked_sub(problem.depots.len())
+        self.site
+            .filter(|_| self.point.is_none())?
+            .checked_sub(problem.depots.len())
     }
 
     fn cells(&self, problem: &Problem) -> Vec<String> {
@@ -155,7 +183,7 @@ impl Row<'_> {
         let time = |time: Option<f64>| time.map_or(String::new(), clock);
         let position = match (
             problem.coordinates,
-            self.site.map(|site| problem.position(site)),
+            self.point.or(self.site.map(|site| problem.position(site))),
         ) {
             (Coordinates::Geographic, Some([lon, lat])) => [lat, lon].map(|axis| axis.to_string()),
             (Coordinates::Plane, Some(point)) => point.map(|axis| axis.to_string()),

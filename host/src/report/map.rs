@@ -4,7 +4,7 @@ use greenhaul_core::{Point, Travel};
 use serde_json::{Value, json};
 
 use super::scale::round_step;
-use crate::domain::plan::{Plan, Route};
+use crate::domain::plan::{Leg, Plan, Route};
 use crate::problem::trips::Trip;
 use crate::problem::{Coordinates, Problem};
 use crate::words::number;
@@ -79,16 +79,17 @@ fn corners(problem: &Problem, route: &Route, trip: &Trip) -> Vec<Point> {
         .stops
         .iter()
         .map(|stop| problem.clients[problem.client_index[&stop.client]].position)
-        .chain(trip.end.map(|end| problem.position(end)));
+        .map(Some)
+        .chain([trip.end.map(|end| problem.position(end))]);
+    let corners = |(leg, end): (&Leg, Option<Point>)| {
+        let waypoints = leg.waypoints().filter_map(|waypoint| waypoint.at.point);
+        leg.path
+            .clone()
+            .unwrap_or_else(|| waypoints.chain(end).collect())
+    };
     [depot]
         .into_iter()
-        .chain(
-            route
-                .legs
-                .iter()
-                .zip(ends)
-                .flat_map(|(leg, end)| leg.path.clone().unwrap_or_else(|| vec![end])),
-        )
+        .chain(route.legs.iter().zip(ends).flat_map(corners))
         .collect()
 }
 

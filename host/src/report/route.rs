@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::axis::Axis;
 use super::scale::percent;
-use crate::domain::plan::{Leg, Pause, Route, Stop};
+use crate::domain::plan::{Leg, Route, Stop};
 use crate::domain::time::NEVER_S;
 use crate::problem::Problem;
 use crate::problem::trips::Trip;
@@ -20,7 +20,7 @@ pub(super) fn view(problem: &Problem, route: &Route, trip: &Trip, axis: &Axis) -
     let peak = loads.iter().copied().fold(0.0, f64::max);
     let stops = route.stops.iter().zip(&route.legs);
     json!({
-        "id": route.id, "vehicle": route.truck(), "depot": route.depot, "broken_down": route.broken_down,
+        "id": route.id, "vehicle": route.truck(), "depot": route.depot, "broken_down": route.broken_down, "stranded": route.stranded,
         "end": trip.end.map(|depot| problem.site_id(depot)), "ends_away": route.end_depot.as_ref().is_some_and(|end| *end != route.depot),
         "reload": trip.next_depart_s.map(|next| json!({"bar": axis.bar(route.return_s, next), "until": axis.time(next)})),
         "depart": axis.time(route.depart_s), "back": axis.time(route.return_s), "bar": axis.bar(route.depart_s, route.return_s),
@@ -55,9 +55,21 @@ fn units(problem: &Problem, route: &Route) -> Vec<String> {
         .collect()
 }
 
+/// A leg's breaks, failed visits and transfers.
 fn breaks(leg: &Leg, axis: &Axis) -> Vec<Value> {
-    let view = |pause: &Pause| json!({"bar": axis.bar(pause.start_s, pause.end_s()), "from": axis.time(pause.start_s), "to": axis.time(pause.end_s())});
-    leg.breaks.iter().map(view).collect()
+    let breaks = leg
+        .breaks
+        .iter()
+        .map(|pause| (pause.start_s, pause.end_s(), None));
+    let mut all: Vec<_> = breaks
+        .chain(
+            leg.calls()
+                .map(|(call, words)| (call.start_s, call.leave_s, Some(words))),
+        )
+        .collect();
+    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let view = |(from_s, to_s, call): (f64, f64, Option<String>)| json!({"bar": axis.bar(from_s, to_s), "from": axis.time(from_s), "to": axis.time(to_s), "call": call});
+    all.into_iter().map(view).collect()
 }
 
 fn stop_view(problem: &Problem, stop: &Stop, leg: &Leg, axis: &Axis) -> Value {
@@ -80,7 +92,7 @@ fn stop_view(problem: &Problem, stop: &Stop, leg: &Leg, axis: &Axis) -> Value {
             String::new()
         }
     };
-    let waits = leg.waits(stop);
+    let waits = leg.waits(stop.arrive_s, stop.start_s);
     let wait_s: f64 = waits.iter().map(|[from, to]| to - from).sum();
     json!({
         "id": stop.client, "done": stop.done, "arrive": axis.time(stop.arrive_s), "leave": axis.time(stop.leave_s),

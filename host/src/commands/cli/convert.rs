@@ -54,9 +54,13 @@ impl Convert {
             .collect();
         output::probe(&self.output.iter().collect::<Vec<_>>(), &inputs)?;
         let problem = match (&self.barreto[..], self.capacity) {
-            ([clients, depots], Some(capacity)) => {
-                barreto::read(clients, depots, capacity, self.pickups, self.input.rounding)?
-            }
+            ([clients, depots], Some(capacity)) => barreto::read(
+                clients,
+                depots,
+                capacity,
+                self.pickups,
+                self.input.options.rounding,
+            )?,
             _ => self.input.read_listing_defaults()?,
         };
         let text = if self.coordinates {

@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use clap::{Args, Subcommand};
 
-use super::input::{Input, warn};
+use super::input::{Input, InputOptions, warn};
+use super::news::News;
 use super::outcome::Outcome;
 use super::output::Output;
 use super::search::{Budget, Method, stop_on_interrupt};
@@ -14,11 +15,11 @@ use crate::check::check;
 use crate::commands::console::{remark, say};
 use crate::device::{self, Session};
 use crate::domain::plan::Plan;
-use crate::domain::state::State;
-use crate::error::Result;
-use crate::formats::benchmark::RoundingRule;
+
+use crate::error::{Result, refuse};
+
 use crate::formats::{files, json};
-use crate::problem::Problem;
+
 use crate::problem::day::updated;
 use crate::replan::Replanning;
 use crate::solve::settings::Settings;
@@ -62,34 +63,16 @@ impl Solve {
     }
 }
 
-/// A problem and a plan for it.
 #[derive(Args)]
-struct Planned {
-    /// A problem file, or a benchmark file
-    problem: PathBuf,
-    /// A plan for it, or a replanned day
-    plan: PathBuf,
-    /// Override a benchmark file's rounding of lengths
-    #[arg(long, value_enum, value_name = "RULE")]
-    rounding: Option<RoundingRule>,
-}
-
-impl Planned {
-    fn read(&self) -> Result<(Problem, Plan)> {
-        let problem = Problem::parse_rounded(
-            &self.problem.display().to_string(),
-            &files::read(&self.problem)?,
-            self.rounding,
-        )?;
-        warn(problem.warnings());
-        Ok((problem, Plan::read(&self.plan)?))
-    }
-}
-
-#[derive(Args)]
+#[command(
+    override_usage = "greenhaul check [OPTIONS] <PROBLEM> <PLAN>\n       greenhaul check [OPTIONS] --clients <FILE> --depots <FILE> <PLAN>"
+)]
 pub(super) struct Check {
+    /// A problem file or a benchmark file, unless there are spreadsheets; then a plan for it, or a replanned day
+    #[arg(required = true, num_args = 1..=2)]
+    files: Vec<PathBuf>,
     #[command(flatten)]
-    files: Planned,
+    options: InputOptions,
     /// Print the verdict as JSON
     #[arg(long)]
     json: bool,
@@ -97,9 +80,11 @@ pub(super) struct Check {
 
 impl Check {
     pub fn run(&self) -> Result<Outcome> {
-        let (problem, plan) = self.files.read()?;
-        let verdict =
-            check(&problem, &plan).map_err(|error| error.within(self.files.plan.display()))?;
+        let (input, [path]) = self.options.take_problem(&self.files) else {
+            refuse!("name a problem and a plan; with spreadsheets, only the plan");
+        };
+        let (problem, plan) = (input.read_listing_defaults()?, Plan::read(path)?);
+        let verdict = check(&problem, &plan).map_err(|error| error.within(path.display()))?;
         say(&if self.json {
             json::to_text(&verdict)
         } else {
@@ -115,10 +100,9 @@ impl Check {
 
 #[derive(Args)]
 pub(super) struct Day {
-    #[command(flatten)]
-    files: Planned,
-    /// A snapshot of the day
-    state: PathBuf,
+    /// A problem file or a benchmark file, unless there are spreadsheets; then its plan, or a replanned day; then a state, unless --now is given
+    #[arg(required = true, num_args = 1..=3, value_name = "FILES")]
+    files: Vec<PathBuf>,
     /// Write the problem with the new clients in, the cancelled ones out and the new travel
     #[arg(long, value_name = "FILE")]
     updated_problem: Option<PathBuf>,
@@ -127,6 +111,10 @@ pub(super) struct Day {
     change_cost: Option<f64>,
     #[command(flatten)]
     budget: Budget,
+    #[command(flatten)]
+    options: InputOptions,
+    #[command(flatten)]
+    news: News,
     #[command(flatten)]
     output: Output,
 }
@@ -138,12 +126,24 @@ impl Day {
         trace: &Option<PathBuf>,
         replan: impl FnOnce(&Replanning, Settings) -> Result<Plan>,
     ) -> Result<Outcome> {
-        let ((problem, old), state) = (self.files.read()?, State::read(&self.state)?.shared());
-        let mut inputs = vec![&self.state];
-        inputs.extend(
-            Some(&self.files.problem).filter(|&path| Some(path) != self.updated_problem.as_ref()),
-        );
-        inputs.extend(Some(&self.files.plan).filter(|_| self.output.output.is_none()));
+        let (input, plan_file, state_file) = match self.options.take_problem(&self.files) {
+            (input, [plan]) => (input, plan, None),
+            (input, [plan, state]) => (input, plan, Some(state)),
+            _ => refuse!(
+                "name a problem, a plan and perhaps a state; with spreadsheets, leave out the problem"
+            ),
+        };
+        let ((problem, defaults), old) = (input.read()?, Plan::read(plan_file)?);
+        let state = self.news.state(state_file, &problem, &old)?;
+        let mut inputs = input.files();
+        inputs.retain(|&path| {
+            Some(path)
+                != input
+                    .problem_file()
+                    .filter(|_| self.updated_problem.as_ref() == Some(path))
+        });
+        inputs.extend(state_file.into_iter().chain(self.news.files()));
+        inputs.extend(Some(plan_file).filter(|_| self.output.output.is_none()));
         self.output
             .probe(&problem, &[trace, &self.updated_problem], &inputs)?;
         let day = Replanning::new(&problem, &old, &state, self.change_cost)?;
@@ -154,7 +154,8 @@ impl Day {
             ..self.budget.settings()
         };
         let plan = replan(&day, settings)?;
-        let outcome = self.output.write(&day.problem, &plan, &[])?;
+        warn(plan.warnings());
+        let outcome = self.output.write(&day.problem, &plan, &defaults)?;
         self.updated_problem
             .iter()
             .try_for_each(|path| files::write(path, &updated(&day.problem, &plan)?.to_json()))?;
@@ -163,6 +164,9 @@ impl Day {
 }
 
 #[derive(Args)]
+#[command(
+    override_usage = "greenhaul replan [OPTIONS] <PROBLEM> <PLAN> [STATE]\n       greenhaul replan [OPTIONS] --clients <FILE> --depots <FILE> <PLAN> [STATE]"
+)]
 pub(super) struct Replan {
     #[command(flatten)]
     method: Method,
@@ -226,13 +230,13 @@ pub(super) enum Device {
         #[command(flatten)]
         port: Port,
         #[command(flatten)]
-        input: Input,
+        input: Box<Input>,
         #[command(flatten)]
         budget: Budget,
         #[command(flatten)]
-        output: Output,
+        output: Box<Output>,
     },
-    /// Replan on the device: the whole day if it fits, else each truck under way in turn
+    /// Replan on the device: the whole day if it fits, else each truck under way in turn; --time-limit is for the whole call
     Replan {
         #[command(flatten)]
         port: Port,
@@ -240,12 +244,12 @@ pub(super) enum Device {
         #[arg(long, value_name = "ID")]
         route: Option<String>,
         #[command(flatten)]
-        day: Day,
+        day: Box<Day>,
     },
 }
 
 impl Device {
-    pub fn run(&self) -> Result<Outcome> {
+    pub fn run(&self, began: Instant) -> Result<Outcome> {
         match self {
             Self::Solve {
                 port,
@@ -267,6 +271,10 @@ impl Device {
                 )
             }
             Self::Replan { port, route, day } => day.run(&None, |day, settings| {
+                let settings = Settings {
+                    began: Some(began),
+                    ..settings
+                };
                 port.run(&settings, |session| {
                     device::replan(session, day, route.as_deref(), &settings)
                 })

@@ -17,6 +17,12 @@ pub(super) struct Input {
     /// A problem file, or a Prodhon, Schneider, Solomon or VRPLIB file
     #[arg(conflicts_with_all = ["clients", "depots", "vehicles", "settings"])]
     problem: Option<PathBuf>,
+    #[command(flatten)]
+    pub options: InputOptions,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct InputOptions {
     /// Clients, as CSV or xlsx
     #[arg(
         long,
@@ -69,19 +75,35 @@ pub(super) fn list_defaults(defaults: &[String]) {
         .for_each(|default| remark(&format!("assumed by default: {default}")));
 }
 
+impl InputOptions {
+    /// The problem, which is the first of the files unless it comes from spreadsheets; and the other files.
+    pub fn take_problem<'f>(&self, files: &'f [PathBuf]) -> (Input, &'f [PathBuf]) {
+        let first = files.split_first().filter(|_| self.clients.is_none());
+        let input = Input {
+            problem: first.map(|(problem, _)| problem.clone()),
+            options: self.clone(),
+        };
+        (input, first.map_or(files, |(_, others)| others))
+    }
+}
+
 impl Input {
     pub fn is_given(&self) -> bool {
-        self.problem.is_some() || self.clients.is_some()
+        self.problem.is_some() || self.options.clients.is_some()
+    }
+
+    pub fn problem_file(&self) -> Option<&PathBuf> {
+        self.problem.as_ref()
     }
 
     pub fn files(&self) -> Vec<&PathBuf> {
         [
             &self.problem,
-            &self.clients,
-            &self.depots,
-            &self.vehicles,
-            &self.settings,
-            &self.matrix,
+            &self.options.clients,
+            &self.options.depots,
+            &self.options.vehicles,
+            &self.options.settings,
+            &self.options.matrix,
         ]
         .into_iter()
         .flatten()
@@ -107,24 +129,24 @@ impl Input {
     }
 
     fn read_noting(&self, notes: &mut Notes) -> Result<Problem> {
-        match (&self.problem, &self.clients) {
+        match (&self.problem, &self.options.clients) {
             (Some(path), _) => {
-                let mut file = Problem::file_from(&files::read(path)?, self.rounding)
+                let mut file = Problem::file_from(&files::read(path)?, self.options.rounding)
                     .map_err(|error| error.within(path.display()))?;
-                if let Some(path) = &self.matrix {
+                if let Some(path) = &self.options.matrix {
                     file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
                 }
                 Problem::new(&files::joint_name(self.files()), file)
             }
-            _ if self.rounding.is_some() => {
+            _ if self.options.rounding.is_some() => {
                 refuse!("--rounding is for benchmark files; name one, or leave it out")
             }
             (_, Some(clients)) => {
                 let mut sheets = Spreadsheets::new(clients);
-                sheets.depots.clone_from(&self.depots);
-                sheets.vehicles.clone_from(&self.vehicles);
-                sheets.settings.clone_from(&self.settings);
-                sheets.matrix.clone_from(&self.matrix);
+                sheets.depots.clone_from(&self.options.depots);
+                sheets.vehicles.clone_from(&self.options.vehicles);
+                sheets.settings.clone_from(&self.options.settings);
+                sheets.matrix.clone_from(&self.options.matrix);
                 sheets.read_noting(notes)
             }
             _ => refuse!("name a problem file, or spreadsheets with --clients and --depots"),

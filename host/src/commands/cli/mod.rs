@@ -3,6 +3,7 @@
 mod convert;
 mod days;
 mod input;
+mod news;
 mod outcome;
 mod output;
 mod search;
@@ -111,7 +112,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Solve(args) => args.run(began),
         Command::Check(args) => args.run(),
         Command::Replan(args) => args.run(began),
-        Command::Device(args) => args.run(),
+        Command::Device(args) => args.run(began),
         #[cfg(feature = "serve")]
         Command::Serve(config) => crate::commands::serve::run(config).map(|()| Outcome::Done),
         Command::Convert(args) => args.run(),

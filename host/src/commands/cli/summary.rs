@@ -64,17 +64,23 @@ pub(super) fn plan(problem: &Problem, plan: &Plan, defaults: &[String]) -> Strin
     .concat()
 }
 
-/// A route's stops and breaks, in order.
+/// A route's stops, breaks and other calls, in order.
 fn events(route: &Route) -> Vec<String> {
     let mut events = Vec::new();
     for (index, leg) in route.legs.iter().enumerate() {
-        events.extend(leg.breaks.iter().map(|pause| {
-            format!(
-                "{} ({} break)",
-                short_clock(pause.start_s),
-                span(pause.duration_s)
-            )
-        }));
+        let breaks = leg
+            .breaks
+            .iter()
+            .map(|pause| (pause.start_s, format!("{} break", span(pause.duration_s))));
+        let mut others: Vec<_> = breaks
+            .chain(leg.calls().map(|(call, words)| (call.start_s, words)))
+            .collect();
+        others.sort_by(|a, b| a.0.total_cmp(&b.0));
+        events.extend(
+            others
+                .iter()
+                .map(|(start_s, words)| format!("{} ({words})", short_clock(*start_s))),
+        );
         events.extend(route.stops.get(index).map(|stop| {
             let note = match stop.late_s {
                 _ if stop.done => " (done)".into(),
@@ -90,6 +96,7 @@ fn events(route: &Route) -> Vec<String> {
 fn route(route: &Route, trip: Trip) -> String {
     let away = match &route.end_depot {
         Some(depot) => format!(" to {depot}"),
+        None if route.stranded => " to where its road ends".into(),
         None if trip.end.is_none() && !route.broken_down => " to its last stop".into(),
         None => String::new(),
     };
@@ -100,6 +107,8 @@ fn route(route: &Route, trip: Trip) -> String {
     };
     let end = if route.broken_down {
         "broken down".into()
+    } else if route.returned {
+        format!("{} (back)", clock(route.return_s))
     } else {
         clock(route.return_s)
     };

@@ -61,6 +61,15 @@ pub(crate) fn read(
     Ok(file)
 }
 
+/// A sheet of clients by itself.
+pub(crate) fn read_clients(
+    path: &Path,
+    needs_position: bool,
+    notes: &mut Notes,
+) -> Result<Vec<Client>> {
+    rows(path, Sheet::Clients, needs_position, notes, client)
+}
+
 fn rows<T>(
     path: &Path,
     sheet: Sheet,
