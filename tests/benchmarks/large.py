@@ -37,6 +37,30 @@ def parcels(data: Path) -> None:
         show(path.stem, limit, solve(path, limit), f"at most {most}")
 
 
+def replan(data: Path) -> None:
+    """The parcel day at ten, with a delay, a breakdown, cancellations and new pickups."""
+    path = data / "cases" / "parcel" / "parcel-1000.json"
+    morning, clients = solve(path, 5), json.loads(path.read_text())["clients"]
+    routes = morning.plan["routes"]
+    pickups = [
+        {key: client[key] for key in ("x", "y", "lat", "lon") if key in client}
+        | {"id": f"new {number}", "pickup_kg": 5, "service_s": 120}
+        for number, client in enumerate(clients[::50])
+    ]
+    state = {
+        "now": "10:00",
+        "on_schedule": True,
+        "routes": [
+            {"id": routes[0]["id"], "on_schedule": True, "delay_s": 1800},
+            {"id": routes[1]["id"], "on_schedule": True, "broken_down": True, "transfer_s": 900},
+        ],
+        "cancelled": [route["stops"][-1]["client"] for route in routes[2:]],
+        "new_clients": pickups,
+    }
+    files = (path, saved("parcel-plan", morning.plan), saved("parcel-state", state))
+    show("parcel-1000 at 10:00", 1, run("replan", *files, "--threads", 1, "--time-limit", 1))
+
+
 def belgian_gaps(data: Path, names: tuple[str, ...], limit: float) -> list[float]:
     folder, gaps = data / "benchmarks" / "belgium", []
     rows = {row["instance"]: row for row in listed(folder)}
@@ -136,7 +160,7 @@ def matrix() -> None:
 
 if __name__ == "__main__":
     on_files: dict[str, Callable[[Path], None]] = {
-        part.__name__: part for part in (parcels, belgium, flanders, zones)
+        part.__name__: part for part in (parcels, replan, belgium, flanders, zones)
     }
     generated = {part.__name__: part for part in (cities, point, size, matrix)}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -121,6 +121,15 @@ pub fn falsify_each_figure(problem: &Problem, plan: &Value) -> BTreeSet<String> 
     }
     // When to take a break, and for how long, is a decision.
     pointers.retain(|pointer| !pointer.contains("/breaks/"));
+    // A waypoint, and the way there, are a record of what a state said.
+    let has_parts = |leg: &str| plan.pointer(&format!("{leg}/parts")).is_some();
+    pointers.retain(|pointer| {
+        !["/parts/", "/path/", "/speeds_kmh/"].iter().any(|key| {
+            pointer
+                .split_once(key)
+                .is_some_and(|(leg, _)| has_parts(leg))
+        })
+    });
     for pointer in pointers {
         let (parent, last) = pointer.rsplit_once('/').unwrap();
         let key = pointer

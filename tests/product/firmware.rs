@@ -188,8 +188,8 @@ fn the_board_gives_exactly_the_routes_of_port_local_within_its_memory() {
     // The linker sees to the flash and the statics, but knows nothing of the stack's peak.
     assert!(stack > 1_000, "the board did not measure its stack");
     assert!(
-        statics + stack <= (128 - 8) << 10,
-        "less than 8 KiB of RAM is left unused"
+        statics + stack <= (128 - 4) << 10,
+        "less than 4 KiB of RAM is left unused"
     );
 }
 

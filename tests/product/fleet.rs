@@ -3,7 +3,7 @@
 mod cases;
 mod checker;
 mod days;
-mod mixtures;
+pub mod mixtures;
 mod optimum;
 mod refusals;
 mod seeded;

@@ -320,21 +320,6 @@ fn an_initial_plan_wins_neither_by_numbers_nor_by_ignoring_the_buffer() {
 
 #[test]
 fn work_that_lacks_a_fleets_rules_refuses_them_by_name() {
-    let problem = street().build("street").unwrap();
-    let plan = greenhaul::solve(&problem, &counted(100)).unwrap();
-    let mut state = State::new(0.0);
-    state
-        .new_clients
-        .push(Client::new("new", Position::xy(1.0, 1.0)));
-    state.new_clients[0].skills.push("crane".into());
-    let error = greenhaul::replan(&problem, &plan, &state, &counted(100)).unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .contains("`skills`, which client \"new\" uses"),
-        "{error}"
-    );
-
     let scratch = Scratch::new();
     let file = scratch.json("p.json", &fleet_example());
     quick(&["device", "solve", "--port", "local", &file])

@@ -5,7 +5,7 @@ mod brute_force;
 mod cases;
 mod checker;
 mod command;
-mod days;
+mod day;
 mod device;
 mod experiments;
 mod extremes;
@@ -16,7 +16,7 @@ mod formats;
 mod library;
 mod outputs;
 mod planted;
-mod replanning;
+
 #[cfg(feature = "serve")]
 mod service;
 mod spreadsheets;

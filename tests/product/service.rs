@@ -343,7 +343,7 @@ fn a_token_guards_the_work_and_is_needed_beyond_loopback() {
 }
 
 #[test]
-fn a_fleets_day_is_solved_and_checked_but_not_replanned() {
+fn a_fleets_day_is_solved_checked_and_replanned() {
     let (server, problem) = (Server::start(&[], None), fleet_example());
     let plan = server
         .post("/v1/solve?iterations=500", &problem.to_string())
@@ -355,7 +355,6 @@ fn a_fleets_day_is_solved_and_checked_but_not_replanned() {
         true
     );
     body["state"] = json!({"now": 0});
-    server
-        .post("/v1/replan", &body.to_string())
-        .refuses(400, "replanning does not have the rule `shipments`");
+    let day = server.post("/v1/replan", &body.to_string()).json();
+    assert_eq!(day["cost"]["total"], plan["cost"]["total"]);
 }

@@ -85,16 +85,3 @@ fn the_papers_algorithms_refuse_each_rule() {
 fn the_device_refuses_each_rule() {
     refuses_each_rule(|_, file| quick(&["device", "solve", file, "--port", "local"]));
 }
-
-#[test]
-fn replanning_refuses_each_rule() {
-    refuses_each_rule(|scratch, file| {
-        let (plan, state) = (
-            scratch.path("plan.json"),
-            scratch.json("state.json", &json!({"now": 0})),
-        );
-        let solved = run(&["solve", file, "--iterations", "50", "-o", &plan]);
-        assert!(matches!(solved.code, Some(0 | 3)), "{}", solved.err);
-        quick(&["replan", file, &plan, &state])
-    });
-}

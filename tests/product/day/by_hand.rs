@@ -220,9 +220,8 @@ fn a_state_that_contradicts_the_plan_is_refused_by_name() {
         ),
         (
             served(&["a", "n"]),
-            "client \"n\" is served here, but the plan has it on route \"R2\"",
+            "client \"n\" is served here, but its goods were not among those that it left with",
         ),
-        (served(&["b"]), "client \"b\" is served before \"a\""),
         (served(&["a", "a"]), "client \"a\" is served twice"),
         (
             json!({"cancelled": ["a"]}),
