@@ -68,5 +68,6 @@ pub use solution::outcome::{Outcome, Stops, Tour};
 pub use timetable::Timetable;
 pub use travel::kind::Travel;
 pub use travel::leg::{Leg, Point};
+pub use travel::profile::{Period, SpeedProfile};
 pub use travel::straight::{Rounding, Straight};
 pub use travel::zone::Zone;

@@ -29,6 +29,8 @@ pub const BREAKS: usize = 4;
 pub const PAUSES: usize = 64;
 /// Speed zones.
 pub const ZONES: usize = 32;
+/// Periods of a speed profile: a week by the hour, or a day by the ten minutes.
+pub const PERIODS: usize = 168;
 /// Stops on one route. Further clients go on other routes.
 pub const STOPS: usize = 5_000;
 /// Any time or duration: a little over three years.

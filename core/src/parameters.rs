@@ -362,6 +362,8 @@ pub(crate) mod stages {
 pub(crate) mod walking {
     /// With zones and no more clients than this, every route is priced on its exact paths.
     pub const MOST_CLIENTS_FOR_PATHS: usize = 10;
+    /// With a speed profile and no more clients than this, every route is priced by the time of day.
+    pub const MOST_CLIENTS_FOR_TRAFFIC: usize = 200;
     /// The routes whose prices are remembered, as a rule and in a tiny problem.
     pub const MEMOS: usize = 1 << 16;
     pub const TINY_MEMOS: usize = 2_048;

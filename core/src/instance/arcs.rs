@@ -88,8 +88,9 @@ impl<'a> ArcFinder<'a> {
         arena: &mut Arena<'a>,
     ) -> Self {
         let (rates, load_kg) = problem.typical_truck();
-        let has_fleet_rules =
-            problem.client_rules.len() + problem.vehicle_rules.len() > 0 || problem.buffer_s > 0.0;
+        let has_fleet_rules = problem.client_rules.len() + problem.vehicle_rules.len() > 0
+            || problem.buffer_s > 0.0
+            || !problem.speed_profile.is_flat();
         let cheapest = Objective::cheapest(&rates, load_kg, 0.0);
         let is_rough = matches!(problem.travel, Travel::Zones { zones, .. } if zones.len() > EXACT_ZONES && nodes.len() > EXACT_NODES);
         Self {

@@ -4,6 +4,7 @@
 use core::ops::Deref;
 
 use super::prices::Prices;
+use crate::energy::Fuel;
 use crate::limits;
 
 /// `[opens, closes]` in seconds from the start of the planning day. `closes` may be infinite.
@@ -140,6 +141,10 @@ pub struct VehicleRules {
     pub breaks: List<Break, { limits::BREAKS }>,
     /// (none).
     pub rest: Option<Rest>,
+    /// In place of the problem's (none).
+    pub fuel: Option<Fuel>,
+    /// With one it is electric, and its day may use no more (none).
+    pub battery_kwh: Option<f64>,
 }
 
 impl VehicleRules {
@@ -161,6 +166,8 @@ impl VehicleRules {
             len: 0,
         },
         rest: None,
+        fuel: None,
+        battery_kwh: None,
     };
 }
 

@@ -18,6 +18,8 @@ pub struct Prices {
     pub driving_per_min: f64,
     /// Per minute by which service starts after a client's last window closes.
     pub late_per_min: f64,
+    /// Per kWh that an electric truck uses.
+    pub electricity_per_kwh: f64,
 }
 
 /// Money, by what it is spent on.
@@ -44,6 +46,8 @@ pub struct Cost {
     pub lateness: f64,
     /// Leaving out optional clients.
     pub skipped: f64,
+    /// Electricity.
+    pub electricity: f64,
 }
 
 impl Cost {
@@ -60,6 +64,7 @@ impl Cost {
             driving,
             lateness,
             skipped,
+            electricity,
         } = self;
         depots
             + vehicles
@@ -71,5 +76,6 @@ impl Cost {
             + driving
             + lateness
             + skipped
+            + electricity
     }
 }

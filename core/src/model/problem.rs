@@ -7,6 +7,7 @@ use super::progress::Place;
 use crate::energy::{Engine, Fuel};
 use crate::travel::kind::Travel;
 use crate::travel::leg::{Point, Rates};
+use crate::travel::profile::SpeedProfile;
 
 /// A place where routes may start and end.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -133,6 +134,10 @@ pub struct Problem<'a> {
     pub max_open_depots: Option<u32>,
     /// Plan as if every client's window closed so much earlier, but not before it opens (0).
     pub buffer_s: f64,
+    /// Speeds by the time of day (none).
+    pub speed_profile: SpeedProfile<'a>,
+    /// What an electric truck's kWh emits (0).
+    pub grid_co2_kg_per_kwh: f64,
 }
 
 impl<'a> Problem<'a> {
@@ -157,6 +162,8 @@ impl<'a> Problem<'a> {
             shipments: &[],
             max_open_depots: None,
             buffer_s: 0.0,
+            speed_profile: SpeedProfile::FLAT,
+            grid_co2_kg_per_kwh: 0.0,
         }
     }
 
@@ -255,23 +262,52 @@ impl<'a> Problem<'a> {
         ) + rules.max_late_s
     }
 
-    /// What a leg of the travel costs a vehicle type in fuel, CO2, distance and time at the wheel.
-    pub(crate) fn driving_rates(&self, vehicle_type: usize) -> Rates {
-        let burn = self.vehicle_types[vehicle_type]
-            .engine
-            .map(|engine| engine.burn(&self.fuel))
-            .unwrap_or_default();
-        let (prices, speed) = (
+    /// What a vehicle type burns. A litre of an electric one's is a kWh.
+    pub fn fuel_of_type(&self, vehicle_type: usize) -> Fuel {
+        let rules = self.rules_of_type(vehicle_type);
+        match rules.battery_kwh {
+            Some(_) => Fuel::electricity(self.grid_co2_kg_per_kwh),
+            None => rules.fuel.unwrap_or(self.fuel),
+        }
+    }
+
+    /// Litres, or kWh, for each unit of a leg as it is driven.
+    pub(crate) fn burn(&self, vehicle_type: usize) -> Rates {
+        let engine = self.vehicle_types[vehicle_type].engine;
+        engine
+            .map(|engine| engine.burn(&self.fuel_of_type(vehicle_type)))
+            .unwrap_or_default()
+    }
+
+    /// Of a litre or a kWh, with its CO2.
+    pub(crate) fn energy_price(&self, vehicle_type: usize) -> f64 {
+        let prices = self.prices_of_type(vehicle_type);
+        let own = match self.rules_of_type(vehicle_type).battery_kwh {
+            Some(_) => prices.electricity_per_kwh,
+            None => prices.fuel_per_l,
+        };
+        own + prices.co2_per_kg * self.fuel_of_type(vehicle_type).co2_kg_per_l
+    }
+
+    /// What a leg costs a vehicle type in energy, CO2, distance and time at the wheel, if it is driven at so many times its speed.
+    pub(crate) fn rates_at(&self, vehicle_type: usize, speed: f64) -> Rates {
+        let (burn, prices, per_litre) = (
+            self.burn(vehicle_type),
             self.prices_of_type(vehicle_type),
-            self.rules_of_type(vehicle_type).speed_factor,
+            self.energy_price(vehicle_type),
         );
-        let per_litre = prices.fuel_per_l + prices.co2_per_kg * self.fuel.co2_kg_per_l;
         Rates {
             per_second: (burn.per_second * per_litre + prices.driving_per_min / 60.0) / speed,
             per_metre: burn.per_metre * per_litre + prices.distance_per_km / 1000.0,
             per_drag: burn.per_drag * per_litre * speed * speed,
             per_kg_metre: burn.per_kg_metre * per_litre,
+            per_kg_second: burn.per_kg_second * per_litre / speed,
         }
+    }
+
+    /// The same for a leg of the travel, at the type's own speed.
+    pub(crate) fn driving_rates(&self, vehicle_type: usize) -> Rates {
+        self.rates_at(vehicle_type, self.rules_of_type(vehicle_type).speed_factor)
     }
 
     /// The rates, wages included, and the load of a typical truck. They serve for choices that
@@ -285,7 +321,7 @@ impl<'a> Problem<'a> {
 
     pub(crate) fn has_fuel_price(&self) -> bool {
         self.all_prices()
-            .any(|prices| prices.fuel_per_l + prices.co2_per_kg > 0.0)
+            .any(|prices| prices.fuel_per_l + prices.co2_per_kg + prices.electricity_per_kwh > 0.0)
     }
 
     /// Whether some window, release, depot hour, shift or longest duration could rule a route out.

@@ -67,6 +67,8 @@ pub struct Progress {
     pub driving_s: f64,
     /// At the wheel since its last rest (0).
     pub since_rest_s: f64,
+    /// Taken from its battery (0).
+    pub energy_kwh: f64,
     /// Clients served (0).
     pub stops: u32,
     /// Trips begun (1).
@@ -88,6 +90,7 @@ impl Progress {
             distance_km: 0.0,
             driving_s: 0.0,
             since_rest_s: 0.0,
+            energy_kwh: 0.0,
             stops: 0,
             trips: 1,
             breaks_taken: 0,

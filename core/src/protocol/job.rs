@@ -136,6 +136,7 @@ impl Job {
         match item {
             Command::Prices(prices) => _ = self.prices.get_or_insert(prices),
             Command::Vehicle(given) => {
+                let [braking_w_per_kg, calibration @ ..] = given.real.unwrap_or([0.0, 1.0, 1.0]);
                 let engine = given.engine.map(
                     |[
                         curb,
@@ -153,6 +154,8 @@ impl Job {
                         engine_efficiency: efficiency,
                         rolling_resistance: rolling,
                         accessory_kw: accessories,
+                        braking_w_per_kg,
+                        calibration,
                         ..Engine::new(curb, friction, rps, litres, drag, area)
                     },
                 );

@@ -100,7 +100,7 @@ message!(Begin {
     change_cost: f64,
 });
 message!(Prices { per_l: f64, per_co2_kg: f64, per_wait_min: f64, per_km: f64, per_min: f64, fuel: Option<[f64; 3]> });
-message!(Vehicle { i: u16, kg: f64, cost: f64, count: Option<u32>, longest: Option<f64>, engine: Option<[f64; 10]> });
+message!(Vehicle { i: u16, kg: f64, cost: f64, count: Option<u32>, longest: Option<f64>, engine: Option<[f64; 10]>, real: Option<[f64; 3]> });
 message!(Depot { i: u16, at: [f64; 2], cost: f64, kg: Option<f64>, opens: f64, closes: Option<f64> });
 message!(Client {
     i: u16,

@@ -1,14 +1,21 @@
 //! The clock times of a route whose legs are known, and the choice of its departure.
 
-use super::passage::{Passage, Pause};
+use super::passage::{GRACE_S, Passage, Pause};
 use super::pauses::{self, Trail};
 use super::run::Run;
+use super::rush;
 use super::step::{Choice, Day, beyond};
+use crate::travel::leg::Rates;
 
 /// The stops whose windows a departure may be lined up with. Later ones seldom matter.
 const ALIGNED_STOPS: usize = 6;
+/// The steps of the search for the departure at which a battery just lasts.
+const HALVINGS: usize = 16;
 /// A later departure must save more than this.
 const NOISE: f64 = 1e-9;
+
+/// What a kWh beyond the battery counts as. It is so little that no lateness is traded for it.
+const SECONDS_PER_KWH: f64 = 1e-9;
 
 /// How a route does against the clock. Smaller is better, and broken rules count first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -19,7 +26,7 @@ pub(super) struct Timing {
 
 impl Timing {
     fn beats(&self, other: &Self) -> bool {
-        (self.excess_s, self.cost + NOISE * (1.0 + self.cost)) < (other.excess_s, other.cost)
+        (self.excess_s, self.cost + NOISE * (1.0 + self.cost.abs())) < (other.excess_s, other.cost)
     }
 }
 
@@ -37,7 +44,9 @@ struct Trial {
 }
 
 pub(super) struct Clock<'c> {
-    day: Day<'c>,
+    pub day: Day<'c>,
+    /// With a speed profile: what a leg costs as it is driven, and what it burns.
+    rates: [Rates; 2],
     pauses: &'c mut [Pause],
     pub pause_count: usize,
     trails: &'c mut [Trail],
@@ -48,6 +57,13 @@ pub(super) struct Clock<'c> {
 impl<'c> Clock<'c> {
     pub fn new(day: Day<'c>, pauses: &'c mut [Pause], trails: &'c mut [Trail]) -> Self {
         Self {
+            rates: match day.free_legs {
+                [] => Default::default(),
+                _ => [
+                    day.problem.rates_at(day.truck.vehicle_type, 1.0),
+                    day.problem.burn(day.truck.vehicle_type),
+                ],
+            },
             day,
             pauses,
             pause_count: 0,
@@ -62,6 +78,9 @@ impl<'c> Clock<'c> {
         let mut best = self.try_departure(earliest.max(self.day.release_s(0)), passages);
         if latest > best.depart_s && best.idle_s + best.timing.cost + best.timing.excess_s > 0.0 {
             best = self.choose_departure(best, passages);
+        }
+        if latest > earliest && !self.day.free_legs.is_empty() {
+            best = self.avoid_rush(best, passages);
         }
         if self.timed_for_s != best.depart_s {
             self.try_departure(best.depart_s, passages);
@@ -129,6 +148,53 @@ impl<'c> Clock<'c> {
         best
     }
 
+    /// Tries the departures at which a speed profile makes the cost bend.
+    fn avoid_rush(&mut self, usual: Trial, passages: &mut [Passage]) -> Trial {
+        let (day, mut best) = (Day { ..self.day }, usual);
+        let earliest = day.shift.departure[0].max(day.release_s(0));
+        let paused_s = self.pauses[..self.pause_count]
+            .iter()
+            .map(|pause| pause.duration_s)
+            .sum();
+        let mut drained: Option<Trial> = None;
+        rush::departures(&day, paused_s, |depart_s| {
+            if depart_s >= earliest && depart_s <= crate::limits::SECONDS {
+                let trial = self.try_departure(depart_s, passages);
+                if trial.timing.excess_s > 0.0
+                    && trial.timing.excess_s < GRACE_S
+                    && drained.is_none_or(|other| trial.timing.cost < other.timing.cost)
+                {
+                    drained = Some(trial);
+                }
+                let is_as_good_and_earlier = best.depart_s != usual.depart_s
+                    && depart_s < best.depart_s
+                    && !best.timing.beats(&trial.timing);
+                if trial.timing.beats(&best.timing) || is_as_good_and_earlier {
+                    best = trial;
+                }
+            }
+        });
+        // The battery may last only from some time between two of those on.
+        if let Some(mut cheaper) = drained.filter(|_| best.timing.excess_s == 0.0) {
+            for _ in 0..HALVINGS {
+                if cheaper.timing.cost >= best.timing.cost {
+                    break;
+                }
+                let trial =
+                    self.try_departure(f64::midpoint(cheaper.depart_s, best.depart_s), passages);
+                if trial.timing.beats(&best.timing) {
+                    best = trial;
+                } else {
+                    cheaper = Trial {
+                        depart_s: trial.depart_s,
+                        ..cheaper
+                    };
+                }
+            }
+        }
+        best
+    }
+
     /// Offers a trial as the best, and then the same with its slack, or all its idle time, taken out.
     fn try_delays(&mut self, trial: Trial, best: &mut Trial, passages: &mut [Passage]) {
         let is_plain = self.day.problem.client_rules.is_empty() && self.trails.is_empty();
@@ -165,6 +231,8 @@ impl<'c> Clock<'c> {
         (self.pause_count, self.timed_for_s) = (0, depart_s);
         let (mut state, mut idle_s, mut slack_s, mut driving_s) =
             (day.set_off(depart_s), 0.0, f64::INFINITY, 0.0);
+        // What the time of day adds to the cost of driving, and all that is used in the day.
+        let ([money, burn], mut traffic, mut kwh) = (self.rates, 0.0, day.truck.used.energy_kwh);
         for (index, passage) in passages.iter_mut().enumerate() {
             passage.depart_s = state.now_s;
             let choice = if takes_pauses {
@@ -174,7 +242,7 @@ impl<'c> Clock<'c> {
             };
             let times = day.step(
                 &mut state,
-                (index, passage.leg.seconds),
+                (index, day.free_s(index, passage)),
                 choice,
                 |start_s, duration_s| {
                     self.pauses[self.pause_count] = Pause {
@@ -191,23 +259,32 @@ impl<'c> Clock<'c> {
                 passage.wait_s,
                 passage.late_s,
             ) = (times.arrive_s, times.start_s, times.wait_s, times.late_s);
+            if let Some(free) = day.free_legs.get(index).map(|free| free.get()) {
+                passage.leg = times.driven.of(free);
+                traffic +=
+                    money.of(&passage.leg, passage.load_kg) - money.of(&free, passage.load_kg);
+                kwh += burn.of(&passage.leg, passage.load_kg);
+            }
             slack_s = slack_s.min(idle_s + times.slack_s.max(0.0));
             idle_s += times.idle_s;
             driving_s += passage.leg.seconds;
         }
-        if rules.max_reloads > 0 || day.shift.has_begun() {
+        if (rules.max_reloads > 0 || day.shift.has_begun()) && day.free_legs.is_empty() {
             state.wait_s -= self.delay_later_trips(passages);
         }
         let overrun_s =
             state.now_s - day.shift.counted_from_s(depart_s) - day.truck.vehicle.max_duration_s;
         let excess_s = state.excess_s
             + beyond(overrun_s)
+            + rules
+                .battery_kwh
+                .map_or(0.0, |most| (kwh - most).max(0.0) * SECONDS_PER_KWH)
             + beyond(day.truck.used.driving_s + driving_s - rules.max_driving_s);
         Trial {
             depart_s,
             timing: Timing {
                 excess_s,
-                cost: day.time_cost(&state, depart_s),
+                cost: day.time_cost(&state, depart_s) + traffic,
             },
             idle_s,
             slack_s: slack_s.min(idle_s),
@@ -224,6 +301,7 @@ impl<'c> Clock<'c> {
                 stops,
                 truck,
                 shift,
+                ..
             },
             mut saved_s,
             mut first,

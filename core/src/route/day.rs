@@ -266,6 +266,7 @@ fn validate_progress(
         progress.distance_km,
         progress.driving_s,
         progress.since_rest_s,
+        progress.energy_kwh,
     ]) {
         subject.range("a load, or a length or time driven", amount, 0.0..=1e18)?;
     }

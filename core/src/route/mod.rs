@@ -7,6 +7,7 @@ pub(crate) mod passage;
 mod paths;
 mod pauses;
 pub(crate) mod run;
+pub(crate) mod rush;
 pub(crate) mod shift;
 mod step;
 pub(crate) mod truck;

@@ -32,6 +32,8 @@ pub struct Passage {
     pub wait_s: f64,
     /// How long after the client's last window closes its service starts.
     pub late_s: f64,
+    /// Taken from an electric truck's battery during the drive.
+    pub energy_kwh: f64,
 }
 
 /// A break or a rest. It lies between the `depart_s` and the `start_s` of its passage.

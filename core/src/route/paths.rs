@@ -101,9 +101,11 @@ pub(super) fn pick(
 ) {
     let mut judge = |legs: &[Paths]| {
         let mut driving = 0.0;
-        for (passage, paths) in passages.iter_mut().zip(legs) {
+        for (index, (passage, paths)) in passages.iter_mut().zip(legs).enumerate() {
             let path = &paths.paths[paths.picked as usize];
-            passage.leg = path.leg.at_speed(speed_factor);
+            clock
+                .day
+                .set_leg(index, passage, path.leg.at_speed(speed_factor));
             driving += path.cost;
         }
         let timing = clock.set(passages);

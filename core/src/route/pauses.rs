@@ -44,20 +44,25 @@ fn keep(labels: &mut Labels, state: State, origin: [u8; 3]) {
 pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mut [Trail]) {
     let mut labels = Labels::new();
     keep(&mut labels, day.set_off(depart_s), [0; 3]);
-    let mut to_drive_s: f64 = passages.iter().map(|passage| passage.leg.seconds).sum();
+    let free = |(index, passage)| day.free_s(index, passage);
+    let mut to_drive_s: f64 = passages.iter().enumerate().map(free).sum();
+    let slowest = day
+        .problem
+        .speed_profile
+        .periods()
+        .iter()
+        .fold(1.0, |least: f64, period| least.min(period.factor));
     for (index, (passage, trail)) in passages.iter().zip(&mut *trails).enumerate() {
         let mut next = Labels::new();
         for (parent, (state, _)) in labels.iter().enumerate() {
-            let must_rest = day
-                .truck
-                .rules
-                .rest
-                .is_some_and(|rest| state.since_rest_s + to_drive_s > rest.after_driving_s);
+            let must_rest = day.truck.rules.rest.is_some_and(|rest| {
+                state.since_rest_s + to_drive_s / slowest > rest.after_driving_s
+            });
             for rests in [false, true].into_iter().take(1 + usize::from(must_rest)) {
                 extend(
                     day,
                     (parent, state),
-                    (index, passage.leg.seconds),
+                    (index, free((index, passage))),
                     rests,
                     &mut next,
                 );
@@ -67,7 +72,7 @@ pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mu
             .iter_mut()
             .zip(&next)
             .for_each(|(entry, &(_, origin))| *entry = origin);
-        (labels, to_drive_s) = (next, to_drive_s - passage.leg.seconds);
+        (labels, to_drive_s) = (next, to_drive_s - free((index, passage)));
     }
     let ranks = labels.iter().map(|(state, _)| {
         (

@@ -1,12 +1,16 @@
 //! How the clock advances over one leg and the stop at its end.
 
-use super::passage::GRACE_S;
+use core::cell::Cell;
+
+use super::passage::{GRACE_S, Passage};
 use super::run::Run;
 use super::shift::Shift;
 use super::truck::Truck;
 use crate::limits;
 use crate::model::fleet::{Break, Rest};
 use crate::model::problem::Problem;
+use crate::travel::leg::Leg;
+use crate::travel::profile::SpeedProfile;
 
 /// What the times of a route depend on, apart from its legs.
 pub(super) struct Day<'d> {
@@ -15,6 +19,8 @@ pub(super) struct Day<'d> {
     pub truck: &'d Truck<'d>,
     /// Clients, and `Run::RELOAD` between trips.
     pub stops: &'d [u32],
+    /// With a speed profile, each leg at the factor 1; otherwise empty.
+    pub free_legs: &'d [Cell<Leg>],
 }
 
 /// A truck that is ready for its next leg.
@@ -51,6 +57,43 @@ pub(super) struct Times {
     pub idle_s: f64,
     /// How much later the passage could begin and be no later for its window or its breaks.
     pub slack_s: f64,
+    pub driven: Driven,
+}
+
+/// What a speed profile makes of a leg.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Driven {
+    /// At the wheel.
+    pub seconds: f64,
+    /// The sum of each part's free seconds times the square of its factor, which drag grows with.
+    pub squares: f64,
+}
+
+impl Driven {
+    /// Adds a drive, and returns when it ends.
+    #[inline]
+    pub fn add(&mut self, profile: SpeedProfile, now_s: f64, free_s: f64) -> f64 {
+        if profile.is_flat() {
+            self.seconds += free_s;
+            return now_s + free_s;
+        }
+        profile.drive(now_s, free_s, |free_s, factor| {
+            self.seconds += free_s / factor;
+            self.squares += free_s * factor * factor;
+        })
+    }
+
+    /// The leg as it is driven. This is exact if it has one speed.
+    pub fn of(self, free: Leg) -> Leg {
+        if free.seconds == 0.0 {
+            return free;
+        }
+        Leg {
+            seconds: self.seconds,
+            drag: free.drag * self.squares / free.seconds,
+            ..free
+        }
+    }
 }
 
 pub(super) fn beyond(excess_s: f64) -> f64 {
@@ -61,7 +104,10 @@ pub(super) fn beyond(excess_s: f64) -> f64 {
 struct Drive<'s, P> {
     state: &'s mut State,
     rest: Rest,
+    profile: SpeedProfile<'s>,
+    /// In free seconds.
     left_s: f64,
+    driven: Driven,
     arrive_s: f64,
     paused_s: f64,
     report: P,
@@ -73,15 +119,23 @@ impl<P: FnMut(f64, f64)> Drive<'_, P> {
         let allowed_s = (self.rest.after_driving_s - self.state.since_rest_s)
             .min(until_s - self.state.now_s)
             .max(0.0);
-        let seconds = if self.left_s <= allowed_s + GRACE_S / 2.0 {
+        let now_s = self.state.now_s;
+        let covered_s = |seconds: f64| {
+            if self.profile.is_flat() {
+                seconds
+            } else {
+                self.profile.covered_s(now_s, now_s + seconds)
+            }
+        };
+        let free_s = if self.left_s <= covered_s(allowed_s + GRACE_S / 2.0) {
             self.left_s
         } else {
-            allowed_s
+            covered_s(allowed_s)
         };
-        if seconds > 0.0 {
-            self.state.now_s += seconds;
-            self.state.since_rest_s += seconds;
-            (self.left_s, self.arrive_s) = (self.left_s - seconds, self.state.now_s);
+        if free_s > 0.0 {
+            self.state.now_s = self.driven.add(self.profile, now_s, free_s);
+            self.state.since_rest_s += self.state.now_s - now_s;
+            (self.left_s, self.arrive_s) = (self.left_s - free_s, self.state.now_s);
         }
     }
 
@@ -142,6 +196,24 @@ impl<P: FnMut(f64, f64)> Drive<'_, P> {
 }
 
 impl Day<'_> {
+    /// How long the passage of this index takes at the factor 1.
+    #[inline]
+    pub fn free_s(&self, index: usize, passage: &Passage) -> f64 {
+        self.free_legs
+            .get(index)
+            .map_or(passage.leg, Cell::get)
+            .seconds
+    }
+
+    /// Gives the passage of this index its leg, as it is at the factor 1.
+    pub fn set_leg(&self, index: usize, passage: &mut Passage, leg: Leg) {
+        passage.leg = leg;
+        self.free_legs
+            .get(index)
+            .into_iter()
+            .for_each(|free| free.set(leg));
+    }
+
     /// When the goods are ready for the trip that begins with the stop of this index.
     pub fn release_s(&self, first: usize) -> f64 {
         if self.problem.client_rules.is_empty()
@@ -186,7 +258,9 @@ impl Day<'_> {
         };
         let mut paused_s = 0.0;
         if rules.rest.is_none() && choice.breaks == 0 {
-            state.now_s += seconds;
+            state.now_s = times
+                .driven
+                .add(self.problem.speed_profile, depart_s, seconds);
             times.arrive_s = state.now_s;
         } else {
             let rest = rules
@@ -196,7 +270,9 @@ impl Day<'_> {
             let mut drive = Drive {
                 state,
                 rest,
+                profile: self.problem.speed_profile,
                 left_s: seconds,
+                driven: Driven::default(),
                 arrive_s: depart_s,
                 paused_s,
                 report,
@@ -218,10 +294,11 @@ impl Day<'_> {
             if choice.rests && choice.breaks == 0 && drive.may_rest() {
                 drive.pause(drive.state.now_s, rest.duration_s);
             }
-            (times.arrive_s, paused_s) = (drive.arrive_s, drive.paused_s);
+            (times.arrive_s, times.driven, paused_s) =
+                (drive.arrive_s, drive.driven, drive.paused_s);
         }
         times.wait_s = if paused_s > 0.0 {
-            (state.now_s - depart_s - seconds - paused_s).max(0.0)
+            (state.now_s - depart_s - times.driven.seconds - paused_s).max(0.0)
         } else {
             0.0
         };
@@ -257,7 +334,7 @@ impl Day<'_> {
 
     /// What the client of this index adds to its service.
     #[inline]
-    fn setup_s(&self, index: usize) -> f64 {
+    pub fn setup_s(&self, index: usize) -> f64 {
         let rules = |index: usize| {
             self.problem
                 .client_rules

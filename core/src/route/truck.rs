@@ -11,6 +11,7 @@ use crate::model::progress::Progress;
 #[derive(Clone, Copy)]
 pub(crate) struct Truck<'t> {
     pub vehicle: VehicleType,
+    pub vehicle_type: usize,
     /// For the whole day. What has been used of them is in `used`.
     pub rules: &'t VehicleRules,
     pub prices: &'t Prices,
@@ -30,6 +31,7 @@ impl<'t> Truck<'t> {
         vehicle.max_duration_s += problem.max_overtime_s();
         Self {
             vehicle,
+            vehicle_type,
             rules,
             prices: problem.prices_of_type(vehicle_type),
             used: &Progress::NONE,

@@ -3,6 +3,8 @@
 //! Every schedule and figure that leaves the core comes from here. The walk judges nothing: each
 //! rule reads its result.
 
+use core::cell::Cell;
+
 use super::clock::Clock;
 
 use super::network::Network;
@@ -11,7 +13,7 @@ use super::paths::{self, Paths};
 use super::pauses::Trail;
 use super::run::Run;
 use super::shift::Shift;
-use super::step::Day;
+use super::step::{Day, Driven};
 use super::truck::Truck;
 use crate::arena::Arena;
 use crate::error::{Error, at_most};
@@ -46,6 +48,11 @@ impl<'w> Walk<'w> {
     /// The breaks and rests, in order.
     pub fn pauses(&self) -> &'w [Pause] {
         self.pauses
+    }
+
+    /// Whether its truck runs on a battery.
+    pub fn is_electric(&self) -> bool {
+        self.truck.rules.battery_kwh.is_some()
     }
 
     /// Each client's index and data, with the passage that leads there.
@@ -136,6 +143,8 @@ pub(crate) struct Walker<'a> {
     passages: &'a mut [Passage],
     /// For each leg; empty without zones.
     paths: &'a mut [Paths],
+    /// Each leg at the factor 1; empty without a speed profile.
+    free_legs: &'a [Cell<Leg>],
     /// Empty unless some type takes breaks or rests.
     trails: &'a mut [Trail],
     pauses: &'a mut [Pause],
@@ -177,6 +186,7 @@ impl<'a> Walker<'a> {
             stops: arena.take(stops),
             passages: arena.take(stops + 1),
             paths: arena.take(legs_if(problem.travel.zone_speeds().is_some())),
+            free_legs: arena.take_cells(legs_if(!problem.speed_profile.is_flat())),
             trails: arena.take(legs_if(has_pauses)),
             pauses: arena.take(if has_pauses { limits::PAUSES } else { 0 }),
             shipment_of,
@@ -232,13 +242,17 @@ impl<'a> Walker<'a> {
         self.set_loads(problem, on_board, count);
         let missing_road = self.set_legs(problem, &shift, vehicle_type, count);
         let pauses = self.set_times(problem, (&shift, &truck), vehicle_type, count);
-        let burn = truck
-            .vehicle
-            .engine
-            .map(|engine| engine.burn(&problem.fuel))
-            .unwrap_or_default();
+        if !self.paths.is_empty() && !self.free_legs.is_empty() {
+            self.set_drag(problem, truck.rules.speed_factor, count, pauses);
+        }
+        let burn = problem.burn(vehicle_type);
         for passage in &mut self.passages[..=count] {
-            passage.fuel_l = burn.of(&passage.leg, passage.load_kg);
+            let used = burn.of(&passage.leg, passage.load_kg);
+            (passage.fuel_l, passage.energy_kwh) = if truck.rules.battery_kwh.is_some() {
+                (0.0, used)
+            } else {
+                (used, 0.0)
+            };
         }
         Walk {
             problem,
@@ -320,6 +334,10 @@ impl<'a> Walker<'a> {
             let leg = self.network.leg(problem, sites, objective);
             missing_road = missing_road.or(leg.is_none().then_some(sites));
             passage.leg = leg.unwrap_or_default().at_speed(speed_factor);
+            self.free_legs
+                .get(index)
+                .into_iter()
+                .for_each(|free| free.set(passage.leg));
             if let Some(rates) = &rates {
                 self.paths[index] =
                     Paths::cheapest(sites, leg.unwrap_or_default(), rates, passage.load_kg);
@@ -343,6 +361,7 @@ impl<'a> Walker<'a> {
                 shift,
                 truck,
                 stops: &self.stops[..count],
+                free_legs: self.free_legs,
             },
             self.pauses,
             self.trails,
@@ -367,6 +386,46 @@ impl<'a> Walker<'a> {
             paths::pick(legs, passages, truck.rules.speed_factor, &mut clock);
         }
         clock.pause_count
+    }
+
+    /// A path through zones has several speeds, so it matters in which of its stretches the profile changes.
+    fn set_drag(&mut self, problem: &Problem, speed_factor: f64, count: usize, pauses: usize) {
+        let profile = problem.speed_profile;
+        for (index, (passage, paths)) in self.passages[..=count]
+            .iter_mut()
+            .zip(&*self.paths)
+            .enumerate()
+        {
+            if !profile
+                .periods()
+                .iter()
+                .any(|period| passage.depart_s < period.from_s && period.from_s < passage.arrive_s)
+            {
+                continue;
+            }
+            let mut pauses = self.pauses[..pauses]
+                .iter()
+                .filter(|pause| pause.passage == index as u64)
+                .peekable();
+            let (mut at, mut now_s, mut drag) =
+                (problem.position(paths.sites()[0]), passage.depart_s, 0.0);
+            self.network
+                .trace(problem, paths.sites(), paths.objective(), |corner, kmh| {
+                    let (speed, mut driven) = (kmh * speed_factor / 3.6, Driven::default());
+                    let mut left_s =
+                        ((corner[0] - at[0]).abs() + (corner[1] - at[1]).abs()) * 1000.0 / speed;
+                    while let Some(pause) =
+                        pauses.next_if(|pause| pause.start_s < profile.arrival_s(now_s, left_s))
+                    {
+                        let free_s = profile.covered_s(now_s, pause.start_s).clamp(0.0, left_s);
+                        driven.add(profile, now_s, free_s);
+                        (now_s, left_s) = (pause.start_s + pause.duration_s, left_s - free_s);
+                    }
+                    (at, now_s) = (corner, driven.add(profile, now_s, left_s));
+                    drag += driven.squares * speed * speed * speed;
+                });
+            passage.leg.drag = drag;
+        }
     }
 
     /// With zones, reports the stretches of a leg of the last route, and returns where it starts.

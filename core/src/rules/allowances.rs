@@ -120,6 +120,7 @@ impl<'a> Rule<'a> for Allowances<'a> {
                     .limit(
                         (rules.max_driving_s - used.driving_s).max(0.0)
                             * rules.speed_factor
+                            * problem.speed_profile.fastest()
                             * ROUNDING,
                     )
                     .to_f32(),

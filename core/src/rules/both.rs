@@ -45,10 +45,10 @@ impl<'a, A: Rule<'a>, B: Rule<'a>> Rule<'a> for (A, B) {
     }
 
     #[inline(always)]
-    fn join(first: Self::Summary, arc: Arc, second: Self::Summary) -> Self::Summary {
+    fn join(&self, first: Self::Summary, arc: Arc, second: Self::Summary) -> Self::Summary {
         Both(
-            A::join(first.0, arc, second.0),
-            B::join(first.1, arc, second.1),
+            self.0.join(first.0, arc, second.0),
+            self.1.join(first.1, arc, second.1),
         )
     }
 

@@ -212,7 +212,7 @@ impl<'a> Rule<'a> for PeakLoad<'a> {
     }
 
     #[inline(always)]
-    fn join(first: LoadSummary, _: Arc, second: LoadSummary) -> LoadSummary {
+    fn join(&self, first: LoadSummary, _: Arc, second: LoadSummary) -> LoadSummary {
         LoadSummary {
             change: first.change + second.change,
             peak: first.peak.max(first.change + second.peak),

@@ -143,7 +143,7 @@ impl<'a> Rule<'a> for Cargo<'a> {
     }
 
     #[inline(always)]
-    fn join(first: Origin, _: Arc, second: Origin) -> Origin {
+    fn join(&self, first: Origin, _: Arc, second: Origin) -> Origin {
         let (is_unloaded, later) = match first.has(Origin::RELOADS) {
             true => (second.has(Origin::TRUCK), second.0 & !Origin::LOADS_FIRST),
             false => (

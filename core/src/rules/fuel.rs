@@ -5,15 +5,16 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::rule::{Assessment, Definition, Figures, Rule, Totals};
+use super::rule::{Assessment, Definition, Figures, KeptBy, Rule, Totals};
 use crate::arena::Arena;
-use crate::energy::Engine;
+use crate::energy::{self, Engine};
 use crate::error::{Error, Subject};
 use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::model::problem::Problem;
 use crate::route::walk::Walk;
 use crate::table::Table;
+use crate::travel::kind::Travel;
 use crate::units::{Node, ShiftId, VehicleId};
 
 pub(super) const DEFINITION: Definition = Definition {
@@ -24,22 +25,45 @@ pub(super) const DEFINITION: Definition = Definition {
     ..Definition::BARE
 };
 
+pub(super) const OWN: Definition = Definition {
+    name: "a type's own fuel",
+    is_used: |problem| {
+        problem
+            .vehicle_rules
+            .iter()
+            .any(|rules| rules.fuel.is_some())
+    },
+    kept_by: KeptBy::Plan,
+    ..Definition::BARE
+};
+
 fn validate(problem: &Problem) -> Result<(), Error> {
-    let fuel = &problem.fuel;
-    Subject::Fuel.range("heating_kj_per_g", fuel.heating_kj_per_g, 0.1..=1e3)?;
-    Subject::Fuel.range("density_g_per_l", fuel.density_g_per_l, 0.01..=1e5)?;
-    Subject::Fuel.range("co2_kg_per_l", fuel.co2_kg_per_l, 0.0..=1e3)?;
+    validate_fuel(Subject::Fuel, &problem.fuel)?;
     for (index, vehicle) in problem.vehicle_types.iter().enumerate() {
-        let (subject, prices) = (Subject::VehicleType(index), problem.prices_of_type(index));
+        let (subject, prices, rules) = (
+            Subject::VehicleType(index),
+            problem.prices_of_type(index),
+            problem.rules_of_type(index),
+        );
+        rules
+            .fuel
+            .map_or(Ok(()), |fuel| validate_fuel(subject, &fuel))?;
         match &vehicle.engine {
             Some(engine) => validate_engine(subject, engine)?,
             None => subject.require(
-                prices.fuel_per_l == 0.0 && prices.co2_per_kg == 0.0,
-                "fuel or CO2 has a price, but this type has no engine; give it a preset (L1, L2 or M) or an engine",
+                prices.fuel_per_l == 0.0 && prices.co2_per_kg == 0.0 && rules.battery_kwh.is_none(),
+                "fuel or CO2 has a price, or it has a battery, but this type has no engine; give it a preset (such as van, 7.5t or 18t), a consumption or an engine",
             )?,
         }
     }
     Ok(())
+}
+
+fn validate_fuel(subject: Subject, fuel: &energy::Fuel) -> Result<(), Error> {
+    subject.range("heating_kj_per_g", fuel.heating_kj_per_g, 0.1..=1e3)?;
+    subject.range("density_g_per_l", fuel.density_g_per_l, 0.01..=1e5)?;
+    subject.range("co2_kg_per_l", fuel.co2_kg_per_l, 0.0..=1e3)?;
+    subject.range("upstream_kg_per_l", fuel.upstream_kg_per_l, 0.0..=1e3)
 }
 
 fn validate_engine(subject: Subject, engine: &Engine) -> Result<(), Error> {
@@ -52,6 +76,9 @@ fn validate_engine(subject: Subject, engine: &Engine) -> Result<(), Error> {
         ("frontal_area_m2", engine.frontal_area_m2),
         ("rolling_resistance", engine.rolling_resistance),
         ("accessory_kw", engine.accessory_kw),
+        ("braking_w_per_kg", engine.braking_w_per_kg),
+        ("the calibration of the empty truck", engine.calibration[0]),
+        ("the calibration of its load", engine.calibration[1]),
     ] {
         subject.range(key, found, 0.0..=1e6)?;
     }
@@ -64,13 +91,47 @@ fn validate_engine(subject: Subject, engine: &Engine) -> Result<(), Error> {
 }
 
 fn measure(walk: &Walk, figures: &mut Figures) {
-    let (prices, fuel) = (walk.truck.prices, &walk.problem.fuel);
+    let (prices, fuel) = (
+        walk.truck.prices,
+        walk.problem.fuel_of_type(walk.truck.vehicle_type),
+    );
     let litres: f64 = walk.passages().iter().map(|passage| passage.fuel_l).sum();
-    let co2_kg = litres * fuel.co2_kg_per_l;
+    let kwh: f64 = walk
+        .passages()
+        .iter()
+        .map(|passage| passage.energy_kwh)
+        .sum();
+    let co2_kg = (litres + kwh) * fuel.co2_kg_per_l;
     figures.fuel_l += litres;
+    figures.energy_kwh += kwh;
     figures.co2_kg += co2_kg;
+    figures.co2_ttw_kg += litres * fuel.co2_kg_per_l;
+    figures.co2_wtw_kg += co2_kg + litres * fuel.upstream_kg_per_l;
     figures.cost.fuel += litres * prices.fuel_per_l;
+    figures.cost.electricity += kwh * prices.electricity_per_kwh;
     figures.cost.co2 += co2_kg * prices.co2_per_kg;
+}
+
+/// The seconds that a metre takes, as a rule. The search prices a load's braking at this pace, which is exact on straight lines.
+fn usual_pace(problem: &Problem) -> f64 {
+    match problem.travel {
+        Travel::Straight(line) => 3.6 / line.speed_kmh,
+        Travel::Zones { speed_kmh, .. } => 3.6 / speed_kmh,
+        Travel::Matrix {
+            distances_m,
+            durations_s,
+        } => {
+            let roads = distances_m
+                .iter()
+                .zip(durations_s)
+                .take(problem.sites())
+                .filter(|&(metres, seconds)| (metres + seconds).is_finite());
+            let (metres, seconds) = roads.fold((1.0, 0.0), |sum, (metres, seconds)| {
+                (sum.0 + metres, sum.1 + seconds)
+            });
+            seconds / metres
+        }
+    }
 }
 
 /// The weight hauled along a stretch, less what the route took from its depot.
@@ -123,9 +184,8 @@ impl<'a> Rule<'a> for Fuel<'a> {
                 // The summary takes a day for one trip, so with reloads the load's fuel is left to the walk.
                 let makes_one_trip = fleet.truck(problem, vehicle).rules.max_reloads == 0;
                 if makes_one_trip {
-                    problem
-                        .driving_rates(usize::from(fleet.types[vehicle]))
-                        .per_kg_metre as f32
+                    let rates = problem.driving_rates(usize::from(fleet.types[vehicle]));
+                    (rates.per_kg_metre + rates.per_kg_second * usual_pace(problem)) as f32
                 } else {
                     0.0
                 }
@@ -151,7 +211,7 @@ impl<'a> Rule<'a> for Fuel<'a> {
     }
 
     #[inline(always)]
-    fn join(first: Haulage, arc: Arc, second: Haulage) -> Haulage {
+    fn join(&self, first: Haulage, arc: Arc, second: Haulage) -> Haulage {
         let onward = arc.metres + second.metres;
         Haulage {
             change_kg: first.change_kg + second.change_kg,

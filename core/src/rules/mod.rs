@@ -3,6 +3,7 @@
 //! This file lists them: once for validation and the exact walk, and once for the search.
 
 mod allowances;
+mod battery;
 mod both;
 mod breaks;
 pub(crate) mod capacity;
@@ -19,11 +20,13 @@ pub(crate) mod shipments;
 mod skills;
 mod stability;
 mod time;
+mod traffic;
 mod units;
 pub(crate) mod vehicles;
 mod windows;
 
 use crate::error::{Error, Subject, at_most};
+use crate::extras::EXTRAS;
 use crate::limits;
 use crate::model::day::{Day, Order, Trip};
 use crate::model::fleet::{ClientRules, Shipment, VehicleRules};
@@ -32,6 +35,7 @@ use crate::model::problem::{Client, Depot, Problem, VehicleType};
 use crate::route::day;
 use crate::route::walk::Walk;
 use allowances::Allowances;
+use battery::Battery;
 use capacity::{Capacity, PeakLoad};
 use cargo::Cargo;
 use driving::Driving;
@@ -40,6 +44,7 @@ use rule::{Definition, Figures, KeptBy, Rule, Violation};
 use skills::Skills;
 use stability::Stability;
 use time::Time;
+use traffic::Traffic;
 use units::Units;
 
 /// The rules of the paper's model and of replanning.
@@ -56,7 +61,7 @@ const BASIC: [Definition; 9] = [
 ];
 
 /// The rules of a real fleet. Only the default search keeps them.
-const FLEET: [Definition; 19] = [
+const FLEET: [Definition; 22] = [
     prices::DEFINITION,
     shifts::DEFINITION,
     shifts::SPEED,
@@ -76,6 +81,9 @@ const FLEET: [Definition; 19] = [
     service::OPTIONAL,
     shipments::DEFINITION,
     depots::MAX_OPEN,
+    fuel::OWN,
+    battery::DEFINITION,
+    traffic::DEFINITION,
 ];
 
 fn definitions() -> impl Iterator<Item = &'static Definition> {
@@ -83,7 +91,10 @@ fn definitions() -> impl Iterator<Item = &'static Definition> {
 }
 
 /// Every rule that has summaries.
-pub(crate) type All<'a> = (Basic<'a>, (Skills<'a>, (Units<'a>, Allowances<'a>)));
+pub(crate) type All<'a> = (
+    Basic<'a>,
+    (Skills<'a>, (Units<'a>, (Allowances<'a>, Battery<'a>))),
+);
 
 /// Those of [`BASIC`].
 pub(crate) type Basic<'a> = (TimedFuelPickups<'a>, (Cargo<'a>, Stability<'a>));
@@ -99,6 +110,9 @@ pub(crate) type TimedFuel<'a> = (Timed<'a>, Fuel<'a>);
 pub(crate) type TimedFuelPickups<'a> = (TimedPickups<'a>, Fuel<'a>);
 pub(crate) type TimedSkills<'a> = (Timed<'a>, Skills<'a>);
 
+/// For a problem that [`has_lanes`].
+pub(crate) type Lanes<'a> = (TimedFuelPickups<'a>, Traffic<'a>);
+
 /// Whether a list has the summaries of every rule that a problem uses.
 pub(crate) fn suffices<'a, R: Rule<'a>>(problem: &Problem) -> bool {
     problem
@@ -106,9 +120,23 @@ pub(crate) fn suffices<'a, R: Rule<'a>>(problem: &Problem) -> bool {
         .all(|name| R::covers(name) || !All::covers(name))
 }
 
+fn walked<'p>(problem: &'p Problem) -> impl Iterator<Item = &'static str> + 'p {
+    definitions()
+        .filter(|rule| rule.kept_by == KeptBy::Walking && (rule.is_used)(problem))
+        .map(|rule| rule.name)
+}
+
+/// Whether the search keeps a speed profile by summaries, and so needs no walk.
+pub(crate) fn has_lanes(problem: &Problem) -> bool {
+    EXTRAS.is_some()
+        && traffic::has_lanes(problem)
+        && suffices::<Lanes>(problem)
+        && walked(problem).all(Traffic::covers)
+}
+
 /// Whether the search must confirm each route by the exact walk.
 pub(crate) fn needs_walking(problem: &Problem) -> bool {
-    definitions().any(|rule| rule.kept_by == KeptBy::Walking && (rule.is_used)(problem))
+    walked(problem).next().is_some() && !has_lanes(problem)
 }
 
 /// Refuses a problem that uses a rule of a real fleet, on behalf of something that does not keep those.
@@ -150,6 +178,8 @@ fn every_field_has_a_rule(
         shipments,
         max_open_depots: _depots_too,
         buffer_s: _windows,
+        speed_profile: _traffic,
+        grid_co2_kg_per_kwh: _battery,
     } = problem;
     let Prices {
         fuel_per_l: _fuel,
@@ -159,6 +189,7 @@ fn every_field_has_a_rule(
         duration_per_min: _time_too,
         driving_per_min: _driving_too,
         late_per_min: _windows,
+        electricity_per_kwh: _,
     } = prices;
     let Depot {
         position: _driving,
@@ -233,6 +264,8 @@ fn every_field_has_a_rule(
         reload_s: _,
         breaks: _breaks,
         rest: _,
+        fuel: _fuel,
+        battery_kwh: _battery,
     } = vehicle_rules[0];
     let Shipment {
         from: _shipments,

@@ -40,6 +40,7 @@ fn validate(subject: Subject, prices: &Prices) -> Result<(), Error> {
         duration_per_min,
         driving_per_min,
         late_per_min,
+        electricity_per_kwh,
     } = *prices;
     [
         ("fuel_per_l", fuel_per_l),
@@ -49,6 +50,7 @@ fn validate(subject: Subject, prices: &Prices) -> Result<(), Error> {
         ("duration_per_min", duration_per_min),
         ("driving_per_min", driving_per_min),
         ("late_per_min", late_per_min),
+        ("electricity_per_kwh", electricity_per_kwh),
     ]
     .into_iter()
     .try_for_each(|(key, found)| subject.range(key, found, PRICE))

@@ -65,8 +65,14 @@ pub struct Figures {
     pub wait_s: f64,
     /// Burnt.
     pub fuel_l: f64,
-    /// Emitted.
+    /// Emitted by that fuel, and by the grid for `energy_kwh`. The CO2 price applies to it.
     pub co2_kg: f64,
+    /// Taken from batteries.
+    pub energy_kwh: f64,
+    /// CO2e from the exhaust alone: tank to wheel.
+    pub co2_ttw_kg: f64,
+    /// `co2_kg`, and what making and delivering the fuel emits: well to wheel.
+    pub co2_wtw_kg: f64,
     /// The heaviest load of each route.
     pub peak_kg: f64,
 }
@@ -78,7 +84,7 @@ pub struct Figures {
 pub struct Violation {
     /// The rule, and which of its limits: `capacity`, `units`, `skills`, `window`, `return`,
     /// `duration`, `distance`, `driving`, `stops`, `reloads`, `break`, `rest`, `shipment`, `road`,
-    /// `release`, `cargo`, `home depot`, `depot capacity` or `count`. Later versions may add names.
+    /// `release`, `cargo`, `home depot`, `depot capacity`, `count` or `battery`. Later versions may add names.
     pub rule: &'static str,
     /// The client at which it is broken, if it is at one.
     pub client: Option<usize>,
@@ -194,7 +200,7 @@ pub(crate) trait Rule<'a>: Sized {
     }
 
     #[inline(always)]
-    fn join(first: Self::Summary, _arc: Arc, _second: Self::Summary) -> Self::Summary {
+    fn join(&self, first: Self::Summary, _arc: Arc, _second: Self::Summary) -> Self::Summary {
         first
     }
 

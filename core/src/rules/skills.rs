@@ -72,7 +72,7 @@ impl<'a> Rule<'a> for Skills<'a> {
     }
 
     #[inline(always)]
-    fn join(first: u64, _: Arc, second: u64) -> u64 {
+    fn join(&self, first: u64, _: Arc, second: u64) -> u64 {
         first | second
     }
 

@@ -151,10 +151,11 @@ impl<'a> Rule<'a> for Time<'a> {
             ..
         } = instance;
         // Arcs are at the travel's own speed. Stretching the clock instead lets every truck be as
-        // fast as the fastest, and the walk sees to the others.
+        // fast as the fastest in the lightest traffic, and the walk sees to the others.
         let stretch = (0..problem.vehicle_types.len())
             .map(|index| problem.rules_of_type(index).speed_factor)
-            .fold(0.0, f64::max);
+            .fold(0.0, f64::max)
+            * problem.speed_profile.fastest();
         let (amount, limit) = (
             |seconds: f64| time.amount(seconds * stretch),
             |seconds: f64| time.limit(seconds * stretch),
@@ -258,7 +259,7 @@ impl<'a> Rule<'a> for Time<'a> {
     }
 
     #[inline(always)]
-    fn join(first: TimeSummary, arc: Arc, second: TimeSummary) -> TimeSummary {
+    fn join(&self, first: TimeSummary, arc: Arc, second: TimeSummary) -> TimeSummary {
         let (lead, arrival) = (first.busy + arc.time(), first.earliest_end + arc.time());
         let latest_start = if arrival <= second.latest_start {
             second.latest_start - lead

@@ -134,7 +134,7 @@ impl<'a> Rule<'a> for Units<'a> {
     }
 
     #[inline(always)]
-    fn join(first: Sums, _: Arc, second: Sums) -> Sums {
+    fn join(&self, first: Sums, _: Arc, second: Sums) -> Sums {
         core::array::from_fn(|way| {
             core::array::from_fn(|unit| first[way][unit] + second[way][unit])
         })

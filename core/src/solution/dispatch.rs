@@ -14,13 +14,17 @@ macro_rules! evaluators {
         pub(super) enum AnyEvaluator<'a> {
             $($list(Extras, Evaluator<'a, rules::$list<'a>>),)*
             Basic(Evaluator<'a, Basic<'a>>),
-            All(Extras, Evaluator<'a, All<'a>>),
+                        All(Extras, Evaluator<'a, All<'a>>),
+            Lanes(Extras, Evaluator<'a, rules::Lanes<'a>>),
         }
 
         impl<'a> AnyEvaluator<'a> {
             /// With `compact` it takes the list that firmware has, so that both find the same plans.
             #[inline(always)]
             pub fn new(instance: &Instance<'a>, compact: bool, arena: &mut Arena<'a>) -> Self {
+                                if let Some(extras) = EXTRAS.filter(|_| rules::has_lanes(&instance.problem)) {
+                    return Self::Lanes(extras, Evaluator::new(instance, arena));
+                }
                 if let Some(extras) = EXTRAS.filter(|_| !compact) {
                     $(if rules::suffices::<rules::$list>(&instance.problem) {
                         return Self::$list(extras, Evaluator::new(instance, arena));
@@ -39,7 +43,8 @@ macro_rules! evaluators {
                 match $any {
                     $(AnyEvaluator::$list(_, $name) => $body,)*
                     AnyEvaluator::Basic($name) => $body,
-                    AnyEvaluator::All(_, $name) => $body,
+                                        AnyEvaluator::All(_, $name) => $body,
+                    AnyEvaluator::Lanes(_, $name) => $body,
                 }
             };
         }

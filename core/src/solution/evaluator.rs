@@ -252,7 +252,7 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
                 .reduce(|(from, first), (to, second)| {
                     let arc = legs.between(from, to);
                     totals.add_arc(arc);
-                    (to, R::join(first, arc, second))
+                    (to, rules.join(first, arc, second))
                 })?;
         let price = match stops {
             [] => self.price_without_stops(view, route.shift, (summary, &totals)),

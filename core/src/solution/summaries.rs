@@ -162,7 +162,7 @@ impl<'a, R: Rule<'a>> Summaries<'a, R> {
             .filter(|&node| routes.is_stop(node));
         let prev = prev.unwrap_or_else(|| instance.fleet.shifts[shift].start);
         let next = routes.after(slot, prev);
-        R::join(
+        self.rules.join(
             self.prefix(view, shift, prev),
             routes.arc(instance, prev, next),
             self.suffix(view, shift, next),
@@ -193,7 +193,7 @@ impl<'a, R: Rule<'a>> Summaries<'a, R> {
             )
         };
         loop {
-            summary = R::join(summary, arc, self.rules.visit(stop));
+            summary = self.rules.join(summary, arc, self.rules.visit(stop));
             self.prefixes.set(stop, summary);
             validity.has_prefix.set(stop, 1);
             if stop == target {
@@ -217,7 +217,7 @@ impl<'a, R: Rule<'a>> Summaries<'a, R> {
         };
         loop {
             let link = &routes.links[stop];
-            summary = R::join(self.rules.visit(stop), link.arc, summary);
+            summary = self.rules.join(self.rules.visit(stop), link.arc, summary);
             self.suffixes.set(stop, summary);
             validity.has_suffix.set(stop, 1);
             if stop == target {

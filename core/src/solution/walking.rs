@@ -16,6 +16,7 @@ use crate::parameters::walking::{MEMOS, MOST_CLIENTS_FOR_PATHS, TINY_MEMOS};
 use crate::route::run::Run;
 use crate::route::walk::Walker;
 use crate::rules::{self, reloads};
+use crate::travel::kind::Travel;
 use crate::units::{Id, Node, ShiftId, VehicleId};
 
 /// A route's exact cost without the fixed one, or infinity if it breaks a rule.
@@ -42,7 +43,14 @@ impl<'a> Walking<'a> {
     /// `None` if the summaries suffice.
     pub fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Option<Self> {
         let problem = &instance.problem;
-        let has_exact_paths = problem.travel.zone_speeds().is_some()
+        // Off straight lines, the search only estimates what braking with a load costs.
+        let brakes = problem
+            .vehicle_types
+            .iter()
+            .filter_map(|vehicle| vehicle.engine)
+            .any(|engine| engine.braking_w_per_kg > 0.0);
+        let is_estimated = brakes && matches!(problem.travel, Travel::Matrix { .. });
+        let has_exact_paths = (problem.travel.zone_speeds().is_some() || is_estimated)
             && problem.clients.len() <= MOST_CLIENTS_FOR_PATHS
             && problem.day.is_none();
         (has_exact_paths || instance.has_loose_clock || rules::needs_walking(problem)).then(|| {

@@ -57,11 +57,12 @@ pub(crate) struct Rates {
     pub per_metre: f64,
     pub per_drag: f64,
     pub per_kg_metre: f64,
+    pub per_kg_second: f64,
 }
 
 impl Rates {
     pub fn of(&self, leg: &Leg, load_kg: f64) -> f64 {
-        self.per_second * leg.seconds
+        (self.per_second + self.per_kg_second * load_kg) * leg.seconds
             + self.per_drag * leg.drag
             + (self.per_metre + self.per_kg_metre * load_kg) * leg.metres
     }

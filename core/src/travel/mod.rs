@@ -3,6 +3,7 @@
 mod frontier;
 pub(crate) mod kind;
 pub(crate) mod leg;
+pub(crate) mod profile;
 pub(crate) mod straight;
 pub(crate) mod streets;
 pub(crate) mod zone;

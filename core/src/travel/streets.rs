@@ -45,14 +45,15 @@ impl Objective {
     /// Driving costs, with `time_price` as a further price per second.
     pub fn cheapest(rates: &Rates, load_kg: f64, time_price: f64) -> Self {
         let per_metre = rates.per_metre + rates.per_kg_metre * load_kg;
-        let total = per_metre + rates.per_second + time_price + rates.per_drag;
+        let per_second = rates.per_second + rates.per_kg_second * load_kg;
+        let total = per_metre + per_second + time_price + rates.per_drag;
         if total <= 0.0 {
             return Self::FASTEST;
         }
         Self {
             per_metre: (per_metre / total) as f32,
             // Of two paths that cost the same, take the faster.
-            per_second: ((rates.per_second + time_price) / total) as f32 + 1e-5,
+            per_second: ((per_second + time_price) / total) as f32 + 1e-5,
             per_drag: (rates.per_drag / total) as f32,
             greed: 1.0,
         }
@@ -399,6 +400,7 @@ mod tests {
             per_second: 0.010_3,
             per_metre: 4e-4,
             per_drag: 3e-6,
+            per_kg_second: 0.0,
             per_kg_metre: 1e-7,
         };
         let mut random = Random::new(3, 0);

@@ -673,7 +673,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             return f32::INFINITY;
         };
         let (there, onward) = (self.legs.reaching(gap.prev), self.legs.leaving(gap.next));
-        let summary = R::join(R::join(before, there, self.visit), onward, after);
+        let summary = self.join(self.join(before, there, self.visit), onward, after);
         self.increase(route, summary, || {
             route
                 .totals()
@@ -695,13 +695,13 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         for node in nodes {
             let [there, onward] = [[gap.prev, node], [node, gap.next]]
                 .map(|[from, to]| view.instance.legs.between(from, to));
-            head = R::join(head, there, self.evaluator.rules().visit(node));
+            head = self.join(head, there, self.evaluator.rules().visit(node));
             totals = totals.with_stop(view.instance.nodes.demand(node), [there, onward], gap.arc);
             (gap.prev, gap.arc) = (node, onward);
         }
         self.increase(
             route,
-            R::join(head, gap.arc, summaries.suffix(view, route.shift, gap.next)),
+            self.join(head, gap.arc, summaries.suffix(view, route.shift, gap.next)),
             || totals,
         )
     }
@@ -728,6 +728,11 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         price.map_or(f32::INFINITY, |price| {
             Evaluator::<R>::increase(view, policy, route, &price)
         })
+    }
+
+    #[inline(always)]
+    fn join(&self, first: R::Summary, arc: Arc, second: R::Summary) -> R::Summary {
+        self.evaluator.rules().join(first, arc, second)
     }
 
     /// The stop, and the other end if it is a shipment's.

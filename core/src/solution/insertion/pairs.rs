@@ -63,7 +63,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
         let totals = route
             .totals()
             .with_stop(self.demand, first_arcs, first_gap.arc);
-        let mut head = R::join(before, first_arcs[0], self.visit);
+        let mut head = self.join(before, first_arcs[0], self.visit);
         let mut gap = Gap {
             prev: first,
             next: first_gap.next,
@@ -73,8 +73,8 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
             let Gap { prev, next, arc } = gap;
             let (there, onward) = (legs.reaching(prev), legs.leaving(next));
             if bound + legs.cost(&rates, there, onward, arc) < self.best.cost {
-                let summary = R::join(
-                    R::join(head, there, visit),
+                let summary = self.join(
+                    self.join(head, there, visit),
                     onward,
                     evaluator.summaries.suffix(view, route.shift, next),
                 );
@@ -98,7 +98,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
             if view.instance.nodes.client(next).is_none() {
                 return;
             }
-            head = R::join(head, arc, rules.visit(next));
+            head = self.join(head, arc, rules.visit(next));
             gap = self.gap_between(next, routes.links[next].next);
         }
     }
