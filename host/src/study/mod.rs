@@ -1,5 +1,6 @@
 //! What-if studies: the paper's, on generated cities, and the same questions on a user's problem.
 
+mod carbon;
 mod own;
 mod paper;
 mod runs;

@@ -82,10 +82,6 @@ fn compared(title: &str, note: &str, base: &Plan, plans: &[(String, Plan)]) -> S
     }
 }
 
-fn skipped(title: &str, why: &str) -> Section {
-    Section::new(title, why, [""; 0], Vec::new())
-}
-
 impl Experiments<'_> {
     fn solve(
         &self,
@@ -211,7 +207,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
         .solve(vec![(String::new(), problem.clone())], None)?
         .remove(0)
         .1;
-    let fuelled = first.cost.fuel + first.cost.co2 > 0.0;
+    let fuelled = first.cost.fuel + first.cost.co2 + first.cost.electricity.unwrap_or(0.0) > 0.0;
     let rivals = ["time", "distance"]
         .map(String::from)
         .into_iter()
@@ -251,13 +247,14 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
     let section =
         |title: &str, note: &str, why_not: &str, own: &str, plans: &mut Vec<(String, Plan)>| {
             if plans.is_empty() {
-                return skipped(title, why_not);
+                return Section::skipped(title, why_not);
             }
             plans.insert(0, (own.into(), base.clone()));
             compared(title, note, &base, plans)
         };
     let carbon_title = "How do cost and CO2 trade off as the carbon price rises?";
-    let sections = vec![
+    let replaced = experiments.solve(super::carbon::replacements(problem, &base)?, None)?;
+    let mut sections = vec![
         section(
             "What does planning for fuel save against planning for time or distance?",
             "Driving time and distance are each priced so that the routing term is as large as the fuel term; the plans are then costed at your prices.",
@@ -280,7 +277,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
             &mut windows,
         ),
         match carbon.is_empty() {
-            true => skipped(
+            true => Section::skipped(
                 carbon_title,
                 "A vehicle type has no engine, so CO2 cannot be worked out.",
             ),
@@ -296,6 +293,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
             },
         },
     ];
+    sections.extend(super::carbon::sections(problem, &base, &carbon, &replaced));
     let notes = vec!["Δ% is against the best plan found for the problem as it stands. Fuel and CO2 are modelled. Differences under about 0.5% may be the search's luck.".into()];
     Ok(Study {
         title: format!("What if: {}", problem.short_name()),

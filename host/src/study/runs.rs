@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use crate::check::check;
+use crate::domain::energy::{CustomFuel, Engine, Fuel};
 use crate::domain::fleet::VehiclePrices;
 use crate::domain::plan::Plan;
-use crate::domain::problem::{CustomFuel, Engine, Fuel, ProblemFile};
+use crate::domain::problem::{Prices, ProblemFile};
 use crate::error::Result;
 use crate::jobs::{cores, run_all};
 use crate::problem::Problem;
@@ -47,10 +48,24 @@ pub(super) fn own_prices(file: &mut ProblemFile) -> impl Iterator<Item = &mut Ve
     (file.vehicle_types.iter_mut()).filter_map(|vehicle| vehicle.prices.as_mut())
 }
 
+/// Returns the problem's prices.
+fn without_energy_prices(file: &mut ProblemFile) -> &mut Prices {
+    own_prices(file).for_each(|own| {
+        (own.fuel_per_l, own.co2_per_kg, own.electricity_per_kwh) = (None, None, None)
+    });
+    let prices = file.prices.get_or_insert_default();
+    (
+        prices.fuel_per_l,
+        prices.co2_per_kg,
+        prices.electricity_per_kwh,
+    ) = (0.0, 0.0, 0.0);
+    prices
+}
+
 /// The problem with driving time, and with distance, priced in place of fuel and CO2. Each price
 /// makes the routing term of `plan` as large as its fuel term.
 pub(super) fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Problem; 2]> {
-    let fuel_term = plan.cost.fuel + plan.cost.co2;
+    let fuel_term = plan.cost.fuel + plan.cost.co2 + plan.cost.electricity.unwrap_or(0.0);
     let per = |amount: f64| {
         if amount > 0.0 {
             (fuel_term / amount).min(1e8)
@@ -65,7 +80,15 @@ pub(super) fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Proble
         .map(|leg| leg.duration_s)
         .sum();
     let by_time = varied(problem, |file| {
-        // A price on route duration would make driving free whenever the truck would wait anyway.
+        if problem.has_fleet_rules() {
+            let per_min = 60.0 * per(driving_s);
+            without_energy_prices(file).driving_per_min += per_min;
+            own_prices(file)
+                .filter_map(|own| own.driving_per_min.as_mut())
+                .for_each(|price| *price += per_min);
+            return;
+        }
+        // The paper's algorithms lack that price, and one on route duration would make driving free whenever the truck would wait anyway.
         // So each truck gets an engine that burns one unit a second of driving, and nothing else.
         let (zero, one) = (Some(0.0), Some(1.0));
         let clock = Engine {
@@ -77,27 +100,26 @@ pub(super) fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Proble
             frontal_area_m2: zero,
             rolling_resistance: zero,
             accessory_kw: zero,
+            braking_w_per_kg: zero,
             ..Engine::default()
         };
-        file.vehicle_types
-            .iter_mut()
-            .for_each(|vehicle| vehicle.engine = Some(clock.clone()));
+        file.vehicle_types.iter_mut().for_each(|vehicle| {
+            (vehicle.engine, vehicle.consumption) = (Some(clock.clone()), None)
+        });
         file.fuel = Some(Fuel::Custom(CustomFuel {
             heating_kj_per_g: 1.0,
             density_g_per_l: 1.0,
             co2_kg_per_l: 0.0,
+            upstream_kg_per_l: None,
             meta: None,
         }));
         file.prices.get_or_insert_default().fuel_per_l = per(driving_s);
         own_prices(file).for_each(|own| own.fuel_per_l = None);
     });
     let by_distance = varied(problem, |file| {
-        let prices = file.prices.get_or_insert_default();
-        (prices.fuel_per_l, prices.co2_per_kg) = (0.0, 0.0);
         let per_km = per(plan.totals.distance_km);
-        prices.distance_per_km += per_km;
+        without_energy_prices(file).distance_per_km += per_km;
         for own in own_prices(file) {
-            (own.fuel_per_l, own.co2_per_kg) = (None, None);
             own.distance_per_km = own.distance_per_km.map(|price| price + per_km);
         }
     });

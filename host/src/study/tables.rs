@@ -44,6 +44,11 @@ impl Section {
         }
     }
 
+    /// A question that the problem gives no ground for.
+    pub(super) fn skipped(title: &str, why: &str) -> Self {
+        Self::new(title, why, [""; 0], Vec::new())
+    }
+
     /// Of a column, leaving out changes from 0, which have no percentage.
     pub(super) fn column(&self, index: usize) -> Vec<f64> {
         self.rows
