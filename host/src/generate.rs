@@ -7,9 +7,9 @@ use greenhaul_core::{Point, limits};
 use rand_core::Rng;
 use rand_pcg::Pcg32;
 
+use crate::domain::energy::{Fuel, FuelName};
 use crate::domain::problem::{
-    Client, Departure, Depot, Fuel, FuelName, Prices, ProblemFile, Travel, TravelKind, Zone,
-    paper_fleet,
+    Client, Departure, Depot, Prices, ProblemFile, Travel, TravelKind, Zone, paper_fleet,
 };
 use crate::domain::time::{NEVER_S, Time};
 use crate::error::{Result, refuse};

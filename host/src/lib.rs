@@ -47,10 +47,11 @@ mod words;
 pub use check::{Verdict, check};
 #[doc(hidden)]
 pub use commands::cli::run_command_line;
+pub use domain::energy::{Consumption, Engine, Preset};
 pub use domain::fleet::{Amounts, Break, Reloads, Rest, Shipment, VehiclePrices};
 pub use domain::plan::{Cost, Leg, Pause, Plan, Route, SearchRecord, Stop, Totals, Unserved};
 pub use domain::problem::{
-    Client, Departure, Depot, Engine, Preset, Prices, Travel, TravelKind, VehicleType, Zone,
+    Client, Departure, Depot, Period, Prices, Travel, TravelKind, VehicleType, Zone,
 };
 pub use domain::site::{Position, Window};
 pub use domain::state::{ClientChange, RouteState, State, Visit};

@@ -15,7 +15,7 @@ use crate::problem::Problem;
 pub(super) struct Facts<'p> {
     /// For ids and names only.
     pub names: &'p Problem,
-    pub fuel: Fuel,
+    pub speed_profile: &'p [file::Period],
     pub fixed_departure: bool,
     pub max_open_depots: Option<u32>,
     pub network: Network<'p>,
@@ -70,6 +70,8 @@ pub(super) struct VehicleType<'p> {
     pub prices: Prices,
     pub count: Option<u32>,
     pub engine: Option<Cmem>,
+    pub fuel: Fuel,
+    pub battery_kwh: Option<f64>,
     pub speed_factor: f64,
     pub skills: &'p [String],
     pub depot: Option<usize>,
@@ -107,7 +109,9 @@ impl<'p> Facts<'p> {
             version: _,
             meta: _,
             prices,
-            fuel,
+            // `vehicle_type` reads these two.
+            fuel: _,
+            grid_co2_kg_per_kwh: _,
             departure,
             max_open_depots,
             // It guides the search, and binds no plan.
@@ -135,7 +139,7 @@ impl<'p> Facts<'p> {
         let travel = travel.as_ref().expect("a valid problem has travel");
         Self {
             names: problem,
-            fuel: Fuel::of(fuel.as_ref()),
+            speed_profile: &travel.speed_profile,
             fixed_departure: match departure {
                 Some(Departure::Fixed) => true,
                 Some(Departure::Flexible) | None => false,
@@ -277,6 +281,9 @@ fn vehicle_type<'p>(
         count,
         max_duration_s,
         ref engine,
+        ref consumption,
+        ref fuel,
+        battery_kwh,
         ref depot,
         ref end_depot,
         open_end,
@@ -293,7 +300,17 @@ fn vehicle_type<'p>(
         ref rest,
         meta: _,
     } = given;
-    let preset = preset.map(file::Preset::values);
+    let preset = preset.or(given.assumed_preset());
+    let battery_kwh = battery_kwh.or(preset.and_then(|preset| preset.core().battery_kwh()));
+    let fuel = match battery_kwh.and(names.file.grid_co2_kg_per_kwh) {
+        Some(grid) => Fuel::electricity(grid),
+        None => Fuel::of(fuel.as_ref().or(names.file.fuel.as_ref())),
+    };
+    let preset = preset.map(|preset| preset.values());
+    let kg = capacity_kg
+        .or(preset.map(|preset| preset.capacity_kg))
+        .expect("a valid vehicle type has a capacity");
+    let engine = Cmem::of(preset.and_then(|preset| preset.engine), engine.as_ref());
     let (max_reloads, reload_s) = match *reloads {
         Some(fleet::Reloads {
             max,
@@ -304,15 +321,18 @@ fn vehicle_type<'p>(
     };
     VehicleType {
         capacity: Goods {
-            kg: capacity_kg
-                .or(preset.map(|preset| preset.capacity_kg))
-                .expect("a valid vehicle type has a capacity"),
+            kg,
             units: capacity,
         },
         fixed_cost,
         prices: own_prices(&prices.clone().unwrap_or_default(), common),
         count,
-        engine: Cmem::of(preset.and_then(|preset| preset.engine), engine.as_ref()),
+        engine: engine.map(|engine| match consumption {
+            Some(given) => engine.fitted(&fuel, kg, given),
+            None => engine,
+        }),
+        fuel,
+        battery_kwh,
         speed_factor: speed_factor.unwrap_or(1.0),
         skills,
         depot: depot.as_ref().map(|id| names.depot_index[id]),
@@ -339,6 +359,7 @@ fn own_prices(own: &fleet::VehiclePrices, common: &Prices) -> Prices {
         duration_per_min,
         driving_per_min,
         late_per_min,
+        electricity_per_kwh,
         meta: _,
     } = own;
     Prices {
@@ -349,6 +370,7 @@ fn own_prices(own: &fleet::VehiclePrices, common: &Prices) -> Prices {
         duration_per_min: duration_per_min.unwrap_or(common.duration_per_min),
         driving_per_min: driving_per_min.unwrap_or(common.driving_per_min),
         late_per_min: late_per_min.unwrap_or(common.late_per_min),
+        electricity_per_kwh: electricity_per_kwh.unwrap_or(common.electricity_per_kwh),
         meta: None,
     }
 }

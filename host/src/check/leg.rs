@@ -2,6 +2,7 @@
 
 use super::facts::{Facts, VehicleType};
 use super::faults::{Faults, Tolerance};
+use super::traffic::Traffic;
 use super::travel::{Location, Stretch};
 use crate::domain::plan::Leg;
 
@@ -17,7 +18,7 @@ pub(super) enum When {
     /// Before the day was replanned, which has replaced the travel since. The old speeds are
     /// unknown, so the leg's figures can only be held against each other.
     PastOtherTravel,
-    /// Before the day was replanned, and from or to a waypoint. Its figures are taken on trust.
+    /// Before the day was replanned, and from or to a waypoint or under a speed profile. Its figures are taken on trust.
     PastPart,
 }
 
@@ -25,6 +26,7 @@ pub(super) enum When {
 pub(super) struct Driven {
     pub km: f64,
     pub seconds: f64,
+    /// Or kWh.
     pub litres: f64,
 }
 
@@ -34,6 +36,7 @@ pub(super) struct Drive<'d> {
     /// From and to.
     pub ends: [Location; 2],
     pub load_kg: f64,
+    pub depart_s: f64,
     pub when: When,
 }
 
@@ -55,6 +58,8 @@ impl Drive<'_> {
             distance_km,
             duration_s,
             fuel_l,
+            energy_kwh,
+
             // `work_out` has followed these.
             path: _,
             speeds_kmh: _,
@@ -66,6 +71,21 @@ impl Drive<'_> {
         else {
             return found;
         };
+        let uses = [
+            ("fuel_l", fuel_l),
+            ("energy_kwh", energy_kwh.unwrap_or(f64::NAN)),
+        ];
+        let is_electric = self.vehicle.battery_kwh.is_some();
+        let [(key, used), (other, unused)] =
+            [is_electric, !is_electric].map(|index| uses[usize::from(index)]);
+        if Tolerance::MEASURE.refuses(unused, 0.0) {
+            faults.compare(
+                format!("{other} {}", place()),
+                unused,
+                0.0,
+                Tolerance::MEASURE,
+            );
+        }
         for (key, stated, found, tolerance) in [
             (
                 "distance_km",
@@ -79,7 +99,7 @@ impl Drive<'_> {
                 &mut found.seconds,
                 Tolerance::SECONDS,
             ),
-            ("fuel_l", fuel_l, &mut found.litres, Tolerance::MEASURE),
+            (key, used, &mut found.litres, Tolerance::MEASURE),
         ] {
             if tolerance.refuses(stated, *found) {
                 faults.compare(format!("{key} {}", place()), stated, *found, tolerance);
@@ -99,7 +119,7 @@ impl Drive<'_> {
                 return Ok(Driven {
                     km: leg.distance_km,
                     seconds: leg.duration_s,
-                    litres: leg.fuel_l,
+                    litres: leg.used(),
                 });
             }
             (When::PastOtherTravel, Some(leg), _) if leg.has_path() => {
@@ -113,11 +133,18 @@ impl Drive<'_> {
             _ => network.drive(self.ends, stated)?,
         };
         let mut driven = Driven::default();
+        let mut traffic = Traffic {
+            profile: self.facts.speed_profile,
+            now_s: self.depart_s,
+            breaks: stated.map_or(&[], |leg| &leg.breaks),
+        };
         for mut stretch in stretches {
             stretch.seconds /= self.vehicle.speed_factor;
             driven.km += stretch.km;
-            driven.seconds += stretch.seconds;
-            driven.litres += self.litres(stretch);
+            traffic.drive(stretch, |piece| {
+                driven.seconds += piece.seconds;
+                driven.litres += self.litres(piece);
+            });
         }
         Ok(driven)
     }
@@ -137,18 +164,18 @@ impl Drive<'_> {
         };
         let exact = self.litres(Stretch { km, seconds });
         let (least, most) = (nudged(-WRITTEN, WRITTEN), nudged(WRITTEN, -WRITTEN));
-        let fits = (least.min(exact)..=most.max(exact)).contains(&leg.fuel_l);
+        let fits = (least.min(exact)..=most.max(exact)).contains(&leg.used());
         Ok(Driven {
             km,
             seconds,
-            litres: if fits { leg.fuel_l } else { exact },
+            litres: if fits { leg.used() } else { exact },
         })
     }
 
     fn litres(&self, stretch: Stretch) -> f64 {
         let engine = self.vehicle.engine.as_ref();
         engine.map_or(0.0, |engine| {
-            engine.litres(&self.facts.fuel, stretch, self.load_kg)
+            engine.litres(&self.vehicle.fuel, stretch, self.load_kg)
         })
     }
 }

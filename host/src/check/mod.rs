@@ -17,6 +17,7 @@ mod leg;
 mod outset;
 mod route;
 mod totals;
+mod traffic;
 mod travel;
 mod truck;
 mod visit;
@@ -76,6 +77,7 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
             cancelled,
             // Each route reads these.
             now_s: _,
+            had_speed_profile: _,
             fingerprint: _,
             max_overtime_s: _,
             travel: _,

@@ -39,6 +39,7 @@ pub(super) struct Walk {
     pub driving_s: f64,
     pub wait_s: f64,
     pub late_s: f64,
+    /// Or kWh.
     pub litres: f64,
 }
 
@@ -240,7 +241,7 @@ impl<'w> Walker<'w> {
         if let Some(end) = self.walk.end.filter(|_| self.walk.held_to_hours) {
             self.check_closing(end);
         }
-        let co2_kg = self.walk.litres * facts.fuel.co2_kg_per_l;
+        let co2_kg = self.walk.litres * self.vehicle.fuel.co2_kg_per_l;
         let depots = [self.walk.depot, self.walk.end.unwrap_or(self.walk.depot)];
         emissions::compare(facts, depots, &self.shares, co2_kg, self.faults);
         self.walk
@@ -257,6 +258,7 @@ impl<'w> Walker<'w> {
         let parts = waypoints::parts(stated, self.faults);
         let past = match self.day {
             _ if parts.len() > 1 => When::PastPart,
+            Some(day) if day.record.had_speed_profile => When::PastPart,
             Some(day) if day.record.travel.is_some() => When::PastOtherTravel,
             _ => When::Past,
         };
@@ -387,6 +389,7 @@ impl<'w> Walker<'w> {
             vehicle: self.vehicle,
             ends: [self.at, to],
             load_kg: self.cargo.kg,
+            depart_s: self.now,
             when,
         };
         let driven = drive.check(stated, self.faults);

@@ -3,6 +3,7 @@
 use super::facts::Facts;
 use super::faults::{Faults, Tolerance};
 use super::fleet::open_depots;
+use super::fuel::Fuel;
 use super::route::Walk;
 use super::truck::Truck;
 use crate::domain::plan::{Cost, Totals, Unserved, tidy};
@@ -26,15 +27,30 @@ pub(super) fn check_totals(
         wait_s,
         fuel_l,
         co2_kg,
+        energy_kwh,
+        co2_ttw_kg,
+        co2_wtw_kg,
         utilisation,
     } = stated;
     let of_trips = |figure: fn(&Walk) -> f64| sum(trucks.iter().map(|truck| truck.sum(figure)));
-    let litres = of_trips(|trip| trip.litres);
+    let of_use = |figure: &dyn Fn([f64; 2], Fuel) -> f64| {
+        sum(trucks.iter().map(|truck| {
+            figure(
+                used(facts, truck),
+                facts.vehicle_types[truck.vehicle_type].fuel,
+            )
+        }))
+    };
+    let (litres, kwh) = (of_use(&|[litres, _], _| litres), of_use(&|[_, kwh], _| kwh));
+    let exhaust = of_use(&|[litres, _], fuel| litres * fuel.co2_kg_per_l);
+    let emitted = exhaust + of_use(&|[_, kwh], fuel| kwh * fuel.co2_kg_per_l);
+    let upstream = of_use(&|[litres, _], fuel| litres * fuel.upstream_kg_per_l.unwrap_or(f64::NAN));
+    let stated = |figure: Option<f64>| figure.unwrap_or(f64::NAN);
     let capacity = sum(trucks.iter().map(|truck| {
         facts.vehicle_types[truck.vehicle_type].capacity.kg * truck.trips.len() as f64
     }));
     let peak = of_trips(|trip| trip.peak_kg);
-    let used = if capacity > 0.0 { peak / capacity } else { 0.0 };
+    let fullness = if capacity > 0.0 { peak / capacity } else { 0.0 };
     let mut found = |key: &str, stated, found, tolerance| {
         faults.compare(format_args!("totals.{key}"), stated, found, tolerance);
         found
@@ -49,13 +65,33 @@ pub(super) fn check_totals(
         duration_s: found("duration_s", duration_s, duration, seconds),
         wait_s: found("wait_s", wait_s, of_trips(|trip| trip.wait_s), seconds),
         fuel_l: found("fuel_l", fuel_l, litres, measure),
-        co2_kg: found("co2_kg", co2_kg, litres * facts.fuel.co2_kg_per_l, measure),
-        utilisation: found("utilisation", utilisation, used, measure),
+        co2_kg: found("co2_kg", co2_kg, emitted, measure),
+        energy_kwh: Some(found("energy_kwh", stated(energy_kwh), kwh, measure))
+            .filter(|&kwh| kwh > 0.0),
+        co2_ttw_kg: Some(found("co2_ttw_kg", stated(co2_ttw_kg), exhaust, measure))
+            .filter(|_| litres + kwh > 0.0),
+        co2_wtw_kg: Some(found(
+            "co2_wtw_kg",
+            stated(co2_wtw_kg),
+            emitted + upstream,
+            measure,
+        ))
+        .filter(|kg| litres + kwh > 0.0 && !kg.is_nan()),
+        utilisation: found("utilisation", utilisation, fullness, measure),
+    }
+}
+
+/// A truck's litres and kWh.
+fn used(facts: &Facts, truck: &Truck) -> [f64; 2] {
+    let used = truck.sum(|trip| trip.litres);
+    match facts.vehicle_types[truck.vehicle_type].battery_kwh {
+        Some(_) => [0.0, used],
+        None => [used, 0.0],
     }
 }
 
 /// Each price of a truck, and how much of it the truck uses.
-fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 7] {
+fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 8] {
     let Prices {
         fuel_per_l,
         co2_per_kg,
@@ -64,17 +100,22 @@ fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 7] {
         duration_per_min,
         driving_per_min,
         late_per_min,
+        electricity_per_kwh,
         meta: _,
     } = facts.vehicle_types[truck.vehicle_type].prices;
-    let litres = truck.sum(|trip| trip.litres);
+    let ([litres, kwh], fuel) = (
+        used(facts, truck),
+        facts.vehicle_types[truck.vehicle_type].fuel,
+    );
     [
         [fuel_per_l, litres],
-        [co2_per_kg, litres * facts.fuel.co2_kg_per_l],
+        [co2_per_kg, (litres + kwh) * fuel.co2_kg_per_l],
         [wait_per_min, truck.sum(|trip| trip.wait_s) / 60.0],
         [distance_per_km, truck.sum(|trip| trip.km)],
         [duration_per_min, truck.duration_s() / 60.0],
         [driving_per_min, truck.sum(|trip| trip.driving_s) / 60.0],
         [late_per_min, truck.sum(|trip| trip.late_s) / 60.0],
+        [electricity_per_kwh, kwh],
     ]
 }
 
@@ -98,6 +139,7 @@ pub(super) fn check_cost(
         driving,
         lateness,
         skipped,
+        electricity,
     } = stated;
     let opening = open_depots(trucks)
         .into_iter()
@@ -121,6 +163,7 @@ pub(super) fn check_cost(
         ("driving", driving.unwrap_or(f64::NAN), paid(5)),
         ("lateness", lateness.unwrap_or(f64::NAN), paid(6)),
         ("skipped", skipped.unwrap_or(f64::NAN), sum(skip_costs)),
+        ("electricity", electricity.unwrap_or(f64::NAN), paid(7)),
     ];
     let true_total: f64 = parts.iter().map(|&(_, _, found)| found).sum();
     // Money may be rounded to cents. Times and lengths are written to a millionth, and a high price magnifies that.
@@ -144,7 +187,7 @@ pub(super) fn check_cost(
         duration,
         rare @ ..,
     ] = parts.map(found);
-    let [driving, lateness, skipped] = rare.map(|part| (part > 0.0).then_some(part));
+    let [driving, lateness, skipped, electricity] = rare.map(|part| (part > 0.0).then_some(part));
     Cost {
         total,
         depots,
@@ -157,6 +200,7 @@ pub(super) fn check_cost(
         driving,
         lateness,
         skipped,
+        electricity,
     }
 }
 

@@ -60,6 +60,8 @@ impl<'p> Network<'p> {
             zones,
             distances_m,
             durations_s,
+            // `Traffic` applies it.
+            speed_profile: _,
             meta: _,
         } = travel;
         let roads = match kind {

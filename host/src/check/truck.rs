@@ -11,6 +11,9 @@ use super::waypoints::Day;
 use crate::domain::plan::Route;
 use crate::words::{count, moment, number, quoted};
 
+/// The past of a replanned day is added up as it is written, to a millionth a leg.
+const GRACE_KWH: f64 = 1e-4;
+
 /// One truck's day.
 pub(super) struct Truck {
     pub vehicle_type: usize,
@@ -87,6 +90,16 @@ impl Truck {
                     number(found, 3)
                 ));
             }
+        }
+        let kwh = self.sum(|trip| trip.litres);
+        if let Some(battery_kwh) = vehicle
+            .battery_kwh
+            .filter(|battery_kwh| kwh > battery_kwh + GRACE_KWH)
+        {
+            faults.push(format!(
+                "uses {} kWh, more than the battery_kwh of {battery_kwh}",
+                number(kwh, 4)
+            ));
         }
         let stops: usize = self.trips.iter().map(|trip| trip.stops).sum();
         if let Some(most) = vehicle.max_stops.filter(|&most| stops > most as usize) {

@@ -98,7 +98,7 @@ pub(super) fn parts<'l>(
     let keys = [
         ("distance_km", Tolerance::MEASURE),
         ("duration_s", Tolerance::SECONDS),
-        ("fuel_l", Tolerance::MEASURE),
+        ("fuel_l or energy_kwh", Tolerance::MEASURE),
     ];
     for (index, (key, by)) in keys.into_iter().enumerate() {
         let sum = drives.clone().map(|drive| drive.figures()[index]).sum();

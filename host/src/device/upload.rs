@@ -108,6 +108,10 @@ pub(super) fn commands(model: &Problem) -> Vec<Command> {
                 e.accessory_kw,
             ]
         });
+        let real = vehicle
+            .engine
+            .map(|e| [e.braking_w_per_kg, e.calibration[0], e.calibration[1]])
+            .filter(|&real| real != [0.0, 1.0, 1.0]);
         let longest = limit(vehicle.max_duration_s);
         commands.push(Command::Vehicle(with!(Vehicle {
             i: i,
@@ -115,7 +119,8 @@ pub(super) fn commands(model: &Problem) -> Vec<Command> {
             cost: vehicle.fixed_cost,
             count: vehicle.count,
             longest: longest,
-            engine: engine
+            engine: engine,
+            real: real
         })));
     }
     for (depot, i) in model.depots.iter().zip(0..) {

@@ -42,7 +42,11 @@ pub(crate) struct DayRecord {
     /// Replaces the problem's for legs not yet driven.
     #[serde(skip_serializing_if = "is_default")]
     pub travel: Option<Arc<Travel>>,
+    /// Some of the past was driven under a speed profile, which may have been replaced since.
+    #[serde(skip_serializing_if = "is_default")]
+    pub had_speed_profile: bool,
     /// Replaces the problem's.
+
     #[serde(skip_serializing_if = "is_default")]
     pub max_late_s: Option<f64>,
     /// Replaces the problem's price.

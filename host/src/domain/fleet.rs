@@ -44,6 +44,10 @@ pub struct VehiclePrices {
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub late_per_min: Option<f64>,
+    /// For each kWh used.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub electricity_per_kwh: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }
@@ -59,6 +63,9 @@ impl VehiclePrices {
             duration_per_min: self.duration_per_min.unwrap_or(common.duration_per_min),
             driving_per_min: self.driving_per_min.unwrap_or(common.driving_per_min),
             late_per_min: self.late_per_min.unwrap_or(common.late_per_min),
+            electricity_per_kwh: self
+                .electricity_per_kwh
+                .unwrap_or(common.electricity_per_kwh),
             meta: None,
         }
     }

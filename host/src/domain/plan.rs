@@ -130,6 +130,9 @@ impl Plan {
             wait_s,
             fuel_l,
             co2_kg,
+            energy_kwh: _,
+            co2_ttw_kg: _,
+            co2_wtw_kg: _,
             utilisation,
         } = self.totals;
         let sums = [
@@ -213,21 +216,33 @@ pub struct Cost {
     /// The price of leaving out optional clients, if there is any.
     #[serde(skip_serializing_if = "is_default")]
     pub skipped: Option<f64>,
+    /// Electricity, if there is any.
+    #[serde(skip_serializing_if = "is_default")]
+    pub electricity: Option<f64>,
 }
 
 impl Default for Cost {
     fn default() -> Self {
-        Self::from_parts([unstated(); 10])
+        Self::from_parts([unstated(); 11])
     }
 }
 
 impl Cost {
-    pub(crate) const PARTS: [&str; 10] = [
-        "depots", "vehicles", "fuel", "co2", "waiting", "distance", "duration", "driving",
-        "lateness", "skipped",
+    pub(crate) const PARTS: [&str; 11] = [
+        "depots",
+        "vehicles",
+        "fuel",
+        "co2",
+        "waiting",
+        "distance",
+        "duration",
+        "driving",
+        "lateness",
+        "skipped",
+        "electricity",
     ];
 
-    pub(crate) fn from_parts(parts: [f64; 10]) -> Self {
+    pub(crate) fn from_parts(parts: [f64; 11]) -> Self {
         let [
             depots,
             vehicles,
@@ -238,7 +253,8 @@ impl Cost {
             duration,
             rest @ ..,
         ] = parts.map(tidy);
-        let [driving, lateness, skipped] = rest.map(|part| (part > 0.0).then_some(part));
+        let [driving, lateness, skipped, electricity] =
+            rest.map(|part| (part > 0.0).then_some(part));
         Self {
             total: tidy(parts.iter().sum()),
             depots,
@@ -251,10 +267,11 @@ impl Cost {
             driving,
             lateness,
             skipped,
+            electricity,
         }
     }
 
-    pub(crate) fn parts(&self) -> [f64; 10] {
+    pub(crate) fn parts(&self) -> [f64; 11] {
         [
             self.depots,
             self.vehicles,
@@ -266,6 +283,7 @@ impl Cost {
             self.driving.unwrap_or(0.0),
             self.lateness.unwrap_or(0.0),
             self.skipped.unwrap_or(0.0),
+            self.electricity.unwrap_or(0.0),
         ]
     }
 }
@@ -296,9 +314,18 @@ pub struct Totals {
     /// Burnt by the vehicle types that have an engine.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub fuel_l: f64,
-    /// From that fuel.
+    /// From that fuel, and from the grid for electric types. The CO2 price applies to it.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub co2_kg: f64,
+    /// Used by electric types, if there is any.
+    #[serde(skip_serializing_if = "is_default")]
+    pub energy_kwh: Option<f64>,
+    /// CO2e from the exhaust alone (tank to wheel), if any fuel or electricity is used.
+    #[serde(skip_serializing_if = "is_default")]
+    pub co2_ttw_kg: Option<f64>,
+    /// That, and what making the fuel and the electricity emits (well to wheel), if that is known for every fuel used.
+    #[serde(skip_serializing_if = "is_default")]
+    pub co2_wtw_kg: Option<f64>,
     /// The routes' greatest loads over their capacities, from 0 to 1.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub utilisation: f64,
@@ -312,6 +339,9 @@ impl Totals {
             wait_s: unstated(),
             fuel_l: unstated(),
             co2_kg: unstated(),
+            energy_kwh: None,
+            co2_ttw_kg: None,
+            co2_wtw_kg: None,
             utilisation: unstated(),
         }
     }
@@ -385,6 +415,12 @@ impl Route {
     pub(crate) fn fuel_l(&self) -> f64 {
         self.legs.iter().map(|leg| leg.fuel_l).sum()
     }
+
+    pub(crate) fn energy_kwh(&self) -> f64 {
+        self.legs
+            .iter()
+            .fold(0.0, |kwh, leg| kwh + leg.energy_kwh.unwrap_or(0.0))
+    }
 }
 
 /// A visit to a client.
@@ -448,6 +484,9 @@ pub struct Leg {
     /// Modelled.
     #[serde(default = "unstated", skip_serializing_if = "is_unstated")]
     pub fuel_l: f64,
+    /// Modelled, for an electric type.
+    #[serde(skip_serializing_if = "is_default")]
+    pub energy_kwh: Option<f64>,
     /// With zones: the corners, both ends included.
     #[serde(skip_serializing_if = "is_default")]
     pub path: Option<Vec<[f64; 2]>>,
@@ -506,9 +545,14 @@ impl Leg {
         self.path.is_some() || self.speeds_kmh.is_some()
     }
 
-    /// Its distance, duration and fuel.
+    /// Its litres, or its kWh.
+    pub(crate) fn used(&self) -> f64 {
+        self.fuel_l + self.energy_kwh.unwrap_or(0.0)
+    }
+
+    /// Its distance, its duration and what it uses.
     pub(crate) fn figures(&self) -> [f64; 3] {
-        [self.distance_km, self.duration_s, self.fuel_l]
+        [self.distance_km, self.duration_s, self.used()]
     }
 }
 

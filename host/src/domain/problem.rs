@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use greenhaul_core::limits;
 use schemars::JsonSchema;
-use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::bounds::{at_most, current_version, version};
+use super::energy::{Consumption, Engine, Fuel, Preset, fuel};
 use super::fleet::{Amounts, Break, Reloads, Rest, Shipment, VehiclePrices};
 use super::time::Time;
 
@@ -38,6 +38,10 @@ pub(crate) struct ProblemFile {
     /// Diesel unless given.
     #[serde(default, deserialize_with = "fuel", skip_serializing_if = "is_default")]
     pub fuel: Option<Fuel>,
+    /// What an electric type's kWh emits. It must be given if there is one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub grid_co2_kg_per_kwh: Option<f64>,
     /// Flexible unless given.
     #[serde(default, skip_serializing_if = "is_default")]
     pub departure: Option<Departure>,
@@ -121,43 +125,12 @@ pub struct Prices {
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub late_per_min: f64,
+    /// For each kWh that an electric type uses.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub electricity_per_kwh: f64,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
-}
-
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(untagged)]
-pub(crate) enum Fuel {
-    Named(FuelName),
-    Custom(CustomFuel),
-}
-
-/// Tells the two forms apart first, so that an error is about the one that was meant.
-fn fuel<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Fuel>, D::Error> {
-    let fuel = match Value::deserialize(deserializer)? {
-        Value::Null => return Ok(None),
-        name @ Value::String(_) => FuelName::deserialize(name).map(Fuel::Named),
-        custom => CustomFuel::deserialize(custom).map(Fuel::Custom),
-    };
-    fuel.map(Some).map_err(D::Error::custom)
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum FuelName {
-    Diesel,
-    Paper,
-}
-
-/// The three numbers belong together.
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "\"diesel\", \"paper\" or an object")]
-pub(crate) struct CustomFuel {
-    pub heating_kj_per_g: f64,
-    pub density_g_per_l: f64,
-    pub co2_kg_per_l: f64,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub meta: Meta,
 }
 
 /// When a truck leaves its depot.
@@ -211,6 +184,13 @@ pub struct Travel {
     /// For matrix: laid out like distances_m.
     #[serde(default, skip_serializing_if = "is_default")]
     pub durations_s: Option<Matrix>,
+    /// Speeds by the time of day, in order of time. Before the first period the factor is 1.
+    #[serde(
+        default,
+        deserialize_with = "at_most::<{ limits::PERIODS }, _, _>",
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    pub speed_profile: Vec<Period>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }
@@ -226,6 +206,7 @@ impl Travel {
             zones: None,
             distances_m: None,
             durations_s: None,
+            speed_profile: Vec::new(),
             meta: None,
         }
     }
@@ -269,6 +250,35 @@ pub(crate) struct Rounding {
     pub meta: Meta,
 }
 
+/// From a time on, every speed is multiplied by a factor.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Period {
+    pub(crate) from: Time,
+    /// Such as 0.6 in the rush hour.
+    #[schemars(range(min = 0.01, max = 10))]
+    pub factor: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) meta: Meta,
+}
+
+impl Period {
+    /// From so many seconds after midnight.
+    pub fn new(from_s: f64, factor: f64) -> Self {
+        Self {
+            from: Time::seconds(from_s),
+            factor,
+            meta: None,
+        }
+    }
+
+    /// When it begins.
+    pub fn start_s(&self) -> f64 {
+        self.from.seconds
+    }
+}
+
 /// A rectangle with its own speed.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -297,28 +307,6 @@ impl Zone {
     }
 }
 
-/// The paper's trucks: 4,000, 7,500 and 12,500 kg of payload.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "they would split the schema's list of words")]
-pub enum Preset {
-    L1,
-    L2,
-    M,
-}
-
-impl Preset {
-    /// Its payload and engine.
-    pub(crate) fn values(self) -> greenhaul_core::VehicleType {
-        let preset = match self {
-            Self::L1 => greenhaul_core::Preset::L1,
-            Self::L2 => greenhaul_core::Preset::L2,
-            Self::M => greenhaul_core::Preset::M,
-        };
-        preset.vehicle_type()
-    }
-}
-
 /// A kind of truck.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -344,9 +332,19 @@ pub struct VehicleType {
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub max_duration_s: Option<f64>,
-    /// Needed, or a preset, if fuel or CO2 has a price.
+    /// Replaces the preset's, or parts of it. If fuel or CO2 has a price, a type needs this, a preset or a consumption.
     #[serde(default, skip_serializing_if = "is_default")]
     pub engine: Option<Engine>,
+    /// The fleet's own figures, to which the engine is fitted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub consumption: Option<Consumption>,
+    /// The problem's unless given.
+    #[serde(default, deserialize_with = "fuel", skip_serializing_if = "is_default")]
+    pub(crate) fuel: Option<Fuel>,
+    /// It is electric, and its day may use no more than this. An electric preset has its own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub battery_kwh: Option<f64>,
     /// The id of the depot where it starts; any unless given.
     #[serde(default, skip_serializing_if = "is_default")]
     pub depot: Option<String>,
@@ -417,45 +415,6 @@ pub(crate) fn paper_fleet() -> Vec<VehicleType> {
     [(Preset::L1, 38.0), (Preset::L2, 44.0), (Preset::M, 54.0)]
         .map(vehicle)
         .into()
-}
-
-/// Overrides the preset's engine. Without a preset, the first six are needed.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields, default)]
-#[non_exhaustive]
-pub struct Engine {
-    /// Empty weight.
-    #[serde(skip_serializing_if = "is_default")]
-    pub curb_kg: Option<f64>,
-    /// In kJ per revolution and litre.
-    #[serde(skip_serializing_if = "is_default")]
-    pub friction: Option<f64>,
-    /// Revolutions per second.
-    #[serde(skip_serializing_if = "is_default")]
-    pub speed_rps: Option<f64>,
-    /// Engine displacement.
-    #[serde(skip_serializing_if = "is_default")]
-    pub displacement_l: Option<f64>,
-    /// Drag coefficient.
-    #[serde(skip_serializing_if = "is_default")]
-    pub drag: Option<f64>,
-    /// Frontal area.
-    #[serde(skip_serializing_if = "is_default")]
-    pub frontal_area_m2: Option<f64>,
-    /// 0.45 unless given.
-    #[serde(skip_serializing_if = "is_default")]
-    pub drivetrain_efficiency: Option<f64>,
-    /// 0.45 unless given.
-    #[serde(skip_serializing_if = "is_default")]
-    pub engine_efficiency: Option<f64>,
-    /// 0.01 unless given.
-    #[serde(skip_serializing_if = "is_default")]
-    pub rolling_resistance: Option<f64>,
-    /// Drawn while driving; 0 unless given.
-    #[serde(skip_serializing_if = "is_default")]
-    pub accessory_kw: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) meta: Meta,
 }
 
 /// A place where routes may start and end. Give x and y in km, or lat and lon.

@@ -90,6 +90,7 @@ pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
             "kind": "route", "route": route.id, "depot": route.depot, "vehicle_type": route.vehicle_type,
             "depart": clock(route.depart_s), "return": clock(route.return_s),
             "distance_km": crate::domain::plan::tidy(route.distance_km()), "modelled_fuel_l": crate::domain::plan::tidy(route.fuel_l()),
+            "modelled_energy_kwh": crate::domain::plan::tidy(route.energy_kwh()),
         });
         let breaks: Vec<String> = (route.legs.iter().flat_map(|leg| &leg.breaks))
             .map(|pause| format!("{}-{}", clock(pause.start_s), clock(pause.end_s())))

@@ -91,7 +91,20 @@ pub(crate) fn read(path: &Path, file: &ProblemFile, warnings: &mut Vec<String>) 
         let mut mended = mend(file, &mut distances, LOWEST_M, "m")?;
         mended.extend(mend(file, &mut durations, LOWEST_S, "s")?);
         let far = far_from_roads(file, &table.sources)?;
-        Ok((Travel::matrix(distances, durations), mended, far))
+        // A table knows nothing of the time of day, so the problem's profile stays.
+        let speed_profile = file
+            .travel
+            .as_ref()
+            .map(|travel| travel.speed_profile.clone())
+            .unwrap_or_default();
+        Ok((
+            Travel {
+                speed_profile,
+                ..Travel::matrix(distances, durations)
+            },
+            mended,
+            far,
+        ))
     };
     let (travel, mended, far) = read().map_err(|error: Error| error.within(path.display()))?;
     warnings.extend((!mended.is_empty()).then(|| {

@@ -3,10 +3,10 @@
 use greenhaul_core::Fuel;
 
 use super::indexed::Problem;
+use crate::domain::energy;
 use crate::domain::fleet::Shipment;
 use crate::domain::problem::{
-    self as file, Client, CustomFuel, Departure, Depot, FuelName, Meta, Prices, ProblemFile,
-    Travel, VehicleType,
+    Client, Departure, Depot, Meta, Prices, ProblemFile, Travel, VehicleType,
 };
 use crate::error::Result;
 
@@ -20,6 +20,8 @@ pub struct ProblemBuilder {
     pub prices: Prices,
     /// What the engines burn (diesel).
     pub fuel: Fuel,
+    /// What an electric type's kWh emits (none, which only a problem without such types allows).
+    pub grid_co2_kg_per_kwh: Option<f64>,
     /// When trucks leave (flexible).
     pub departure: Departure,
     /// The kinds of truck.
@@ -46,6 +48,7 @@ impl ProblemBuilder {
             travel,
             prices: Prices::default(),
             fuel: Fuel::DIESEL,
+            grid_co2_kg_per_kwh: None,
             departure: Departure::Flexible,
             vehicle_types: Vec::new(),
             depots: Vec::new(),
@@ -67,6 +70,7 @@ impl ProblemBuilder {
             travel,
             prices,
             fuel,
+            grid_co2_kg_per_kwh,
             departure,
             vehicle_types,
             depots,
@@ -80,7 +84,8 @@ impl ProblemBuilder {
         let file = ProblemFile {
             meta,
             prices: Some(prices),
-            fuel: Some(spelled(fuel)),
+            fuel: Some(energy::Fuel::spelled(fuel)),
+            grid_co2_kg_per_kwh,
             departure: Some(departure),
             travel: Some(travel.into()),
             vehicle_types,
@@ -96,22 +101,6 @@ impl ProblemBuilder {
     }
 }
 
-/// The fuel as a file gives it: by name, if it has one.
-fn spelled(fuel: Fuel) -> file::Fuel {
-    if fuel == Fuel::DIESEL {
-        file::Fuel::Named(FuelName::Diesel)
-    } else if fuel == Fuel::PAPER {
-        file::Fuel::Named(FuelName::Paper)
-    } else {
-        file::Fuel::Custom(CustomFuel {
-            heating_kj_per_g: fuel.heating_kj_per_g,
-            density_g_per_l: fuel.density_g_per_l,
-            co2_kg_per_l: fuel.co2_kg_per_l,
-            meta: None,
-        })
-    }
-}
-
 impl Problem {
     /// A copy of every part, to read or to change and build again.
     pub fn to_builder(&self) -> ProblemBuilder {
@@ -122,6 +111,7 @@ impl Problem {
             meta,
             prices,
             fuel: _,
+            grid_co2_kg_per_kwh,
             departure,
             travel: _,
             vehicle_types,
@@ -136,6 +126,7 @@ impl Problem {
             travel: self.travel().clone(),
             prices: prices.clone().unwrap_or_default(),
             fuel: self.fuel,
+            grid_co2_kg_per_kwh: *grid_co2_kg_per_kwh,
             departure: departure.unwrap_or(Departure::Flexible),
             vehicle_types: vehicle_types.clone(),
             depots: depots.clone(),

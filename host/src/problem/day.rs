@@ -129,6 +129,7 @@ pub(crate) fn with_clients(problem: &Problem, clients: &[usize]) -> Result<Probl
     {
         file.travel = Some(Arc::new(Travel {
             meta: travel.meta.clone(),
+            speed_profile: travel.speed_profile.clone(),
             ..Travel::matrix(cut(distances_m), cut(durations_s))
         }));
     }

@@ -201,6 +201,8 @@ impl Fleet {
         {
             (rules.max_reloads, rules.reload_s) = (max, duration_s);
         }
+        (rules.fuel, rules.battery_kwh) =
+            (given.fuel.as_ref().map(|fuel| fuel.core()), given.battery());
         rules.breaks = breaks(&given.breaks)?;
         if let Some(Rest {
             after_driving_s,

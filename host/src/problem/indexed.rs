@@ -42,6 +42,7 @@ pub struct Problem {
     pub(crate) clients: Vec<core::Client>,
     pub(crate) vehicle_types: Vec<core::VehicleType>,
     pub(crate) roads: Roads,
+    pub(crate) speed_profile: Vec<core::Period>,
     pub(crate) fleet: Fleet,
     /// By id.
     pub(crate) depot_index: HashMap<String, usize>,
@@ -84,7 +85,13 @@ impl Problem {
         problem.shipments = &self.fleet.shipments;
         problem.max_open_depots = self.file.max_open_depots;
         problem.buffer_s = self.file.buffer_s;
+        problem.speed_profile = self.profile();
+        problem.grid_co2_kg_per_kwh = self.file.grid_co2_kg_per_kwh.unwrap_or(0.0);
         problem
+    }
+
+    pub(crate) fn profile(&self) -> core::SpeedProfile<'_> {
+        core::SpeedProfile::new(&self.speed_profile)
     }
 
     /// The name without folders, for a page that may be passed on.

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use greenhaul_core as core;
 
+use super::engines;
 use super::fleet::{self, Fleet};
 use super::indexed::{Coordinates, Problem, Roads};
+use crate::domain::energy::{Fuel, Preset};
 use crate::domain::problem::{
-    self as file, CustomFuel, Departure, Fuel, FuelName, Matrix, ProblemFile, RoundingMode,
-    TravelKind,
+    self as file, Departure, Matrix, ProblemFile, RoundingMode, TravelKind,
 };
 use crate::domain::time::Time;
 use crate::error::{Error, Result, refuse};
@@ -28,7 +29,8 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
         prices: given_prices,
         fuel: given_fuel,
         departure,
-        // `Problem::core` passes these two on.
+        // `Problem::core` passes these three on.
+        grid_co2_kg_per_kwh: _,
         max_open_depots: _,
         buffer_s: _,
         // `fleet` lowers these two.
@@ -52,14 +54,19 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
     sites.extend(client_sites);
     let coordinates = coordinates(&sites, travel.kind)?;
     let vehicle = |given: &file::VehicleType| {
-        vehicle_type(given)
+        vehicle_type(given, &file)
             .map_err(|error| error.within(format!("vehicle type {}", quoted(&given.id))))
     };
     let mut problem = Problem {
         name: name.into(),
         coordinates,
         prices: given_prices.as_ref().map(prices).unwrap_or_default(),
-        fuel: fuel(given_fuel.as_ref()),
+        fuel: given_fuel.as_ref().map_or(core::Fuel::DIESEL, Fuel::core),
+        speed_profile: travel
+            .speed_profile
+            .iter()
+            .map(|period| core::Period::new(period.start_s(), period.factor))
+            .collect(),
         departure: match departure {
             Some(Departure::Fixed) => core::Departure::Fixed,
             Some(Departure::Flexible) | None => core::Departure::Flexible,
@@ -150,6 +157,7 @@ pub(super) fn prices(given: &file::Prices) -> core::Prices {
         duration_per_min,
         driving_per_min,
         late_per_min,
+        electricity_per_kwh,
         meta: _,
     } = given;
     let mut prices = core::Prices::default();
@@ -160,20 +168,8 @@ pub(super) fn prices(given: &file::Prices) -> core::Prices {
     prices.duration_per_min = duration_per_min;
     prices.driving_per_min = driving_per_min;
     prices.late_per_min = late_per_min;
+    prices.electricity_per_kwh = electricity_per_kwh;
     prices
-}
-
-fn fuel(given: Option<&Fuel>) -> core::Fuel {
-    match given {
-        None | Some(Fuel::Named(FuelName::Diesel)) => core::Fuel::DIESEL,
-        Some(Fuel::Named(FuelName::Paper)) => core::Fuel::PAPER,
-        Some(&Fuel::Custom(CustomFuel {
-            heating_kj_per_g,
-            density_g_per_l,
-            co2_kg_per_l,
-            meta: _,
-        })) => core::Fuel::new(heating_kj_per_g, density_g_per_l, co2_kg_per_l),
-    }
 }
 
 fn index<'a>(list: &str, ids: impl Iterator<Item = &'a String>) -> Result<HashMap<String, usize>> {
@@ -233,7 +229,7 @@ fn coordinates(sites: &[Located], travel: TravelKind) -> Result<Coordinates> {
         .map_or(Coordinates::Missing, |(kind, _)| kind))
 }
 
-fn vehicle_type(given: &file::VehicleType) -> Result<core::VehicleType> {
+fn vehicle_type(given: &file::VehicleType, file: &ProblemFile) -> Result<core::VehicleType> {
     let &file::VehicleType {
         id: _,
         preset,
@@ -241,8 +237,12 @@ fn vehicle_type(given: &file::VehicleType) -> Result<core::VehicleType> {
         fixed_cost,
         count,
         max_duration_s,
-        engine: ref overrides,
+        // `engines` reads these.
+        engine: _,
+        consumption: _,
         // `fleet` lowers these.
+        fuel: _,
+        battery_kwh: _,
         depot: _,
         end_depot: _,
         open_end: _,
@@ -259,73 +259,16 @@ fn vehicle_type(given: &file::VehicleType) -> Result<core::VehicleType> {
         rest: _,
         meta: _,
     } = given;
-    let preset = preset.map(file::Preset::values);
+    let preset = preset.map(Preset::values);
     let Some(capacity_kg) = capacity_kg.or(preset.map(|preset| preset.capacity_kg)) else {
-        refuse!("give it a capacity_kg, or a preset (L1, L2 or M)");
+        refuse!("give it a capacity_kg, or a preset ({})", Preset::NAMES);
     };
     let mut vehicle = core::VehicleType::carrying(capacity_kg);
     vehicle.fixed_cost = fixed_cost;
     vehicle.count = count;
     vehicle.max_duration_s = max_duration_s.unwrap_or(f64::INFINITY);
-    vehicle.engine = preset.and_then(|preset| preset.engine);
-    if let Some(overrides) = overrides {
-        vehicle.engine = Some(engine(vehicle.engine, overrides)?);
-    }
+    vehicle.engine = engines::of_type(given, capacity_kg, file)?;
     Ok(vehicle)
-}
-
-fn engine(preset: Option<core::Engine>, overrides: &file::Engine) -> Result<core::Engine> {
-    let &file::Engine {
-        curb_kg,
-        friction,
-        speed_rps,
-        displacement_l,
-        drag,
-        frontal_area_m2,
-        drivetrain_efficiency,
-        engine_efficiency,
-        rolling_resistance,
-        accessory_kw,
-        meta: _,
-    } = overrides;
-    let unknown = f64::NAN;
-    let mut engine = preset.unwrap_or(core::Engine::new(
-        unknown, unknown, unknown, unknown, unknown, unknown,
-    ));
-    for (key, value, field) in [
-        ("curb_kg", curb_kg, &mut engine.curb_kg),
-        ("friction", friction, &mut engine.friction),
-        ("speed_rps", speed_rps, &mut engine.speed_rps),
-        ("displacement_l", displacement_l, &mut engine.displacement_l),
-        ("drag", drag, &mut engine.drag),
-        (
-            "frontal_area_m2",
-            frontal_area_m2,
-            &mut engine.frontal_area_m2,
-        ),
-        (
-            "drivetrain_efficiency",
-            drivetrain_efficiency,
-            &mut engine.drivetrain_efficiency,
-        ),
-        (
-            "engine_efficiency",
-            engine_efficiency,
-            &mut engine.engine_efficiency,
-        ),
-        (
-            "rolling_resistance",
-            rolling_resistance,
-            &mut engine.rolling_resistance,
-        ),
-        ("accessory_kw", accessory_kw, &mut engine.accessory_kw),
-    ] {
-        *field = value.unwrap_or(*field);
-        if field.is_nan() {
-            refuse!("engine.{key} is missing; add it, or start from a preset (L1, L2 or M)");
-        }
-    }
-    Ok(engine)
 }
 
 fn roads(travel: &file::Travel, coordinates: Coordinates, sites: &[Located]) -> Result<Roads> {
@@ -338,6 +281,8 @@ fn roads(travel: &file::Travel, coordinates: Coordinates, sites: &[Located]) -> 
         zones,
         distances_m,
         durations_s,
+        // It goes with every kind.
+        speed_profile: _,
         meta: _,
     } = travel;
     let name = format!("{kind:?}").to_lowercase();

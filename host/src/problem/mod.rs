@@ -2,6 +2,7 @@
 
 mod builder;
 pub(crate) mod day;
+mod engines;
 mod fleet;
 mod goods;
 mod indexed;

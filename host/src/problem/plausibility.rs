@@ -101,6 +101,21 @@ pub(super) fn warnings(problem: &Problem) -> Result<Vec<String>> {
     warnings.extend(rows_of_nines(problem));
     warnings.extend(zero_matrix(problem)?);
     warnings.extend(outliers(problem)?);
+    for (index, given) in problem.file.vehicle_types.iter().enumerate() {
+        let prices = problem
+            .vehicle_rules(index)
+            .prices
+            .unwrap_or(problem.prices);
+        if problem.is_electric(index)
+            && prices.electricity_per_kwh == 0.0
+            && prices.fuel_per_l > 0.0
+        {
+            warnings.push(format!("vehicle type {} is electric, and electricity has no price while fuel has; set prices.electricity_per_kwh", crate::words::quoted(&given.id)));
+        }
+        if given.preset == Some(crate::Preset::CargoBike) && given.speed_factor.is_none() {
+            warnings.push(format!("vehicle type {} is a cargo bike, and is planned at the speed of a truck; give it a speed_factor", crate::words::quoted(&given.id)));
+        }
+    }
     if problem.core().prices == greenhaul_core::Prices::default() && !problem.clients.is_empty() {
         warnings.push("no price is set, so driving is free and the order of stops is arbitrary; set prices.fuel_per_l or prices.distance_per_km".into());
     }

@@ -101,6 +101,7 @@ impl Problem {
             ("max_late_s", self.file.max_late_s != 0.0),
             ("driving_per_min", self.prices.driving_per_min != 0.0),
             ("late_per_min", self.prices.late_per_min != 0.0),
+            ("speed_profile", !self.profile().is_flat()),
         ]);
         let mut types = (self.fleet.vehicle_rules.iter()).zip(&self.file.vehicle_types);
         let mut clients = self.fleet.client_rules.iter().zip(self.file.clients());
@@ -140,6 +141,8 @@ fn vehicle_key(rules: &core::VehicleRules) -> Option<&'static str> {
         ("reloads", rules.max_reloads > 0 || rules.reload_s > 0.0),
         ("breaks", !rules.breaks.is_empty()),
         ("rest", rules.rest.is_some()),
+        ("fuel", rules.fuel.is_some()),
+        ("battery_kwh", rules.battery_kwh.is_some()),
     ])
 }
 

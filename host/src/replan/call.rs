@@ -177,6 +177,7 @@ impl Call {
         let mut passage = core::Passage::default();
         (passage.leg.metres, passage.leg.seconds, passage.fuel_l) =
             (leg.distance_km * 1000.0, leg.duration_s, leg.fuel_l);
+        passage.energy_kwh = leg.energy_kwh.unwrap_or(0.0);
         (passage.depart_s, passage.arrive_s, passage.start_s) =
             (self.depart_s, self.arrive_s, self.start_s);
         (passage.wait_s, passage.late_s) =
@@ -371,6 +372,11 @@ pub(super) fn extend(leg: &mut Leg, more: &Leg) {
     leg.distance_km += more.distance_km;
     leg.duration_s += more.duration_s;
     leg.fuel_l += more.fuel_l;
+    leg.energy_kwh = leg
+        .energy_kwh
+        .into_iter()
+        .chain(more.energy_kwh)
+        .reduce(|kwh, more| kwh + more);
     leg.breaks.extend(&more.breaks);
     match (
         leg.path.as_mut().zip(leg.speeds_kmh.as_mut()),

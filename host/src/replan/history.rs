@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::call::{Call, Purpose, Stage};
-use super::roads::{Roads, spot};
+use super::roads::{Roads, retimed, spot};
+use super::traffic;
 use super::trip::Trip;
 use crate::domain::day::{Goods, Spot};
 use crate::domain::state::{RouteState, Visit};
@@ -350,7 +351,11 @@ impl Context<'_, '_> {
         let shift_s = Some(depart_s - planned.depart_s)
             .filter(|shift_s| shift_s.abs() > SAME_S)
             .unwrap_or(0.0);
-        let (mut now_s, mut left_s, mut arrive_s) = (depart_s, call.leg.duration_s, None);
+        let (profile, whole_s) = (
+            self.roads.profile(),
+            traffic::free_s(self.roads.profile(), planned, f64::INFINITY),
+        );
+        let (mut now_s, mut left_s, mut arrive_s) = (depart_s, whole_s, None);
         for pause in &mut call.leg.breaks {
             let owed = rules
                 .breaks
@@ -359,12 +364,24 @@ impl Context<'_, '_> {
             pause.start_s = (pause.start_s + shift_s)
                 .max(owed.map_or(0.0, |owed| owed.window[0]))
                 .max(now_s);
-            if now_s + left_s <= pause.start_s + SAME_S {
-                arrive_s.get_or_insert(now_s + left_s);
+            let there_s = profile.arrival_s(now_s, left_s);
+            if there_s <= pause.start_s + SAME_S {
+                arrive_s.get_or_insert(there_s);
             }
-            (left_s, now_s) = ((left_s - (pause.start_s - now_s)).max(0.0), pause.end_s());
+            (left_s, now_s) = (
+                (left_s - profile.covered_s(now_s, pause.start_s)).max(0.0),
+                pause.end_s(),
+            );
         }
-        let free_s = now_s + left_s;
+        let free_s = profile.arrival_s(now_s, left_s);
+        let duration_s = traffic::driving_s(profile, depart_s, whole_s, &call.leg.breaks);
+        call.leg = retimed(
+            self.problem,
+            trip.vehicle_type,
+            call.leg,
+            call.load_kg,
+            duration_s,
+        );
         let client = call
             .at
             .client

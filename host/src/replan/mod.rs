@@ -14,6 +14,7 @@ mod replanning;
 mod report;
 mod roads;
 mod snapshot;
+mod traffic;
 mod trip;
 mod trucks;
 

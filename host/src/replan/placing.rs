@@ -1,10 +1,11 @@
 //! Finds where a truck is at the time of the snapshot, by the table in docs/replanning.md.
 
-use greenhaul_core::Point;
+use greenhaul_core::{Point, SpeedProfile};
 
 use super::call::{Call, Purpose};
 use super::history::{Context, ROUNDED_S};
 use super::roads::{no_leg, reachable, spot};
+use super::traffic;
 use super::trip::{Heading, NOISE_S, Trip};
 use crate::domain::day::Spot;
 use crate::domain::plan::Pause;
@@ -170,7 +171,7 @@ impl Context<'_, '_> {
                 let pass = self.cut_short(trip, &call, 1.0, call.leave_s, false);
                 trip.pass(self.problem, pass);
             } else {
-                let share = share_driven(&call, self.now_s);
+                let share = share_driven(self.roads.profile(), &call, self.now_s);
                 return self.stop_on_the_way(trip, &call, share, is_wanted);
             }
             trip.planned.remove(0);
@@ -460,18 +461,13 @@ fn last_leave_s(trip: &Trip) -> f64 {
         .map_or(trip.set_off_s, |call| call.leave_s)
 }
 
-/// The share of a call's time at the wheel that is over by then.
-fn share_driven(call: &Call, now_s: f64) -> f64 {
-    let paused = call
-        .leg
-        .breaks
-        .iter()
-        .map(|pause| (now_s - pause.start_s).clamp(0.0, pause.duration_s));
+/// The share of a call's free seconds that is over by then.
+fn share_driven(profile: SpeedProfile, call: &Call, now_s: f64) -> f64 {
+    let [over_s, whole_s] =
+        [now_s, f64::INFINITY].map(|time_s| traffic::free_s(profile, call, time_s));
     if now_s >= call.arrive_s - NOISE_S {
         1.0
     } else {
-        ((now_s - call.depart_s - paused.sum::<f64>()) / call.leg.duration_s)
-            .clamp(0.0, 1.0)
-            .max(0.0)
+        (over_s / whole_s).clamp(0.0, 1.0).max(0.0)
     }
 }

@@ -57,6 +57,12 @@ pub(super) fn extended(
         );
     }
     (day.now_s, day.meta, day.changes) = (*now_s, meta.clone(), Vec::new());
+    day.had_speed_profile |= !day
+        .travel
+        .as_deref()
+        .unwrap_or(problem.travel())
+        .speed_profile
+        .is_empty();
     let news = json!([
         now_s,
         on_schedule,

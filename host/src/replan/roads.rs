@@ -3,6 +3,8 @@
 use greenhaul_core::{self as core, Point, Timetable};
 
 use super::call::Call;
+use super::traffic;
+use super::trip::NOISE_S;
 use crate::domain::day::Spot;
 use crate::domain::plan::Leg;
 use crate::problem::{Coordinates, Problem};
@@ -79,24 +81,43 @@ pub(super) fn place(problem: &Problem, spot: &Spot) -> core::Place {
     }
 }
 
-fn litres(problem: &Problem, vehicle_type: usize, leg: &core::Leg, load_kg: f64) -> f64 {
-    let engine = problem.vehicle_types[vehicle_type].engine;
-    engine.map_or(0.0, |engine| engine.litres(&problem.fuel, leg, load_kg))
-}
-
-/// The leg under the second load, given its fuel under the first. What a load burns does not depend on the speed.
+/// The leg under the second load, given what it uses under the first. A load's share has no drag in it.
 pub(super) fn refuelled(
     problem: &Problem,
     vehicle_type: usize,
     leg: &Leg,
     loads_kg: [f64; 2],
 ) -> Leg {
-    let way = core::Leg::steady(leg.distance_km * 1000.0, 0.0);
-    let [old, new] = loads_kg.map(|load_kg| litres(problem, vehicle_type, &way, load_kg));
-    Leg {
-        fuel_l: (leg.fuel_l + (new - old)).max(0.0),
-        ..leg.clone()
+    let mut way = core::Leg::default();
+    (way.metres, way.seconds) = (leg.distance_km * 1000.0, leg.duration_s);
+    let [old, new] = loads_kg.map(|load_kg| problem.uses(vehicle_type, &way, load_kg));
+    problem.using(
+        vehicle_type,
+        (leg.used() + (new - old)).max(0.0),
+        leg.clone(),
+    )
+}
+
+/// The leg if it takes so long, as traffic has changed. What it then uses is an estimate.
+pub(super) fn retimed(
+    problem: &Problem,
+    vehicle_type: usize,
+    leg: Leg,
+    load_kg: f64,
+    duration_s: f64,
+) -> Leg {
+    if (duration_s - leg.duration_s).abs() <= NOISE_S {
+        return leg;
     }
+    let uses = |seconds| {
+        problem.uses(
+            vehicle_type,
+            &core::Leg::steady(leg.distance_km * 1000.0, seconds),
+            load_kg,
+        )
+    };
+    let used = (leg.used() + uses(duration_s) - uses(leg.duration_s)).max(0.0);
+    problem.using(vehicle_type, used, Leg { duration_s, ..leg })
 }
 
 /// No drive at all.
@@ -146,12 +167,12 @@ impl Network<'_, '_> {
         })?;
         let factor = self.problem.vehicle_rules(vehicle_type).speed_factor;
         (way.seconds, way.drag) = (way.seconds / factor, way.drag * factor * factor);
-        Some(Leg {
-            distance_km: way.metres / 1000.0,
-            duration_s: way.seconds,
-            fuel_l: litres(self.problem, vehicle_type, &way, 0.0),
-            ..leg
-        })
+        (leg.distance_km, leg.duration_s) = (way.metres / 1000.0, way.seconds);
+        Some(self.problem.using(
+            vehicle_type,
+            self.problem.uses(vehicle_type, &way, 0.0),
+            leg,
+        ))
     }
 }
 
@@ -169,6 +190,14 @@ impl<'r, 'a> Roads<'r, 'a> {
             .as_mut()
             .filter(|earlier| earlier.knows(ends))
             .unwrap_or(&mut self.present)
+    }
+
+    /// The speeds that the past was driven at.
+    pub fn profile(&self) -> core::SpeedProfile<'r> {
+        self.earlier
+            .as_ref()
+            .map_or(self.problem, |earlier| earlier.problem)
+            .profile()
     }
 
     /// The fastest way for an empty truck, if there is a road.
@@ -207,7 +236,7 @@ impl<'r, 'a> Roads<'r, 'a> {
             .unwrap_or_default()
     }
 
-    /// The start of a call's drive, up to a share of its time at the wheel, and where that ends.
+    /// The start of a call's drive, up to a share of its free seconds, and where that ends.
     /// With a matrix a truck goes on to the end of its leg, unless it `may_turn` and the start is nearer.
     pub fn part_way(
         &mut self,
@@ -225,24 +254,39 @@ impl<'r, 'a> Roads<'r, 'a> {
         } else if share <= 0.0 {
             return (no_leg(self.problem, &call.from), call.from.clone());
         }
-        let factor = self.problem.vehicle_rules(vehicle_type).speed_factor;
+        let (factor, profile) = (
+            self.problem.vehicle_rules(vehicle_type).speed_factor,
+            self.profile(),
+        );
+        let whole = retimed(
+            self.problem,
+            vehicle_type,
+            whole,
+            call.load_kg,
+            traffic::free_s(profile, call, f64::INFINITY),
+        );
         let (leg, point) = match self.along_path(vehicle_type, call, share * whole.duration_s) {
             Some((leg, point)) => (leg, Some(point)),
             None => {
-                let [distance_km, duration_s, fuel_l] =
-                    whole.figures().map(|figure| share * figure);
+                let [distance_km, duration_s, used] = whole.figures().map(|figure| share * figure);
                 let ends = call.from.point.zip(call.at.point);
                 (
-                    Leg {
-                        distance_km,
-                        duration_s,
-                        fuel_l,
-                        ..Leg::default()
-                    },
+                    self.problem.using(
+                        vehicle_type,
+                        used,
+                        Leg {
+                            distance_km,
+                            duration_s,
+                            ..Leg::default()
+                        },
+                    ),
                     ends.map(|(from, to)| self.along_line(from, to, share)),
                 )
             }
         };
+        let duration_s =
+            traffic::driving_s(profile, call.depart_s, leg.duration_s, &call.leg.breaks);
+        let leg = retimed(self.problem, vehicle_type, leg, call.load_kg, duration_s);
         let ahead = [whole.distance_km, whole.duration_s * factor].map(|all| (1.0 - share) * all);
         let ends = [&call.at, &call.from];
         let back = (may_turn && self.problem.has_matrix() && call.from.remaining.is_none())
@@ -292,7 +336,7 @@ impl<'r, 'a> Roads<'r, 'a> {
     ) -> Option<(Leg, Point)> {
         let (corners, speeds) = call.leg.path.as_ref().zip(call.leg.speeds_kmh.as_ref())?;
         let factor = self.problem.vehicle_rules(vehicle_type).speed_factor;
-        let (mut leg, mut path) = (Leg::default(), vec![*corners.first()?]);
+        let (mut leg, mut path, mut used) = (Leg::default(), vec![*corners.first()?], 0.0);
         for (ends, kmh) in corners.windows(2).zip(speeds) {
             let km = (ends[0][0] - ends[1][0]).abs() + (ends[0][1] - ends[1][1]).abs();
             let seconds = km / (kmh * factor) * 3600.0;
@@ -304,8 +348,7 @@ impl<'r, 'a> Roads<'r, 'a> {
             path.push(self.along_line(ends[0], ends[1], share));
             leg.distance_km += share * km;
             leg.duration_s += share * seconds;
-            leg.fuel_l += litres(
-                self.problem,
+            used += self.problem.uses(
                 vehicle_type,
                 &core::Leg::steady(share * km * 1000.0, share * seconds),
                 call.load_kg,
@@ -317,6 +360,6 @@ impl<'r, 'a> Roads<'r, 'a> {
         }
         let point = path[path.len() - 1];
         (leg.speeds_kmh, leg.path) = (Some(speeds[..path.len() - 1].to_vec()), Some(path));
-        Some((leg, point))
+        Some((self.problem.using(vehicle_type, used, leg), point))
     }
 }

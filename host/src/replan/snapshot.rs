@@ -423,11 +423,10 @@ fn lower_truck(problem: &Problem, fleet: &Fleet, truck: &Truck) -> (core::Trip, 
         free_s.max(last.held_s),
         truck.left.len() as u32,
     );
-    let rules = problem.vehicle_rules(last.vehicle_type);
     truck
         .left
         .iter()
-        .for_each(|&own| fleet.trips[own].add_to(&rules, &mut progress));
+        .for_each(|&own| fleet.trips[own].add_to(problem, &mut progress));
     trip.status = match last.arrival() {
         _ if last.route.broken_down => TripStatus::BrokenDown,
         Some(end) => {

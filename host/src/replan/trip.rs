@@ -223,9 +223,22 @@ impl Trip {
         self.route.depart_s = self.route.depart_s.min(self.set_off_s);
     }
 
-    /// Adds its driving, its breaks and its stops to its truck's day.
-    pub fn add_to(&self, rules: &core::VehicleRules, progress: &mut core::Progress) {
+    /// Adds its driving, its energy, its breaks and its stops to its truck's day.
+    pub fn add_to(&self, problem: &Problem, progress: &mut core::Progress) {
+        let (rules, mut load) = (
+            &problem.vehicle_rules(self.vehicle_type),
+            problem.weigh(&self.loaded),
+        );
         for call in &self.past {
+            let kwh = refuelled(
+                problem,
+                self.vehicle_type,
+                &call.leg,
+                [call.load_kg, load.0],
+            )
+            .energy_kwh;
+            progress.energy_kwh += kwh.unwrap_or(0.0);
+            load = call.load_after(problem, load);
             let leg = core::Leg::steady(call.leg.distance_km * 1000.0, call.leg.duration_s);
             let pauses = call
                 .leg

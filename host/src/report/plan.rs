@@ -14,7 +14,7 @@ use crate::problem::Problem;
 use crate::problem::trips::days;
 use crate::words::number;
 
-const COST_NAMES: [&str; 10] = [
+const COST_NAMES: [&str; 11] = [
     "Depots",
     "Vehicles",
     "Fuel",
@@ -25,6 +25,7 @@ const COST_NAMES: [&str; 10] = [
     "Driving time",
     "Lateness",
     "Left out",
+    "Electricity",
 ];
 
 fn bars<'n>(parts: impl Iterator<Item = (&'n str, f64)> + Clone, decimals: usize) -> Vec<Value> {
@@ -41,8 +42,7 @@ pub(crate) fn plan_page(problem: &Problem, plan: &Plan, defaults: &[String]) -> 
     let axis = Axis::over(&plan.routes);
     let mut emitted: BTreeMap<&str, f64> = BTreeMap::new();
     for route in &plan.routes {
-        *emitted.entry(&route.vehicle_type).or_default() +=
-            route.fuel_l() * problem.core().fuel.co2_kg_per_l;
+        *emitted.entry(&route.vehicle_type).or_default() += problem.co2_kg(route);
     }
     let stops = || plan.routes.iter().flat_map(|route| &route.stops);
     let tonne_km: f64 = stops()
@@ -57,7 +57,8 @@ pub(crate) fn plan_page(problem: &Problem, plan: &Plan, defaults: &[String]) -> 
         "served": stops().count(), "clients": stops().count() + plan.unserved.len(),
         "open_depots": plan.open_depots.len(), "depots": problem.depots.len(),
         "km": format!("{:.1}", totals.distance_km), "hours": number(totals.duration_s / 3600.0, 1), "full": number(totals.utilisation * 100.0, 0),
-        "has_fuel": totals.fuel_l > 0.0, "litres": format!("{:.1}", totals.fuel_l), "co2": format!("{:.1}", totals.co2_kg),
+        "kwh": totals.energy_kwh.map(|kwh| format!("{kwh:.1}")), "scopes": totals.co2_ttw_kg.zip(totals.co2_wtw_kg).map(|kg| <[f64; 2]>::from(kg).map(|kg| format!("{kg:.1}"))),
+        "has_fuel": totals.fuel_l > 0.0 || totals.energy_kwh.is_some(), "litres": format!("{:.1}", totals.fuel_l), "co2": format!("{:.1}", totals.co2_kg),
         "intensity": (tonne_km > 0.0).then(|| number(totals.co2_kg * 1000.0 / tonne_km, 0)),
         "costs": bars(COST_NAMES.into_iter().zip(plan.cost.parts()), 2),
         "emissions": bars(emitted.iter().map(|(&name, &kg)| (name, kg)), 1),

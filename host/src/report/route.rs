@@ -24,7 +24,7 @@ pub(super) fn view(problem: &Problem, route: &Route, trip: &Trip, axis: &Axis) -
         "end": trip.end.map(|depot| problem.site_id(depot)), "ends_away": route.end_depot.as_ref().is_some_and(|end| *end != route.depot),
         "reload": trip.next_depart_s.map(|next| json!({"bar": axis.bar(route.return_s, next), "until": axis.time(next)})),
         "depart": axis.time(route.depart_s), "back": axis.time(route.return_s), "bar": axis.bar(route.depart_s, route.return_s),
-        "km": format!("{:.1}", route.distance_km()), "co2": format!("{:.1}", route.fuel_l() * problem.fuel.co2_kg_per_l),
+        "km": format!("{:.1}", route.distance_km()), "co2": format!("{:.1}", problem.co2_kg(route)),
         "capacity": number(capacity, 1), "peak": number(peak, 1), "first_load": number(loads[0], 1),
         "first_amounts": problem.amounts_in_words(&problem.first_amounts(route)), "units": units(problem, route),
         "loads": loads.iter().map(|&load| percent(load, capacity)).collect::<Vec<_>>(),

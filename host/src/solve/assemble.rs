@@ -184,13 +184,21 @@ pub(crate) fn summed(
         money.driving,
         money.lateness,
         skipped.sum(),
+        money.electricity,
     ]);
+    let uses_energy = figures.fuel_l + figures.energy_kwh > 0.0;
+    let has_upstream = routes
+        .iter()
+        .all(|route| problem.has_upstream(problem.vehicle_index[&route.vehicle_type]));
     let totals = Totals {
         distance_km: tidy(figures.distance_km),
         duration_s: tidy(figures.duration_s),
         wait_s: tidy(figures.wait_s),
         fuel_l: tidy(figures.fuel_l),
         co2_kg: tidy(figures.co2_kg),
+        energy_kwh: (figures.energy_kwh > 0.0).then(|| tidy(figures.energy_kwh)),
+        co2_ttw_kg: uses_energy.then(|| tidy(figures.co2_ttw_kg)),
+        co2_wtw_kg: (uses_energy && has_upstream).then(|| tidy(figures.co2_wtw_kg)),
         utilisation: if capacity_kg > 0.0 {
             tidy(peak_kg / capacity_kg)
         } else {
@@ -238,6 +246,7 @@ fn tidy_route(route: &mut Route) {
 
 pub(crate) fn tidy_leg(leg: &mut Leg) {
     tidy_all([&mut leg.distance_km, &mut leg.duration_s, &mut leg.fuel_l]);
+    leg.energy_kwh = leg.energy_kwh.map(tidy);
     for pause in &mut leg.breaks {
         tidy_all([&mut pause.start_s, &mut pause.duration_s]);
     }

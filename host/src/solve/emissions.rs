@@ -52,7 +52,7 @@ fn tonne_km(problem: &Problem, route: &Route) -> Vec<f64> {
 pub(super) fn share_out(problem: &Problem, route: &mut Route) {
     let tonne_km = tonne_km(problem, route);
     let total: f64 = tonne_km.iter().sum();
-    let co2_kg = route.fuel_l() * problem.fuel.co2_kg_per_l;
+    let co2_kg = problem.co2_kg(route);
     let even = 1.0 / route.stops.len() as f64;
     for (stop, own) in route.stops.iter_mut().zip(tonne_km) {
         stop.co2_kg = co2_kg * if total > 0.0 { own / total } else { even };

@@ -168,9 +168,13 @@ fn is_certain(
             excess > MARGIN_KG && (rules.max_reloads == 0 || rules.end == core::End::Home)
         }
         "window" | "return" => clearly,
+        // At another time of day, the same drive may be shorter or use less.
+        "duration" | "driving" | "battery" if !problem.profile().is_flat() => false,
         "duration" => clearly && stops.iter().all(has_one_window),
         // With zones, another path than the walk's may be shorter.
-        "distance" | "driving" => clearly && !matches!(travel, core::Travel::Zones { .. }),
+        "distance" | "driving" | "battery" => {
+            clearly && !matches!(travel, core::Travel::Zones { .. })
+        }
         _ => false,
     }
 }
@@ -248,6 +252,7 @@ pub(crate) fn fault(
         "driving" => "max_driving_s",
         "duration" => "max_duration_s",
         "stops" => "max_stops",
+        "battery" => "battery_kwh",
         _ => "",
     };
     if !key.is_empty() {

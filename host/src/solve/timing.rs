@@ -23,11 +23,15 @@ pub(crate) fn walk(
 ) -> std::result::Result<Walked, core::Error> {
     let walk = timetable.walk(run)?;
     walk.add_to(figures);
+    let is_electric = walk.is_electric();
     let (passages, pauses) = (walk.passages().to_vec(), walk.pauses().to_vec());
     let mut lacks_road = false;
     walk.broken_rules(|violation| lacks_road |= violation.rule == "road");
     let mut legs: Vec<Leg> = (passages.iter().enumerate())
-        .map(|(index, passage)| leg(timetable, index, passage))
+        .map(|(index, passage)| Leg {
+            energy_kwh: is_electric.then_some(passage.energy_kwh),
+            ..leg(timetable, index, passage)
+        })
         .collect();
     for pause in pauses {
         (legs[pause.passage as usize].breaks).push(Pause::new(pause.start_s, pause.duration_s));

@@ -280,7 +280,7 @@ impl<'e> Explainer<'e, '_> {
             .vehicle_rules
             .iter()
             .map(|rules| rules.speed_factor);
-        let factor = factors.reduce(f64::max).unwrap_or(1.0);
+        let factor = factors.reduce(f64::max).unwrap_or(1.0) * self.problem.profile().fastest();
         let mut open: Vec<usize> = (0..times.len()).collect();
         while let Some(next) =
             (0..open.len()).min_by(|&a, &b| times[open[a]].total_cmp(&times[open[b]]))

@@ -91,10 +91,14 @@ fn portable(problem: &Problem) -> String {
                 (0..problem.sites()).map(row).collect()
             };
             let mut file = problem.file.clone();
-            let meta = file.travel.take().and_then(|travel| travel.meta.clone());
+            let (meta, speed_profile) = (
+                problem.travel().meta.clone(),
+                problem.travel().speed_profile.clone(),
+            );
             file.travel = Some(
                 Travel {
                     meta,
+                    speed_profile,
                     ..Travel::matrix(table(|leg| leg.metres), table(|leg| leg.seconds))
                 }
                 .into(),

@@ -154,6 +154,13 @@ impl News {
             file.clients
                 .get_or_insert_default()
                 .extend(new.filter(|client| known.insert(&client.id)).cloned());
+            let today = plan
+                .day
+                .as_ref()
+                .and_then(|day| day.travel.as_deref())
+                .unwrap_or(problem.travel());
+            let today = state.travel.as_ref().unwrap_or(today);
+            file.travel = Some(today.clone().into());
             state.travel = Some(osrm::read(path, &file, &mut notes.warnings)?);
             warn(&notes.warnings);
         } else if problem.has_matrix()
@@ -211,7 +218,18 @@ fn add_failure(state: &mut State, plan: &Plan, id: &str) -> Result<()> {
         );
     };
     let times = (failures(own) + usize::from(tried.is_some())).max(1);
-    let failed = &mut route(state, plan, &own.id).failed;
+    // A plan that was written by hand may leave its routes to be numbered.
+    let number = 1 + plan
+        .routes
+        .iter()
+        .take_while(|&route| !std::ptr::eq(route, own))
+        .count();
+    let name = if own.id.is_empty() {
+        format!("R{number}")
+    } else {
+        own.id.clone()
+    };
+    let failed = &mut route(state, plan, &name).failed;
     let listed = failed.iter().filter(|visit| visit.client == id).count();
     failed.extend(std::iter::repeat_n(
         Visit::new(id),

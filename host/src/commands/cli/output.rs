@@ -82,7 +82,12 @@ impl Output {
 
     /// `problem` has any new clients of the day.
     pub fn write(&self, problem: &Problem, plan: &Plan, defaults: &[String]) -> Result<Outcome> {
-        let defaults = &[defaults, &Notes::of(&problem.file).assumptions].concat();
+        let defaults = &[
+            defaults,
+            &Notes::of(&problem.file).assumptions,
+            &problem.assumed_presets(),
+        ]
+        .concat();
         let text = if self.json || self.output.is_some() {
             plan.to_json()
         } else {

@@ -114,6 +114,8 @@ fn route(route: &Route, trip: Trip) -> String {
     };
     let fuel = if route.fuel_l() > 0.0 {
         format!(", {:.1} L", route.fuel_l())
+    } else if route.energy_kwh() > 0.0 {
+        format!(", {:.1} kWh", route.energy_kwh())
     } else {
         String::new()
     };
@@ -154,8 +156,18 @@ fn figures(cost: &Cost, totals: &Totals) -> String {
     let rows: Vec<Vec<String>> = rows
         .map(|(name, amount)| vec![name, format!("{amount:.2}")])
         .collect();
+    let kwh = totals
+        .energy_kwh
+        .map_or(String::new(), |kwh| format!("{kwh:.1} kWh, "));
+    let scopes =
+        totals
+            .co2_ttw_kg
+            .zip(totals.co2_wtw_kg)
+            .map_or(String::new(), |(exhaust, all)| {
+                format!("CO2e: {exhaust:.1} kg tank to wheel, {all:.1} kg well to wheel\n")
+            });
     format!(
-        "{:.1} km, {:.1} litres, {:.1} kg CO2 (modelled), {} min waiting, trucks {:.0}% full\n{}",
+        "{:.1} km, {:.1} litres, {kwh}{:.1} kg CO2 (modelled), {} min waiting, trucks {:.0}% full\n{scopes}{}",
         totals.distance_km,
         totals.fuel_l,
         totals.co2_kg,

@@ -12,8 +12,9 @@ use std::path::Path;
 
 use greenhaul_core::limits;
 
+use crate::domain::energy::{Engine, Preset};
 use crate::domain::problem::{
-    Client, Depot, Engine, Preset, Prices, ProblemFile, Travel, VehicleType, paper_fleet,
+    Client, Depot, Prices, ProblemFile, Travel, VehicleType, paper_fleet,
 };
 use crate::error::{Result, refuse};
 use crate::words::quoted;
@@ -169,22 +170,15 @@ fn depot(row: &Row, id: String) -> Result<Depot> {
 }
 
 fn vehicle(row: &Row, id: String) -> Result<VehicleType> {
-    let preset = match row
-        .text(Field::Preset)
-        .map(|name| name.to_uppercase())
-        .as_deref()
-    {
-        None => None,
-        Some("L1") => Some(Preset::L1),
-        Some("L2") => Some(Preset::L2),
-        Some("M") => Some(Preset::M),
-        Some(other) => {
-            return Err(row.fault(
+    let preset = |name: String| {
+        Preset::parse(&name).ok_or_else(|| {
+            row.fault(
                 Field::Preset,
-                format!("{} is not a preset; write L1, L2 or M", quoted(other)),
-            ));
-        }
+                format!("{} is not a preset; write {}", quoted(&name), Preset::NAMES),
+            )
+        })
     };
+    let preset = row.text(Field::Preset).map(preset).transpose()?;
     let count = row.limit(Field::Count, Row::amount)?;
     if count.is_some_and(|count| count.fract() != 0.0) {
         return Err(row.fault(Field::Count, "it must be a whole number"));
@@ -201,7 +195,7 @@ fn vehicle(row: &Row, id: String) -> Result<VehicleType> {
         engine_efficiency: part(7)?,
         rolling_resistance: part(8)?,
         accessory_kw: part(9)?,
-        meta: None,
+        ..Engine::default()
     };
     Ok(VehicleType {
         id,
@@ -229,24 +223,19 @@ fn assume(file: &mut ProblemFile, sources: &Sources, defaults: &mut Vec<String>)
         });
         defaults.push("prices: 1.70 a litre, 0.08 a kg of CO2, 0.40 a minute of driver time; set with --settings".into());
     }
-    let burns_fuel = file
-        .prices
-        .as_ref()
-        .is_some_and(|prices| prices.fuel_per_l + prices.co2_per_kg > 0.0);
+    let prices = file.prices.clone().unwrap_or_default();
     for vehicle in file
         .vehicle_types
         .iter_mut()
-        .filter(|_| burns_fuel && sources.vehicles.is_some())
+        .filter(|_| prices.fuel_per_l + prices.co2_per_kg > 0.0 && sources.vehicles.is_some())
     {
-        if let (None, None, Some(capacity_kg)) =
-            (vehicle.preset, &vehicle.engine, vehicle.capacity_kg)
-        {
-            let preset = [(4000.0, Preset::L1), (7500.0, Preset::L2)]
-                .into_iter()
-                .find(|&(payload, _)| capacity_kg <= payload)
-                .map_or(Preset::M, |(_, preset)| preset);
+        if let Some(preset) = vehicle.preset_of_size() {
             vehicle.preset = Some(preset);
-            defaults.push(format!("engine of {}: that of preset {preset:?}, by its capacity; set with a preset column", quoted(&vehicle.id)));
+            defaults.push(format!(
+                "engine of {}: that of preset {}, by its capacity; set with a preset column",
+                quoted(&vehicle.id),
+                preset.name()
+            ));
         }
     }
     if file.travel.is_none() && !sources.has_matrix {
