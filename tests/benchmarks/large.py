@@ -58,7 +58,8 @@ def replan(data: Path) -> None:
         "new_clients": pickups,
     }
     files = (path, saved("parcel-plan", morning.plan), saved("parcel-state", state))
-    show("parcel-1000 at 10:00", 1, run("replan", *files, "--threads", 1, "--time-limit", 1))
+    result = run("replan", *files, "--threads", 1, "--time-limit", 0.9)
+    show("parcel-1000 at 10:00", 0.9, result, f"{len(result.plan['unserved'])} unserved")
 
 
 def belgian_gaps(data: Path, names: tuple[str, ...], limit: float) -> list[float]:

@@ -139,6 +139,7 @@ pub fn falsify_each_figure(problem: &Problem, plan: &Value) -> BTreeSet<String> 
         let step = match last {
             // When a truck left a served stop is a record, which only its neighbours can contradict.
             "leave_s" if plan.pointer(parent).unwrap()["done"] == true => 7200.0,
+            "return_s" if plan.pointer(parent).unwrap()["returned"] == true => 7200.0,
             _ if parent.ends_with("speeds_kmh") => 5.0,
             _ if last.ends_with("_s") => 2.0,
             _ => 0.05,
@@ -190,7 +191,7 @@ fn every_figure_of_a_solved_or_replanned_day_is_compared() {
             tried.extend(falsify_each_figure(&problem, &as_json(&noon)));
         }
     }
-    let expected = "arrive_s co2 co2_g_per_tkm co2_kg depart_s depots distance distance_km duration \
+    let expected = "arrive_s co2 co2_g_per_tkm co2_kg co2_ttw_kg co2_wtw_kg depart_s depots distance distance_km duration \
         duration_s fuel fuel_l kg leave_s load_kg path ready_s return_s speeds_kmh start_s total \
         utilisation vehicles wait_s waiting";
     assert_eq!(Vec::from_iter(tried).join(" "), expected);

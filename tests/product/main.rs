@@ -7,6 +7,7 @@ mod checker;
 mod command;
 mod day;
 mod device;
+mod energy;
 mod experiments;
 mod extremes;
 mod field_files;

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::map::{Location, Point, along, between};
 use super::world::{Goods, Holder, World};
+use crate::fleet::mixtures::{CURB_KG, KWH_PER_KG_KM};
 use crate::support::*;
 
 /// The plan's figures are rounded.
@@ -65,6 +66,7 @@ pub struct Truck {
     /// By unit, with "" for kg.
     load: BTreeMap<String, f64>,
     km: f64,
+    kg_km: f64,
     driving_s: f64,
     since_rest_s: f64,
     /// While a plan is being tried out: from when it has a say.
@@ -84,6 +86,7 @@ impl Truck {
             is_estimated: false,
             load: BTreeMap::new(),
             km: 0.0,
+            kg_km: 0.0,
             driving_s: 0.0,
             since_rest_s: 0.0,
             audit_from_s: None,
@@ -140,8 +143,10 @@ impl Truck {
         else {
             return;
         };
-        let start_s =
-            (self.free_s + there[1] * world.map.jam / self.speed()).max(self.steps[1].start_s);
+        let start_s = world
+            .map
+            .after(self.free_s, there[1] / self.speed())
+            .max(self.steps[1].start_s);
         if !(is_plain(0)
             && is_plain(1)
             && start_s < until_s
@@ -173,13 +178,13 @@ impl Truck {
         }
         loop {
             let until_break_s =
-                |next: &[f64; 3]| next[0].max((next[1] - self.free_s) / world.map.jam);
+                |next: &[f64; 3]| next[0].max(world.map.room_s(self.free_s, next[1]));
             let spell_s = step
                 .breaks
                 .front()
                 .map_or(f64::MAX, until_break_s)
                 .min(step.seconds);
-            let room_s = ((until_s - self.free_s) / world.map.jam).max(0.0);
+            let room_s = world.map.room_s(self.free_s, until_s);
             let is_whole = spell_s <= room_s + 1e-6;
             self.roll(world, step, if is_whole { spell_s } else { room_s });
             let Some([_, not_before_s, duration_s]) =
@@ -211,7 +216,7 @@ impl Truck {
             } else {
                 1.0
             },
-            seconds * world.map.jam,
+            world.map.after(self.free_s, seconds) - self.free_s,
         );
         (self.free_s, self.driving_s, self.since_rest_s) = (
             self.free_s + real_s,
@@ -231,6 +236,7 @@ impl Truck {
         let on_path = (share < 1.0 && !step.path.is_empty())
             .then(|| along(&mut step.path, self.at.point, seconds * self.speed()));
         let km = on_path.map_or(share * step.km, |(_, km)| km);
+        self.kg_km += km * (CURB_KG + self.load.get("").unwrap_or(&0.0));
         (self.km, step.km, step.seconds) = (
             self.km + km,
             step.km - km,
@@ -428,6 +434,7 @@ impl Truck {
         let driven = [
             ("max_distance_km", self.km),
             ("max_driving_s", self.driving_s),
+            ("battery_kwh", self.kg_km * KWH_PER_KG_KM),
         ]
         .into_iter()
         .filter(|_| self.is_audited());

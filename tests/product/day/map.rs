@@ -97,6 +97,39 @@ impl Map {
         Some([km, km * 3600.0 / self.speeds().fold(f64::MAX, f64::min)])
     }
 
+    /// The start, the end and the speed of each period, with the jam.
+    fn periods(&self) -> Vec<[f64; 3]> {
+        let given = items(&self.travel["speed_profile"])
+            .iter()
+            .map(|period| [number(&period["from"]), number(&period["factor"])]);
+        let starts: Vec<[f64; 2]> = [[0.0, 1.0]]
+            .into_iter()
+            .chain(given)
+            .chain([[f64::MAX; 2]])
+            .collect();
+        starts
+            .windows(2)
+            .map(|pair| [pair[0][0], pair[1][0], pair[0][1] / self.jam])
+            .collect()
+    }
+
+    /// How much driving without a jam or a rush fits between two times.
+    pub fn room_s(&self, from_s: f64, until_s: f64) -> f64 {
+        let overlap = |[starts, ends, speed]: [f64; 3]| {
+            (ends.min(until_s) - starts.max(from_s)).max(0.0) * speed
+        };
+        self.periods().into_iter().map(overlap).sum()
+    }
+
+    /// When that much driving is over.
+    pub fn after(&self, mut now_s: f64, mut seconds: f64) -> f64 {
+        for [_, ends, speed] in self.periods() {
+            let spell_s = (seconds / speed).min(ends - now_s).max(0.0);
+            (now_s, seconds) = (now_s + spell_s, seconds - spell_s * speed);
+        }
+        now_s
+    }
+
     fn speeds(&self) -> impl Iterator<Item = f64> {
         let zones = items(&self.travel["zones"]).iter();
         zones

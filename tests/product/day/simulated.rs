@@ -97,9 +97,13 @@ impl Day {
         );
         let mut add = |task, to, drive: &Value, [depart_s, start_s]: [f64; 2]| {
             let (mut at_s, mut driven_s, mut breaks) = (depart_s, 0.0, VecDeque::new());
+            let mut left_s = number(&drive["duration_s"]);
             for pause in items(&drive["breaks"]) {
-                driven_s =
-                    (driven_s + number(&pause["start_s"]) - at_s).min(number(&drive["duration_s"]));
+                let spell_s = (number(&pause["start_s"]) - at_s).min(left_s);
+                (driven_s, left_s) = (
+                    driven_s + world.map.room_s(at_s, at_s + spell_s),
+                    left_s - spell_s,
+                );
                 at_s = number(&pause["start_s"]) + number(&pause["duration_s"]);
                 let opens = items(&truck.rules["breaks"])
                     .iter()
@@ -109,7 +113,7 @@ impl Day {
                             .contains(&number(&pause["start_s"]))
                     });
                 breaks.push_back([
-                    driven_s / world.map.jam,
+                    driven_s,
                     opens.map_or(0.0, |window| number(&window[0])),
                     number(&pause["duration_s"]),
                 ]);
@@ -130,7 +134,7 @@ impl Day {
                 task,
                 to,
                 km: number(&drive["distance_km"]),
-                seconds: number(&drive["duration_s"]) / world.map.jam,
+                seconds: driven_s + world.map.room_s(at_s, at_s + left_s),
                 path,
                 breaks,
                 depart_s,

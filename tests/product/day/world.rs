@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::map::{Map, point};
-use crate::fleet::mixtures::{Roads, mixture};
+use crate::fleet::mixtures::{Roads, mixture, with_energy};
 use crate::support::*;
 
 /// The orders that may come in during a day.
@@ -52,6 +52,9 @@ impl World {
             [Roads::Straight, Roads::Zones, Roads::Matrix][dice.roll(0, 2)],
         );
         let mut problem = mixture(&mut dice, known + NEW_ORDERS, roads);
+        if seed % 3 == 1 {
+            with_energy(&mut dice, &mut problem);
+        }
         let is_known = |id: &Value| id.as_str().unwrap()[1..].parse::<usize>().unwrap() < known;
         problem["shipments"]
             .as_array_mut()

@@ -7,7 +7,7 @@ use crate::support::*;
 #[test]
 fn fleet_cases_get_their_cost_and_unserved_list() {
     let (scratch, cases) = (Scratch::new(), listed("fleet/expected.csv"));
-    assert_eq!(cases.len(), 26);
+    assert_eq!(cases.len(), 30);
     for case in cases {
         let (file, out) = (
             fixture(&format!("fleet/{}.json", case[0])),

@@ -213,3 +213,27 @@ impl Mixer<'_> {
         problem
     }
 }
+
+/// What [`with_energy`]'s electric trucks use for each km and each kg of their weight, at any speed.
+pub const KWH_PER_KG_KM: f64 = 9.81 * 0.01 / 3600.0;
+pub const CURB_KG: f64 = 2000.0;
+
+/// Gives a mixture rush hours, and makes some of its types electric or real.
+pub fn with_energy(dice: &mut Dice, problem: &mut Value) {
+    let mut period = |third: usize| json!({"from": third * 2000 + dice.roll(0, 1999), "factor": ([0.5, 0.8, 1.0, 1.25][dice.roll(0, 3)])});
+    problem["travel"]["speed_profile"] = (0..3).map(&mut period).collect();
+    (
+        problem["grid_co2_kg_per_kwh"],
+        problem["prices"]["electricity_per_kwh"],
+    ) = (json!(0.3), json!(0.25));
+    for truck in problem["vehicle_types"].as_array_mut().unwrap() {
+        truck["preset"] = json!("van");
+        if dice.percent(50) {
+            (truck["preset"], truck["battery_kwh"]) = (
+                json!("electric-van"),
+                json!(dice.roll(10, 40) as f64 / 10.0),
+            );
+            truck["engine"] = json!({"curb_kg": CURB_KG, "drag": 0, "accessory_kw": 0, "braking_w_per_kg": 0, "drivetrain_efficiency": 1, "engine_efficiency": 1});
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Real vehicles, electric trucks, fuels and rush hours.
+
+mod optimum;
+mod rush;
+mod vehicles;
