@@ -162,10 +162,15 @@ impl Context<'_, '_> {
                 (_, Some((from, _))) => self.wrecks.contains_key(from),
                 _ => true,
             };
+            // A transfer that no state reports is not taken to have begun before its planned time.
+            let is_due = trip
+                .planned
+                .first()
+                .map_or(call.start_s, |planned| planned.start_s.max(call.start_s))
+                < self.now_s - NOISE_S;
             if call.is_end() && call.arrive_s <= self.now_s + NOISE_S {
                 return trip.past.push(call);
-            } else if is_wanted && call.transfer().is_some() && call.start_s < self.now_s - NOISE_S
-            {
+            } else if is_wanted && call.transfer().is_some() && is_due {
                 trip.past.push(call);
             } else if !is_wanted && call.leave_s < self.now_s - NOISE_S {
                 let pass = self.cut_short(trip, &call, 1.0, call.leave_s, false);

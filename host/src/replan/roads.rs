@@ -206,7 +206,7 @@ impl<'r, 'a> Roads<'r, 'a> {
     }
 
     /// What is left of a road changes with the travel as the whole way there does, from the first of
-    /// the `origins` that is elsewhere.
+    /// the `origins` that is elsewhere, or else from any site.
     pub fn renew<'s>(&mut self, origins: impl Iterator<Item = &'s Spot>, on_road: &mut Spot) {
         let whole = |given: &Spot| Some(spot(self.problem, site(self.problem, given)?));
         let (Some(end), Some(remaining), Some(earlier)) =
@@ -214,15 +214,19 @@ impl<'r, 'a> Roads<'r, 'a> {
         else {
             return;
         };
-        let factors = origins.filter_map(whole).find_map(|origin| {
-            let ends = [&origin, &end];
-            let [old_km, old_s] = earlier.knows(ends).then(|| earlier.measure(ends))??;
-            let [new_km, new_s] = self
-                .present
-                .measure(ends)
-                .filter(|_| old_km > 0.0 && old_s > 0.0)?;
-            Some([new_km / old_km, new_s / old_s])
-        });
+        let anywhere = (0..self.problem.sites()).map(|site| spot(self.problem, site));
+        let factors = origins
+            .filter_map(whole)
+            .chain(anywhere)
+            .find_map(|origin| {
+                let ends = [&origin, &end];
+                let [old_km, old_s] = earlier.knows(ends).then(|| earlier.measure(ends))??;
+                let [new_km, new_s] = self
+                    .present
+                    .measure(ends)
+                    .filter(|_| old_km > 0.0 && old_s > 0.0)?;
+                Some([new_km / old_km, new_s / old_s])
+            });
         remaining
             .iter_mut()
             .zip(factors.into_iter().flatten())
