@@ -289,25 +289,26 @@ impl<'a> Problem<'a> {
         own + prices.co2_per_kg * self.fuel_of_type(vehicle_type).co2_kg_per_l
     }
 
-    /// What a leg costs a vehicle type in energy, CO2, distance and time at the wheel, if it is driven at so many times its speed.
-    pub(crate) fn rates_at(&self, vehicle_type: usize, speed: f64) -> Rates {
+    /// What a leg costs a vehicle type in energy, CO2, distance and time at the wheel, as it is driven.
+    pub(crate) fn rates(&self, vehicle_type: usize) -> Rates {
         let (burn, prices, per_litre) = (
             self.burn(vehicle_type),
             self.prices_of_type(vehicle_type),
             self.energy_price(vehicle_type),
         );
         Rates {
-            per_second: (burn.per_second * per_litre + prices.driving_per_min / 60.0) / speed,
+            per_second: burn.per_second * per_litre + prices.driving_per_min / 60.0,
             per_metre: burn.per_metre * per_litre + prices.distance_per_km / 1000.0,
-            per_drag: burn.per_drag * per_litre * speed * speed,
+            per_drag: burn.per_drag * per_litre,
             per_kg_metre: burn.per_kg_metre * per_litre,
-            per_kg_second: burn.per_kg_second * per_litre / speed,
+            per_kg_second: burn.per_kg_second * per_litre,
         }
     }
 
     /// The same for a leg of the travel, at the type's own speed.
     pub(crate) fn driving_rates(&self, vehicle_type: usize) -> Rates {
-        self.rates_at(vehicle_type, self.rules_of_type(vehicle_type).speed_factor)
+        self.rates(vehicle_type)
+            .at_speed(self.rules_of_type(vehicle_type).speed_factor)
     }
 
     /// The rates, wages included, and the load of a typical truck. They serve for choices that

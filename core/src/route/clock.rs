@@ -45,7 +45,7 @@ struct Trial {
 
 pub(super) struct Clock<'c> {
     pub day: Day<'c>,
-    /// With a speed profile: what a leg costs as it is driven, and what it burns.
+    /// With a speed profile or a battery: what a leg costs as it is driven, and what it burns.
     rates: [Rates; 2],
     pauses: &'c mut [Pause],
     pub pause_count: usize,
@@ -58,9 +58,9 @@ impl<'c> Clock<'c> {
     pub fn new(day: Day<'c>, pauses: &'c mut [Pause], trails: &'c mut [Trail]) -> Self {
         Self {
             rates: match day.free_legs {
-                [] => Default::default(),
+                [] if day.truck.rules.battery_kwh.is_none() => Default::default(),
                 _ => [
-                    day.problem.rates_at(day.truck.vehicle_type, 1.0),
+                    day.problem.rates(day.truck.vehicle_type),
                     day.problem.burn(day.truck.vehicle_type),
                 ],
             },
@@ -263,6 +263,8 @@ impl<'c> Clock<'c> {
                 passage.leg = times.driven.of(free);
                 traffic +=
                     money.of(&passage.leg, passage.load_kg) - money.of(&free, passage.load_kg);
+            }
+            if rules.battery_kwh.is_some() {
                 kwh += burn.of(&passage.leg, passage.load_kg);
             }
             slack_s = slack_s.min(idle_s + times.slack_s.max(0.0));

@@ -33,11 +33,16 @@ pub(super) struct Paths {
 
 impl Paths {
     /// The cheapest path alone.
-    pub fn cheapest(sites: [usize; 2], leg: Leg, rates: &Rates, load_kg: f64) -> Self {
+    pub fn cheapest(
+        sites: [usize; 2],
+        (leg, objective): (Leg, Objective),
+        rates: &Rates,
+        load_kg: f64,
+    ) -> Self {
         let path = Path {
             leg,
             cost: rates.of(&leg, load_kg),
-            objective: Objective::cheapest(rates, load_kg, 0.0),
+            objective,
         };
         Self {
             paths: [path; PATHS],

@@ -325,10 +325,19 @@ impl<'a> Walker<'a> {
     ) -> Option<[usize; 2]> {
         let (speed_factor, mut missing_road) =
             (problem.rules_of_type(vehicle_type).speed_factor, None);
+        let is_electric = problem.rules_of_type(vehicle_type).battery_kwh.is_some();
         let rates = (!self.paths.is_empty()).then(|| problem.driving_rates(vehicle_type));
         for (index, passage) in self.passages[..=count].iter_mut().enumerate() {
             let sites = leg_ends(problem, shift, &self.stops[..count], index);
-            let objective = rates.map_or(Objective::FASTEST, |rates| {
+            // An electric truck starts from the path that uses least, as its battery may allow no other.
+            let thrift = rates.map(|rates| {
+                if is_electric {
+                    problem.burn(vehicle_type).at_speed(speed_factor)
+                } else {
+                    rates
+                }
+            });
+            let objective = thrift.map_or(Objective::FASTEST, |rates| {
                 Objective::cheapest(&rates, passage.load_kg, 0.0)
             });
             let leg = self.network.leg(problem, sites, objective);
@@ -339,8 +348,12 @@ impl<'a> Walker<'a> {
                 .into_iter()
                 .for_each(|free| free.set(passage.leg));
             if let Some(rates) = &rates {
-                self.paths[index] =
-                    Paths::cheapest(sites, leg.unwrap_or_default(), rates, passage.load_kg);
+                self.paths[index] = Paths::cheapest(
+                    sites,
+                    (leg.unwrap_or_default(), objective),
+                    rates,
+                    passage.load_kg,
+                );
             }
         }
         missing_road
@@ -369,11 +382,9 @@ impl<'a> Walker<'a> {
         let passages = &mut self.passages[..=count];
         let is_late = clock.set(passages).excess_s > 0.0
             || passages.iter().any(|passage| passage.late_s > 0.0);
-        if let Some(legs) = self
-            .paths
-            .get_mut(..=count)
-            .filter(|_| is_late || truck.prices.duration_per_min > 0.0)
-        {
+        if let Some(legs) = self.paths.get_mut(..=count).filter(|_| {
+            is_late || truck.prices.duration_per_min > 0.0 || truck.rules.battery_kwh.is_some()
+        }) {
             let rates = problem.driving_rates(vehicle_type);
             for (paths, passage) in legs.iter_mut().zip(&*passages) {
                 let sites = paths.sites();

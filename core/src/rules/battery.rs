@@ -39,6 +39,10 @@ fn validate(problem: &Problem) -> Result<(), Error> {
     )?;
     for (index, rules) in problem.vehicle_rules.iter().enumerate() {
         let subject = Subject::VehicleType(index);
+        subject.require(
+            rules.battery_kwh.is_none() || problem.vehicle_types[index].engine.is_some(),
+            "it has a battery but no engine; give it one",
+        )?;
         subject.range("battery_kwh", rules.battery_kwh.unwrap_or(0.0), AMOUNT)?;
         subject.require(
             rules.battery_kwh.is_none() || rules.fuel.is_none(),

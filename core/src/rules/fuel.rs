@@ -51,8 +51,8 @@ fn validate(problem: &Problem) -> Result<(), Error> {
         match &vehicle.engine {
             Some(engine) => validate_engine(subject, engine)?,
             None => subject.require(
-                prices.fuel_per_l == 0.0 && prices.co2_per_kg == 0.0 && rules.battery_kwh.is_none(),
-                "fuel or CO2 has a price, or it has a battery, but this type has no engine; give it a preset (such as van, 7.5t or 18t), a consumption or an engine",
+                prices.fuel_per_l == 0.0 && prices.co2_per_kg == 0.0,
+                "fuel or CO2 has a price, but this type has no engine; give it a preset (such as van, 7.5t or 18t), a consumption or an engine",
             )?,
         }
     }

@@ -61,6 +61,16 @@ pub(crate) struct Rates {
 }
 
 impl Rates {
+    /// For a leg that is driven at so many times its speed.
+    pub fn at_speed(self, factor: f64) -> Self {
+        Self {
+            per_second: self.per_second / factor,
+            per_drag: self.per_drag * factor * factor,
+            per_kg_second: self.per_kg_second / factor,
+            ..self
+        }
+    }
+
     pub fn of(&self, leg: &Leg, load_kg: f64) -> f64 {
         (self.per_second + self.per_kg_second * load_kg) * leg.seconds
             + self.per_drag * leg.drag

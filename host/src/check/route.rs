@@ -258,7 +258,9 @@ impl<'w> Walker<'w> {
         let parts = waypoints::parts(stated, self.faults);
         let past = match self.day {
             _ if parts.len() > 1 => When::PastPart,
-            Some(day) if day.record.had_speed_profile => When::PastPart,
+            Some(day) if day.record.had_speed_profile || !self.facts.speed_profile.is_empty() => {
+                When::PastPart
+            }
             Some(day) if day.record.travel.is_some() => When::PastOtherTravel,
             _ => When::Past,
         };

@@ -19,6 +19,11 @@ pub(crate) enum Fuel {
 pub(super) fn fuel<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Fuel>, D::Error> {
     let fuel = match Value::deserialize(deserializer)? {
         Value::Null => return Ok(None),
+        Value::String(name) if name.to_lowercase().starts_with("electric") => {
+            return Err(D::Error::custom(
+                "electricity is no fuel; give the type a battery_kwh, or an electric preset",
+            ));
+        }
         name @ Value::String(_) => FuelName::deserialize(name).map(Fuel::Named),
         custom => CustomFuel::deserialize(custom).map(Fuel::Custom),
     };
@@ -199,7 +204,10 @@ impl Preset {
 
 /// What a type uses in 100 km at a steady speed: litres, or kWh if it is electric.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "an object such as {\"empty\": 12, \"full\": 15}"
+)]
 #[non_exhaustive]
 pub struct Consumption {
     /// With no load.

@@ -28,7 +28,7 @@ pub(super) fn of_type(
     }
     if given.battery().is_some() && file.grid_co2_kg_per_kwh.is_none() {
         refuse!(
-            "it is electric, so the problem needs grid_co2_kg_per_kwh; add what a kWh from your grid emits, such as 0.3"
+            "it is electric, so the problem needs grid_co2_kg_per_kwh; add what a kWh from your grid emits, such as 0.3 (with spreadsheets, to the --settings file)"
         );
     }
     let mut engine = preset.and_then(|preset| preset.values().engine);

@@ -54,7 +54,7 @@ fn curve(section: &Section, columns: [usize; 2]) -> Value {
     let points: Vec<Value> = section
         .rows
         .chunk_by(|a, b| at(&a.1) == at(&b.1))
-        .map(|rows| json!({"at": at(&rows[0].1), "name": format!("from {}", rows[0].0)}))
+        .map(|rows| json!({"at": at(&rows[0].1), "name": if rows.len() > 1 { format!("from {}", rows[0].0) } else { rows[0].0.clone() }}))
         .collect();
     json!({"x": section.columns[columns[0]], "y": section.columns[columns[1]], "x_ticks": ticks(x), "y_ticks": ticks(y), "points": points})
 }

@@ -152,12 +152,12 @@ fn section(title: &str, note: &str, base: &Plan, plans: &[(String, &Plan)]) -> S
     }
 }
 
-/// `repriced` are plans for the problem as it stands, by the carbon price that found them; `replaced` those of [`replacements`].
+/// `repriced` are plans for the problem as it stands, by the carbon price that found them.
+/// `fleets` have single types, and `replaced` are for the [`replacements`].
 pub(super) fn sections(
     problem: &Problem,
     base: &Plan,
-    repriced: &[(String, Plan)],
-    replaced: &[(String, Plan)],
+    [repriced, fleets, replaced]: [&[(String, Plan)]; 3],
 ) -> [Section; 2] {
     let titles = [
         "What would replacing trucks by electric ones cost and save?",
@@ -173,7 +173,7 @@ pub(super) fn sections(
     }
     let [price, grid] = electricity(problem).map(|figure| number(figure, 3));
     let note = format!(
-        "Each electric truck has the payload, the fixed cost and the rules of the one that it replaces, and the electric preset of its size; add what it would cost you more in a day. A kWh costs {price} and emits {grid} kg; set these with prices.electricity_per_kwh and grid_co2_kg_per_kwh. A row with unserved clients is not a fair comparison."
+        "Each electric truck has the payload, the fixed cost and the rules of the one that it replaces, and the electric preset of its size, which is not fitted to your consumption. Add what it would cost you more in a day. A kWh costs {price} and emits {grid} kg; set these with prices.electricity_per_kwh and grid_co2_kg_per_kwh. A row with unserved clients is not a fair comparison."
     );
     let rows: Vec<_> = replaced
         .iter()
@@ -189,11 +189,12 @@ pub(super) fn sections(
     let found = repriced
         .iter()
         .map(|(price, plan)| (format!("planned at {price}"), plan))
+        .chain(fleets.iter().map(|(name, plan)| (name.clone(), plan)))
         .chain(rows);
     let found: Vec<_> = found
         .filter(|(_, plan)| plan.unserved.len() <= base.unserved.len())
         .collect();
-    let mut note = "The cheapest of all the plans above that serves as many clients and emits that much less, well to wheel where that is known.".to_owned();
+    let mut note = "The cheapest plan of the tables on single types, carbon prices and electric trucks that serves as many clients and emits that much less, well to wheel where that is known.".to_owned();
     let cheapest = |percent: f64| {
         let enough = found
             .iter()

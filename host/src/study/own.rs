@@ -293,7 +293,11 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
             },
         },
     ];
-    sections.extend(super::carbon::sections(problem, &base, &carbon, &replaced));
+    sections.extend(super::carbon::sections(
+        problem,
+        &base,
+        [&carbon, &fleets, &replaced],
+    ));
     let notes = vec!["Δ% is against the best plan found for the problem as it stands. Fuel and CO2 are modelled. Differences under about 0.5% may be the search's luck.".into()];
     Ok(Study {
         title: format!("What if: {}", problem.short_name()),

@@ -114,3 +114,26 @@ fn a_state_brings_a_new_profile_for_what_has_not_been_driven() {
     // 30 km in the first hour, 20 in the next ten minutes, and 10 at the usual speed.
     assert_eq!(day["routes"][0]["stops"][0]["arrive_s"], 4800);
 }
+
+#[test]
+fn a_first_profile_in_mid_day_leaves_a_path_that_was_driven_as_it_was() {
+    let mut given = plane(
+        json!([{"id": "a", "x": 10, "y": 0}, {"id": "b", "x": 20, "y": 0, "window": [5000, 9000]}]),
+    );
+    (given["travel"], given["departure"]) = (
+        json!({"kind": "zones", "speed_kmh": 60, "zones": []}),
+        json!("fixed"),
+    );
+    let (morning, mut travel) = (
+        greenhaul::solve(&problem(&given), &counted(50)).unwrap(),
+        given["travel"].clone(),
+    );
+    travel["speed_profile"] = json!([{"from": 0, "factor": 0.5}]);
+    let state = json!({"now": 5001, "on_schedule": true, "travel": travel}).to_string();
+    let state = greenhaul::State::parse("state", state.as_bytes()).unwrap();
+    let day = greenhaul::replan(&problem(&given), &morning, &state, &counted(50)).unwrap();
+    assert_eq!(
+        day.routes[0].legs[0].duration_s,
+        morning.routes[0].legs[0].duration_s
+    );
+}

@@ -209,3 +209,15 @@ fn a_study_prices_electric_trucks_and_co2_targets() {
         "cost per t saved",
     ]);
 }
+
+#[test]
+fn an_electric_truck_takes_the_slow_path_if_its_battery_allows_no_other() {
+    let mut given = errand(
+        json!({"preset": "electric-van", "battery_kwh": 55}),
+        40.0,
+        0.0,
+    );
+    given["travel"] = json!({"kind": "zones", "speed_kmh": 40, "zones": [{"min": [-5, 1], "max": [105, 3], "speed_kmh": 120}]});
+    given["prices"]["driving_per_min"] = json!(1);
+    assert_eq!(solved(&given)["unserved"], json!([]));
+}
