@@ -23,7 +23,7 @@ def mean_factor() -> float:
 
 
 def missed(problem: Path, plan: dict[str, Any]) -> int:
-"""The stops that are late if the plan's routes leave as planned into the problem's traffic."""
+    """The stops that are late if the plan's routes leave as planned into the problem's traffic."""
     keys = ("id", "depot", "vehicle_type", "depart_s")
     routes = [
         {key: route[key] for key in keys}
@@ -32,7 +32,7 @@ def missed(problem: Path, plan: dict[str, Any]) -> int:
     ]
     bare = problem.with_name("plan.json")
     bare.write_text(json.dumps({"routes": routes}))
-        command = [binary(), "check", str(problem), str(bare), "--json"]
+    command = [binary(), "check", str(problem), str(bare), "--json"]
     verdict = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
     return sum("window" in fault for fault in verdict["broken"])
 
