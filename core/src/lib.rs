@@ -34,6 +34,7 @@ mod instance;
 mod journal;
 pub mod limits;
 mod model;
+pub mod onboard;
 mod parameters;
 pub mod protocol;
 mod random;

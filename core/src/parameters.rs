@@ -367,6 +367,8 @@ pub(crate) mod walking {
     /// The routes whose prices are remembered, as a rule and in a tiny problem.
     pub const MEMOS: usize = 1 << 16;
     pub const TINY_MEMOS: usize = 2_048;
+    /// And in mid-day where storage is scarce.
+    pub const TRUCK_MEMOS: usize = 64;
 }
 
 /// Choosing whom to serve.

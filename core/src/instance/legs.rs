@@ -22,6 +22,7 @@ const MOST_DENSE: usize = 1_280;
 /// The entries of a row otherwise, and in compact storage. Both are powers of two.
 const CACHED_ROW: usize = 256;
 const COMPACT_ROW: usize = 32;
+const MOST_PACKED_WITH_RULES: usize = 46;
 /// On straight lines, gaps are ruled out without their legs, and a lost entry is soon worked out again.
 const STRAIGHT_ROW: usize = 128;
 /// Beyond so many rows, several nodes share one.
@@ -69,12 +70,17 @@ impl<'a> Legs<'a> {
         compact: bool,
         arena: &mut Arena<'a>,
     ) -> Self {
-        let packed = compact
+        // A large matrix and a fleet's rules leave no room for a second copy of the legs.
+        let is_cramped = matches!(problem.travel, Travel::Matrix { .. })
+            && !problem.client_rules.is_empty()
+            && problem.clients.len() > MOST_PACKED_WITH_RULES;
+        let packed = (compact && !is_cramped)
             .then(|| PackedLegs::new(problem, nodes, time, arena))
             .flatten();
         let is_straight = matches!(problem.travel, Travel::Straight(_));
         let (row_len, column_mask) = match compact {
             true if packed.is_some() => (0, 0),
+            true if is_cramped => (1, 0),
             true => (COMPACT_ROW, COMPACT_ROW - 1),
             false if is_straight && nodes.len() > 2 * STRAIGHT_ROW => {
                 (STRAIGHT_ROW, STRAIGHT_ROW - 1)

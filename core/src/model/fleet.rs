@@ -33,6 +33,15 @@ impl<T: Copy + Default, const N: usize> List<T, N> {
         Some(list)
     }
 
+    /// The first `N`.
+    pub(crate) fn gathered(items: impl Iterator<Item = T>) -> Self {
+        let mut list = Self::default();
+        for (place, item) in list.items.iter_mut().zip(items) {
+            (*place, list.len) = (item, list.len + 1);
+        }
+        list
+    }
+
     pub(crate) fn retain(&mut self, mut keeps: impl FnMut(&T) -> bool) {
         let (all, len) = (self.items, core::mem::take(&mut self.len));
         for item in all[..len].iter().filter(|item| keeps(item)) {

@@ -1,7 +1,8 @@
 //! What a device takes.
 
 use super::frame;
-use super::message::Limits;
+use super::message::{Limits, ResetCause};
+use crate::rules;
 
 /// What a device takes.
 pub const LIMITS: Limits = Limits {
@@ -12,6 +13,9 @@ pub const LIMITS: Limits = Limits {
     trips: 24,
     matrix_sites: 52,
     line_bytes: frame::LINE as u16,
+    rules: rules::BASIC_BITS,
+    day_rules: 0,
+    reset: ResetCause::Unknown,
 };
 
 /// The [rules](crate::Problem::rules) that a job can state. A host must not send a problem that
@@ -31,7 +35,7 @@ pub const RULES: &[&str] = &[
 /// The storage in which every problem within [`LIMITS`] fits. It is less without the `extras`
 /// feature, as indexes are then narrower.
 pub const STORAGE_WORDS: usize = if cfg!(feature = "extras") {
-    14_400
+    14_560
 } else {
-    12_490
+    12_640
 };

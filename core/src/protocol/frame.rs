@@ -7,16 +7,16 @@ use heapless::{String, Vec};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::keys;
 use super::message::{Fault, Refusal, VERSION};
 
 /// The longest line, its newline included.
 pub const LINE: usize = 512;
-/// The parser skips unknown keys by recursion, so nesting is checked first.
-const DEEPEST: usize = 5;
+
 const OPENING: &[u8] = b"{\"v\":";
 /// `,"crc":"0123abcd"}`
 const CLOSING: usize = 18;
-static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
+pub(crate) static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
 fn closing(body: &[u8]) -> String<CLOSING> {
     let mut text = String::new();
@@ -47,6 +47,22 @@ pub enum Damage {
     Version(u32),
     /// Intact, but not a message. Holds its sequence number, or 0.
     Malformed(u32),
+    /// Intact, but this key needs a whole number.
+    #[non_exhaustive]
+    Fraction {
+        /// Its sequence number.
+        seq: u32,
+        /// The key.
+        key: &'static str,
+    },
+    /// Intact, but this key is that of a rule which a job does not have.
+    #[non_exhaustive]
+    Rule {
+        /// Its sequence number.
+        seq: u32,
+        /// The key.
+        key: &'static str,
+    },
 }
 
 impl Damage {
@@ -68,6 +84,20 @@ impl Damage {
                 Refusal::new(
                     Fault::Version,
                     format_args!("this device speaks version {VERSION}"),
+                ),
+            ),
+            Self::Fraction { seq, key } => (
+                seq,
+                Refusal::new(
+                    Fault::Invalid,
+                    format_args!("{key} must be a whole number, without a fraction or an exponent"),
+                ),
+            ),
+            Self::Rule { seq, key } => (
+                seq,
+                Refusal::new(
+                    Fault::Unsupported,
+                    format_args!("a job does not have the rule {key}"),
                 ),
             ),
             Self::Malformed(seq) => (
@@ -100,7 +130,8 @@ impl Receiver {
     /// Takes a byte, and gives a result if it ends a line that is not empty.
     pub fn push<T: DeserializeOwned>(&mut self, byte: u8) -> Option<Result<T, Damage>> {
         if byte == b'\n' {
-            let line = self.line.strip_suffix(b"\r").unwrap_or(&self.line);
+            let len = self.line.len() - usize::from(self.line.ends_with(b"\r"));
+            let line = &mut self.line[..len];
             let result = if self.overflowed {
                 Some(Err(Damage::TooLong))
             } else {
@@ -137,34 +168,39 @@ struct Envelope {
     seq: u32,
 }
 
-fn decode<T: DeserializeOwned>(line: &[u8]) -> Result<T, Damage> {
+fn decode<T: DeserializeOwned>(line: &mut [u8]) -> Result<T, Damage> {
     let (body, end) = line.split_at(line.len().saturating_sub(CLOSING));
     if !end.eq_ignore_ascii_case(closing(body).as_bytes()) {
         return Err(Damage::Corrupt);
     }
-    if is_too_deep(body) {
+    if keys::is_too_deep(body) {
         return Err(Damage::Malformed(0));
     }
+    keys::blank_zero_fractions(line);
     let (Envelope { v, seq }, _) =
         serde_json_core::from_slice(line).map_err(|_| Damage::Malformed(0))?;
     if v != u32::from(VERSION) {
         return Err(Damage::Version(seq));
     }
+    if let Some(key) = keys::rule_in_job(line) {
+        return Err(Damage::Rule { seq, key });
+    }
+    let damage = |_| {
+        keys::with_fraction(line)
+            .map_or(Damage::Malformed(seq), |key| Damage::Fraction { seq, key })
+    };
     serde_json_core::from_slice(line)
         .map(|(message, _)| message)
-        .map_err(|_| Damage::Malformed(seq))
+        .map_err(damage)
 }
 
-fn is_too_deep(text: &[u8]) -> bool {
-    let (mut depth, mut quoted) = (0usize, false);
-    text.iter().any(|&byte| {
-        match byte {
-            b'"' => quoted = !quoted,
-            b'{' | b'[' if !quoted => depth += 1,
-            b'}' | b']' if !quoted => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        // No message has an escape, and one could hide a quote from this count.
-        depth > DEEPEST || byte == b'\\'
-    })
+/// An item of a truck's day from its JSON alone, under the same limits as on a line.
+pub fn parse_item(json: &[u8]) -> Option<crate::onboard::message::Item> {
+    let mut text = Vec::<u8, LINE>::from_slice(json)
+        .ok()
+        .filter(|text| !keys::is_too_deep(text))?;
+    keys::blank_zero_fractions(&mut text);
+    serde_json_core::from_slice(&text)
+        .ok()
+        .map(|(item, _)| item)
 }

@@ -3,15 +3,12 @@
 use heapless::{Vec, VecView};
 
 use super::capabilities::LIMITS;
+use super::lower::{self, is_next, unlimited};
 use super::message::{self, Begin, Command, Fault, Progress, Refusal, State, TravelKind};
-use crate::energy::{Engine, Fuel};
 use crate::error::at_most;
 use crate::model::day::{Day, Order, OrderStatus, Trip, TripStatus};
-use crate::model::prices::Prices;
 use crate::model::problem::{Client, Departure, Depot, Problem, VehicleType};
 use crate::search::driver::Search;
-use crate::travel::kind::Travel;
-use crate::travel::straight::{Rounding, Straight};
 use crate::travel::zone::Zone;
 
 const CLIENTS: usize = LIMITS.clients as usize;
@@ -35,26 +32,6 @@ fn put<T>(list: &mut VecView<T>, index: u16, count: u32, item: T) -> Result<(), 
         list.push(item).ok();
     }
     Ok(())
-}
-
-fn is_next(index: usize, held: usize, count: usize) -> Result<bool, Refusal> {
-    if index >= count {
-        return Err(Refusal::new(
-            Fault::Invalid,
-            format_args!("item {index}, but begin announced {count}"),
-        ));
-    }
-    if index > held {
-        return Err(Refusal::new(
-            Fault::Missing,
-            format_args!("item {held} must come first"),
-        ));
-    }
-    Ok(index == held)
-}
-
-fn unlimited(limit: Option<f64>) -> f64 {
-    limit.unwrap_or(f64::INFINITY)
 }
 
 impl Job {
@@ -96,6 +73,7 @@ impl Job {
         ] {
             at_most(what, found as usize, usize::from(limit))?;
         }
+        lower::require_rules(begin.needs, LIMITS.rules)?;
         // In place: a fresh job would take its size again in stack.
         (self.begin, self.prices, self.roads) = (begin, None, 0);
         self.vehicle_types.clear();
@@ -136,36 +114,7 @@ impl Job {
         match item {
             Command::Prices(prices) => _ = self.prices.get_or_insert(prices),
             Command::Vehicle(given) => {
-                let [braking_w_per_kg, calibration @ ..] = given.real.unwrap_or([0.0, 1.0, 1.0]);
-                let engine = given.engine.map(
-                    |[
-                        curb,
-                        friction,
-                        rps,
-                        litres,
-                        drag,
-                        area,
-                        drivetrain,
-                        efficiency,
-                        rolling,
-                        accessories,
-                    ]| Engine {
-                        drivetrain_efficiency: drivetrain,
-                        engine_efficiency: efficiency,
-                        rolling_resistance: rolling,
-                        accessory_kw: accessories,
-                        braking_w_per_kg,
-                        calibration,
-                        ..Engine::new(curb, friction, rps, litres, drag, area)
-                    },
-                );
-                let vehicle = VehicleType {
-                    capacity_kg: given.kg,
-                    fixed_cost: given.cost,
-                    count: given.count,
-                    max_duration_s: unlimited(given.longest),
-                    engine,
-                };
+                let vehicle = lower::vehicle(&given);
                 put(
                     &mut self.vehicle_types,
                     given.i,
@@ -233,12 +182,7 @@ impl Job {
             }
             Command::Roads(given) if is_next(usize::from(given.i), self.roads, self.cells())? => {
                 let cells = self.roads..self.roads + given.m.len();
-                if given.m.len() != given.s.len() || cells.end > self.cells() {
-                    return Err(Refusal::new(
-                        Fault::Invalid,
-                        format_args!("m and s must be equally long, and end with the matrix"),
-                    ));
-                }
+                lower::require_cells(&given, self.cells())?;
                 for (table, values) in self.split(storage)?.0.into_iter().zip([given.m, given.s]) {
                     table[cells.clone()]
                         .iter_mut()
@@ -258,7 +202,7 @@ impl Job {
         storage: &'j mut [u64],
     ) -> Result<(Problem<'j>, &'j mut [u64]), Refusal> {
         let begin = &self.begin;
-        for (what, held, count) in [
+        lower::require_all([
             ("prices", usize::from(self.prices.is_some()), 1),
             (
                 "vehicle",
@@ -270,49 +214,18 @@ impl Job {
             ("zone", self.zones.len(), begin.zones as usize),
             ("trip", self.trips.len(), begin.trips as usize),
             ("roads", self.roads, self.cells()),
-        ] {
-            if held < count {
-                return Err(Refusal::new(
-                    Fault::Missing,
-                    format_args!("{what} {held} has not come"),
-                ));
-            }
-        }
+        ])?;
         let ([distances_m, durations_s], storage) = self.split(storage)?;
-        let travel = match begin.travel {
-            TravelKind::Zones => Travel::Zones {
-                speed_kmh: begin.kmh,
-                zones: &self.zones,
-            },
-            TravelKind::Matrix => Travel::Matrix {
-                distances_m,
-                durations_s,
-            },
-            kind => Travel::Straight(Straight {
-                speed_kmh: begin.kmh,
-                detour_factor: begin.detour.unwrap_or(1.0),
-                geographic: kind == TravelKind::Globe,
-                rounding: match begin.round {
-                    None => Rounding::None,
-                    Some((..0, step)) => Rounding::Down(step),
-                    Some((0, step)) => Rounding::Nearest(step),
-                    Some((_, step)) => Rounding::Up(step),
-                },
-            }),
-        };
-        let given = self.prices.clone().unwrap_or_default();
+        let travel = lower::travel(
+            begin.travel,
+            (begin.kmh, begin.detour, begin.round),
+            &self.zones,
+            [distances_m, durations_s],
+        );
+        let (prices, fuel) = lower::prices(&self.prices.clone().unwrap_or_default());
         let problem = Problem {
-            prices: Prices {
-                fuel_per_l: given.per_l,
-                co2_per_kg: given.per_co2_kg,
-                wait_per_min: given.per_wait_min,
-                distance_per_km: given.per_km,
-                duration_per_min: given.per_min,
-                ..Prices::default()
-            },
-            fuel: given.fuel.map_or(Fuel::DIESEL, |[heating, density, co2]| {
-                Fuel::new(heating, density, co2)
-            }),
+            prices,
+            fuel,
             departure: if begin.fixed_departure {
                 Departure::Fixed
             } else {

@@ -11,6 +11,7 @@ use heapless::{String, Vec};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Subject};
+use crate::onboard::message::{Entry, Item, Summary};
 
 /// The protocol's version.
 pub const VERSION: u8 = 1;
@@ -42,6 +43,7 @@ impl Request {
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box into")]
 pub enum Command {
     Hello,
     Begin(Begin),
@@ -55,7 +57,9 @@ pub enum Command {
     Start(Start),
     Status,
     Cancel,
+    Day(Item),
     Route {
+        #[serde(default)]
         i: u16,
         #[serde(default)]
         from: u16,
@@ -97,7 +101,8 @@ message!(Begin {
     round: Option<(i8, f64)>,
     fixed_departure: bool,
     now: Option<f64>,
-    change_cost: f64,
+        change_cost: f64,
+    needs: u64,
 });
 message!(Prices { per_l: f64, per_co2_kg: f64, per_wait_min: f64, per_km: f64, per_min: f64, fuel: Option<[f64; 3]> });
 message!(Vehicle { i: u16, kg: f64, cost: f64, count: Option<u32>, longest: Option<f64>, engine: Option<[f64; 10]>, real: Option<[f64; 3]> });
@@ -146,12 +151,16 @@ pub struct Response {
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box into")]
 pub enum Reply {
     Ok,
     Limits(Limits),
     Status(Progress),
     Route(RouteSlice),
     Error(Refusal),
+    Summary(Summary),
+    Entry(Entry),
+    Logged(Item),
 }
 
 message!(Limits {
@@ -161,8 +170,28 @@ message!(Limits {
     zones: u16,
     trips: u16,
     matrix_sites: u16,
-    line_bytes: u16
+    line_bytes: u16,
+    rules: u64,
+    day_rules: u64,
+    reset: ResetCause,
 });
+
+/// Why the device last started.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ResetCause {
+    #[default]
+    Unknown,
+    Power,
+    BrownOut,
+    Pin,
+    Watchdog,
+    /// After a panic or a fault.
+    Software,
+}
+
 message!(RouteSlice {
     slot: u16,
     depot: u8,
@@ -209,6 +238,9 @@ pub enum Fault {
     Missing,
     Limit,
     Invalid,
+    Unsupported,
+    NoDay,
+    Flash,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -220,13 +252,17 @@ pub struct Refusal {
 
 impl Refusal {
     /// Text that does not fit is left off.
-    pub(super) fn new(code: Fault, text: fmt::Arguments) -> Self {
+    pub(crate) fn new(code: Fault, text: fmt::Arguments) -> Self {
         let mut refusal = Self {
             code,
             text: String::new(),
         };
         refusal.text.write_fmt(text).ok();
         refusal
+    }
+
+    pub(crate) fn invalid(text: &str) -> Self {
+        Self::new(Fault::Invalid, format_args!("{text}"))
     }
 }
 

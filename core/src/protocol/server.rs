@@ -4,8 +4,8 @@ use super::capabilities::LIMITS;
 use super::frame::{self, Receiver};
 use super::job::{Answer, Job};
 use super::message::{
-    self, Command, Fault, Progress, Refusal, Reply, Request, Response, RouteSlice, Start, State,
-    VERSION,
+    self, Command, Fault, Limits, Progress, Refusal, Reply, Request, ResetCause, Response,
+    RouteSlice, Start, State, VERSION,
 };
 use crate::route::run::Run;
 use crate::search::driver::Search;
@@ -34,23 +34,67 @@ pub trait Port {
     fn peak_stack(&mut self) -> Option<u32> {
         None
     }
+
+    /// Why the board last started.
+    fn reset_cause(&mut self) -> ResetCause {
+        ResetCause::Unknown
+    }
+
+    /// Called often during long work that reads no bytes, for a watchdog's sake.
+    fn keep_alive(&mut self) {}
 }
 
-/// Answers requests until the port closes.
+/// Answers requests about jobs until the port closes. [`serve_truck`](super::serve_truck) keeps a truck's day too.
 pub fn serve(port: &mut impl Port, storage: &mut [u64]) {
-    let mut line = Line {
-        port,
-        receiver: Receiver::new(),
-        job: 0,
-    };
+    let (mut line, mut pending) = (Line::open(port, false), None);
+    while jobs(&mut line, storage, &mut pending).is_ok() {
+        let seq = pending.take().map_or(0, |request| request.seq);
+        line.send(
+            seq,
+            Reply::Error(Refusal::new(
+                Fault::Unsupported,
+                format_args!("this device keeps no day"),
+            )),
+        );
+    }
+}
+
+/// Answers any `pending` request and what follows, up to one about a truck's day, which it leaves pending. That ends the job.
+#[inline(never)]
+pub(super) fn jobs<P: Port>(
+    line: &mut Line<P>,
+    storage: &mut [u64],
+    pending: &mut Option<Request>,
+) -> Result<(), Closed> {
     let mut job = Job::new();
     let mut answer = Answer::new();
-    line.send(0, Reply::Limits(LIMITS));
-    while let Ok(request) = line.next(true) {
+    line.job = 0;
+    while let Some((seq, start)) = await_start(line, (&mut job, &mut answer), storage, pending)? {
+        match search(line, &job, &start, seq, storage, &mut answer) {
+            Ok(outcome) => outcome?,
+            Err(refusal) => line.refuse(seq, &refusal),
+        }
+    }
+    Ok(())
+}
+
+/// Answers requests up to one that starts a search. It stands apart so that its messages are off the stack by then.
+#[inline(never)]
+fn await_start<P: Port>(
+    line: &mut Line<P>,
+    (job, answer): (&mut Job, &mut Answer),
+    storage: &mut [u64],
+    pending: &mut Option<Request>,
+) -> Result<Option<(u32, Start)>, Closed> {
+    loop {
         let Some(Request {
             seq, job: id, cmd, ..
-        }) = request
+        }) = pending.take_if(|request| !matches!(request.cmd, Command::Day(_)))
         else {
+            if pending.is_some() {
+                return Ok(None);
+            }
+            *pending = line.next(true)?;
             continue;
         };
         let reply = match cmd {
@@ -62,33 +106,56 @@ pub fn serve(port: &mut impl Port, storage: &mut [u64]) {
                 begun.map(|()| Reply::Ok)
             }
             Command::Start(start) if answer.progress.state != State::Done => {
-                match search(&mut line, &job, &start, seq, storage, &mut answer) {
-                    Ok(Ok(())) => continue,
-                    Ok(Err(Closed)) => return,
-                    Err(refusal) => Err(refusal),
-                }
+                return Ok(Some((seq, start)));
             }
             Command::Start(_) | Command::Status | Command::Cancel => {
                 Ok(line.status(answer.progress))
             }
-            Command::Route { i, from } => route(&job, &answer, [i, from].map(usize::from), storage),
+            Command::Route { i, from } => route(job, answer, [i, from].map(usize::from), storage),
             item => job.store(item, storage).map(|()| Reply::Ok),
         };
         line.send(seq, reply.unwrap_or_else(Reply::Error));
     }
 }
 
-struct Line<'p, P> {
-    port: &'p mut P,
+pub(super) struct Line<'p, P> {
+    pub port: &'p mut P,
+    keeps_day: bool,
     receiver: Receiver,
     /// The job in hand, or 0.
-    job: u32,
+    pub job: u32,
 }
 
-impl<P: Port> Line<'_, P> {
-    /// The next request that is about the job. Answers those that are not.
+impl<'p, P: Port> Line<'p, P> {
+    /// Announces the device.
+    pub fn open(port: &'p mut P, keeps_day: bool) -> Self {
+        let mut line = Self {
+            port,
+            keeps_day,
+            receiver: Receiver::new(),
+            job: 0,
+        };
+        line.greet(0);
+        line
+    }
+
     #[inline(never)]
-    fn next(&mut self, wait: bool) -> Result<Option<Request>, Closed> {
+    fn greet(&mut self, seq: u32) {
+        let limits = Limits {
+            day_rules: if self.keeps_day {
+                crate::rules::DAY_BITS
+            } else {
+                0
+            },
+            reset: self.port.reset_cause(),
+            ..LIMITS
+        };
+        self.send(seq, Reply::Limits(limits));
+    }
+
+    /// The next request that is about the job or the day. Answers those that are not.
+    #[inline(never)]
+    pub fn next(&mut self, wait: bool) -> Result<Option<Request>, Closed> {
         while let Some(byte) = self.port.receive(wait)? {
             let (seq, refusal) = match self.receiver.push::<Request>(byte) {
                 None => continue,
@@ -97,11 +164,11 @@ impl<P: Port> Line<'_, P> {
                     cmd: Command::Hello,
                     ..
                 })) => {
-                    self.send(seq, Reply::Limits(LIMITS));
+                    self.greet(seq);
                     return Ok(None);
                 }
                 Some(Ok(request))
-                    if matches!(request.cmd, Command::Begin(_))
+                    if matches!(request.cmd, Command::Begin(_) | Command::Day(_))
                         || (request.job == self.job && self.job != 0) =>
                 {
                     return Ok(Some(request));
@@ -122,7 +189,7 @@ impl<P: Port> Line<'_, P> {
     }
 
     #[inline(never)]
-    fn send(&mut self, seq: u32, reply: Reply) {
+    pub fn send(&mut self, seq: u32, reply: Reply) {
         #[cfg(feature = "defmt")]
         if let Reply::Error(refusal) = &reply {
             defmt::warn!("request {=u32} refused: {=str}", seq, refusal.text.as_str());
@@ -141,7 +208,44 @@ impl<P: Port> Line<'_, P> {
         }
     }
 
-    fn status(&mut self, progress: Progress) -> Reply {
+    #[inline(never)]
+    fn refuse(&mut self, seq: u32, refusal: &Refusal) {
+        self.send(seq, Reply::Error(refusal.clone()));
+    }
+
+    #[inline(never)]
+    fn report(&mut self, seq: u32, progress: Progress) {
+        let reply = self.status(progress);
+        self.send(seq, reply);
+    }
+
+    /// Looks for a request during a search. Returns the number of one that wants the status, and whether the search is to end.
+    #[inline(never)]
+    fn poll(&mut self) -> Result<(Option<u32>, bool), Closed> {
+        let Some(Request { seq, job, cmd, .. }) = self.next(false)? else {
+            return Ok((None, false));
+        };
+        let (is_repeat, ends_search) = match cmd {
+            Command::Status | Command::Start(_) | Command::Cancel => {
+                return Ok((Some(seq), matches!(cmd, Command::Cancel)));
+            }
+            // A new job ends the search, as its sender may never have heard of this one.
+            Command::Begin(_) => (job == self.job, job != self.job),
+            Command::Day(_) => (false, true),
+            Command::Route { .. } => (false, false),
+            _ => (true, false),
+        };
+        let busy = || {
+            Reply::Error(Refusal::new(
+                Fault::Busy,
+                format_args!("searching; ask again"),
+            ))
+        };
+        self.send(seq, if is_repeat { Reply::Ok } else { busy() });
+        Ok((None, ends_search))
+    }
+
+    pub fn status(&mut self, progress: Progress) -> Reply {
         Reply::Status(Progress {
             peak_stack: self.port.peak_stack(),
             ..progress
@@ -200,8 +304,7 @@ fn search<P: Port>(
             );
         }
         if let Some(seq) = asked.take() {
-            let reply = line.status(answer.progress);
-            line.send(seq, reply);
+            line.report(seq, answer.progress);
         }
         if done {
             #[cfg(feature = "defmt")]
@@ -213,36 +316,10 @@ fn search<P: Port>(
             return Ok(Ok(()));
         }
         status = search.step(1, clock);
-        let Ok(request) = line.next(false) else {
+        let Ok((wants_status, ends_search)) = line.poll() else {
             return Ok(Err(Closed));
         };
-        match request {
-            None => {}
-            Some(Request {
-                seq,
-                cmd: cmd @ (Command::Status | Command::Start(_) | Command::Cancel),
-                ..
-            }) => {
-                cancelled |= matches!(cmd, Command::Cancel);
-                asked = Some(seq);
-            }
-            Some(Request { seq, job, cmd, .. }) => {
-                // A new job ends the search, as its sender may never have heard of this one.
-                cancelled |= matches!(cmd, Command::Begin(_)) && job != line.job;
-                let repeated = job == line.job && !matches!(cmd, Command::Route { .. });
-                line.send(
-                    seq,
-                    if repeated {
-                        Reply::Ok
-                    } else {
-                        Reply::Error(Refusal::new(
-                            Fault::Busy,
-                            format_args!("searching; ask again"),
-                        ))
-                    },
-                );
-            }
-        }
+        (asked, cancelled) = (wants_status, cancelled || ends_search);
     }
 }
 

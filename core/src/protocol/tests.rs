@@ -336,3 +336,63 @@ fn every_problem_within_the_limits_fits_the_storage() {
         }
     }
 }
+
+#[test]
+fn a_line_is_read_as_other_languages_write_it_or_refused_by_its_key() {
+    let read = |command: &str| {
+        let mut receiver = Receiver::new();
+        line(command)
+            .into_iter()
+            .find_map(|byte| receiver.push::<Request>(byte))
+            .unwrap()
+            .map(|request| request.cmd)
+    };
+    assert_eq!(
+        read(r#"{"start":{"iterations":1000.0}}"#),
+        read(r#"{"start":{"iterations":1000}}"#)
+    );
+    assert_eq!(
+        read(r#"{"start":{"iterations":1000.5}}"#),
+        Err(Damage::Fraction {
+            seq: 5,
+            key: "iterations"
+        })
+    );
+    assert_eq!(
+        read(r#"{"route":{}}"#),
+        Ok(Command::Route { i: 0, from: 0 })
+    );
+    assert_eq!(
+        read(r#"{"client":{"skills":1}}"#),
+        Err(Damage::Rule {
+            seq: 5,
+            key: "skills"
+        })
+    );
+    assert_eq!(
+        read(r#"{"prices":{"x":1","y":[[[[[[[[1]]]]]]]]}}"#),
+        Err(Damage::Malformed(0))
+    );
+    assert_eq!(
+        read(r#"{"day":{"rules":{"hazard_class":3}}}"#),
+        Err(Damage::Malformed(5))
+    );
+}
+
+/// Clients in other languages know these numbers.
+#[test]
+fn each_rule_keeps_its_bit_and_a_job_that_needs_another_is_refused() {
+    for (bit, name) in [
+        (1, "fuel"),
+        (8, "stability"),
+        (13, "skills"),
+        (17, "breaks"),
+        (23, "setup_s"),
+        (26, "shipments"),
+        (30, "speed_profile"),
+    ] {
+        assert_eq!(crate::rules::name(bit), Some(name));
+    }
+    let refusal = super::lower::require_rules(1 << 13 | 1, LIMITS.rules).unwrap_err();
+    assert!(refusal.code == Fault::Unsupported && refusal.text.contains("skills"));
+}

@@ -90,6 +90,15 @@ fn definitions() -> impl Iterator<Item = &'static Definition> {
     BASIC.iter().chain(&FLEET)
 }
 
+/// The bits of the rules in the device protocol are their places in the two lists, so add new ones last.
+pub(crate) const BASIC_BITS: u64 = (1 << BASIC.len()) - 1;
+/// A truck's day can state the first 31, apart from `setup_s`.
+pub(crate) const DAY_BITS: u64 = (1 << 31) - 1 - (1 << 23);
+
+pub(crate) fn name(bit: usize) -> Option<&'static str> {
+    definitions().nth(bit).map(|rule| rule.name)
+}
+
 /// Every rule that has summaries.
 pub(crate) type All<'a> = (
     Basic<'a>,
@@ -135,8 +144,10 @@ pub(crate) fn has_lanes(problem: &Problem) -> bool {
 }
 
 /// Whether the search must confirm each route by the exact walk.
-pub(crate) fn needs_walking(problem: &Problem) -> bool {
-    walked(problem).next().is_some() && !has_lanes(problem)
+/// Firmware has only the summaries of [`Basic`], and a `compact` search does as firmware does.
+pub(crate) fn needs_walking(problem: &Problem, compact: bool) -> bool {
+    let lacks_summaries = (compact || EXTRAS.is_none()) && !suffices::<Basic>(problem);
+    lacks_summaries || (walked(problem).next().is_some() && !has_lanes(problem))
 }
 
 /// Refuses a problem that uses a rule of a real fleet, on behalf of something that does not keep those.
@@ -310,6 +321,13 @@ impl Problem<'_> {
         } else {
             require_basic(self, "a day without the progress of its trucks")
         }
+    }
+
+    /// A bit for each rule that the problem uses, as the device protocol numbers them.
+    pub fn rule_bits(&self) -> u64 {
+        definitions().zip(0..).fold(0, |bits, (rule, bit)| {
+            bits | u64::from((rule.is_used)(self)) << bit
+        })
     }
 
     /// The names of the rules that the problem uses, such as `time` and `fuel`. A device takes a

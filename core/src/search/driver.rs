@@ -178,9 +178,7 @@ fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
     if options.algorithm != Algorithm::Auto {
         rules::require_basic(problem, "the chosen algorithm")?;
     }
-    if EXTRAS.is_none() {
-        rules::require_basic(problem, "a build without the extras feature")?;
-    }
+
     options
         .initial
         .iter()

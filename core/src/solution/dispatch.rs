@@ -30,7 +30,7 @@ macro_rules! evaluators {
                         return Self::$list(extras, Evaluator::new(instance, arena));
                     })*
                 }
-                match EXTRAS.filter(|_| !rules::suffices::<Basic>(&instance.problem)) {
+                match EXTRAS.filter(|_| !compact && !rules::suffices::<Basic>(&instance.problem)) {
                     Some(extras) => Self::All(extras, Evaluator::new(instance, arena)),
                     None => Self::Basic(Evaluator::new(instance, arena)),
                 }

@@ -53,7 +53,7 @@ impl<'a> Plan<'a> {
                 with_evaluator!(&evaluator, it => it.needs_summaries()),
                 arena,
             ),
-            walking: Walking::new(&instance, arena),
+            walking: Walking::new(&instance, compact, arena),
             on_board: Cache::zeroed(
                 if problem.shipments.is_empty() {
                     0

@@ -12,7 +12,7 @@ use super::routes::{Route, Routes};
 use crate::arena::Arena;
 use crate::instance::Instance;
 use crate::limits;
-use crate::parameters::walking::{MEMOS, MOST_CLIENTS_FOR_PATHS, TINY_MEMOS};
+use crate::parameters::walking::{MEMOS, MOST_CLIENTS_FOR_PATHS, TINY_MEMOS, TRUCK_MEMOS};
 use crate::route::run::Run;
 use crate::route::walk::Walker;
 use crate::rules::{self, reloads};
@@ -41,7 +41,7 @@ fn mix(hash: u64, value: usize) -> u64 {
 
 impl<'a> Walking<'a> {
     /// `None` if the summaries suffice.
-    pub fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Option<Self> {
+    pub fn new(instance: &Instance<'a>, compact: bool, arena: &mut Arena<'a>) -> Option<Self> {
         let problem = &instance.problem;
         // Off straight lines, the search only estimates what braking with a load costs.
         let brakes = problem
@@ -53,10 +53,12 @@ impl<'a> Walking<'a> {
         let has_exact_paths = (problem.travel.zone_speeds().is_some() || is_estimated)
             && problem.clients.len() <= MOST_CLIENTS_FOR_PATHS
             && problem.day.is_none();
-        (has_exact_paths || instance.has_loose_clock || rules::needs_walking(problem)).then(|| {
-            Self {
+        (has_exact_paths || instance.has_loose_clock || rules::needs_walking(problem, compact))
+            .then(|| Self {
                 walker: RefCell::new(Walker::new(problem, limits::STOPS, arena)),
-                memos: arena.take_cells(if instance.is_tiny() {
+                memos: arena.take_cells(if compact && problem.day.is_some() {
+                    TRUCK_MEMOS
+                } else if instance.is_tiny() || compact {
                     TINY_MEMOS
                 } else {
                     MEMOS
@@ -66,8 +68,7 @@ impl<'a> Walking<'a> {
                         .vehicle_rules
                         .iter()
                         .any(|rules| rules.speed_factor != 1.0),
-            }
-        })
+            })
     }
 
     /// The best vehicle for a route with these stops, and its cost without the fixed one. As a rule
