@@ -1,12 +1,15 @@
 //! Ways to reach a device: a serial port, TCP, or the same handler on a thread of this process.
 
 use std::io::{self, Read, Write};
+use std::mem::MaybeUninit;
 use std::net::{TcpStream, ToSocketAddrs};
+use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
 use std::time::{Duration, Instant};
 
 use greenhaul_core::protocol::{self, Closed, Port, STORAGE_WORDS};
 
+use super::flash::FileFlash;
 use crate::error::{Error, Result, refuse};
 
 /// The longest that one read blocks.
@@ -17,20 +20,20 @@ pub(super) trait Link: Read + Write {}
 
 impl<T: Read + Write> Link for T {}
 
-pub(super) fn open(port: &str, baud: u32) -> Result<Box<dyn Link>> {
+pub(super) fn open(port: &str, baud: u32, flash: Option<&Path>) -> Result<Box<dyn Link>> {
     let failed = |error: &dyn std::fmt::Display| {
         Error::environment(format!("cannot open port {port}: {error}"))
     };
     if port == "local" {
-        return Ok(Box::new(Local::start().map_err(|error| failed(&error))?));
+        return Ok(Box::new(
+            Local::start(FileFlash::open(flash)?).map_err(|error| failed(&error))?,
+        ));
+    } else if flash.is_some() {
+        refuse!("--flash is for --port local; a device has its own");
     }
     let Some(address) = port.strip_prefix("tcp:") else {
-        return Ok(Box::new(
-            serialport::new(port, baud)
-                .timeout(POLL)
-                .open()
-                .map_err(|error| failed(&error))?,
-        ));
+        let serial = serialport::new(port, baud).open();
+        return Ok(Box::new(Serial(serial.map_err(|error| failed(&error))?)));
     };
     if address
         .rsplit_once(':')
@@ -41,6 +44,29 @@ pub(super) fn open(port: &str, baud: u32) -> Result<Box<dyn Link>> {
     connect(address)
         .map(|stream| Box::new(stream) as Box<dyn Link>)
         .map_err(|error| failed(&error))
+}
+
+/// A serial port has one timeout for both ways, and a line takes longer to write than a read may block.
+struct Serial(Box<dyn serialport::SerialPort>);
+
+impl Read for Serial {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.set_timeout(POLL)?;
+        self.0.read(buffer)
+    }
+}
+
+impl Write for Serial {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let on_the_wire = Duration::from_secs(10) * bytes.len() as u32
+            / self.0.baud_rate().unwrap_or(9600).max(1);
+        self.0.set_timeout(CONNECT + on_the_wire)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Keeps trying for a moment, as an emulator may still be starting.
@@ -70,7 +96,7 @@ struct Local {
 
 impl Local {
     /// The device's thread ends when this end is dropped.
-    fn start() -> io::Result<Self> {
+    fn start(flash: FileFlash) -> io::Result<Self> {
         let ((to_device, from_host), (to_host, from_device), began) =
             (mpsc::channel(), mpsc::channel(), Instant::now());
         let mut device = Self {
@@ -78,8 +104,13 @@ impl Local {
             incoming: from_host,
             began,
         };
-        std::thread::Builder::new()
-            .spawn(move || protocol::serve(&mut device, &mut vec![0; STORAGE_WORDS]))?;
+        std::thread::Builder::new().spawn(move || {
+            protocol::serve_truck(
+                &mut device,
+                flash,
+                &mut vec![MaybeUninit::uninit(); STORAGE_WORDS],
+            )
+        })?;
         Ok(Self {
             outgoing: to_device,
             incoming: from_device,

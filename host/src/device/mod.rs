@@ -1,6 +1,8 @@
 //! Solving and replanning on a device. Its answer is checked like any other plan.
 
+mod flash;
 mod link;
+pub(crate) mod onboard;
 mod part;
 mod session;
 mod upload;

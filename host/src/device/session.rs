@@ -10,6 +10,8 @@ use greenhaul_core::protocol::message::{
     Command, Fault, Limits, Progress, Reply, Request, Response, Start, State,
 };
 
+use greenhaul_core::onboard::message::Item;
+
 use super::link::{self, Link};
 use super::upload;
 use crate::error::{Error, Result, refuse};
@@ -27,7 +29,7 @@ const MOST_SENDS: u32 = 100;
 /// How often a job may be uploaded to a device that keeps resetting.
 const MOST_UPLOADS: u32 = 5;
 /// A search that reports no progress for this long has hung.
-const STALL_TIMEOUT: Duration = Duration::from_secs(60);
+pub(super) const STALL_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Why a job did not get through.
 enum JobError {
@@ -57,10 +59,10 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub fn open(port: &str, baud: u32) -> Result<Self> {
+    pub fn open(port: &str, baud: u32, flash: Option<&std::path::Path>) -> Result<Self> {
         // Start from a random number, so that an answer left over from an earlier session is not taken for ours.
         let fresh = RandomState::new().hash_one(port) as u32 >> 8;
-        let link = link::open(port, baud)?;
+        let link = link::open(port, baud, flash)?;
         let mut session = Self {
             port: port.into(),
             link,
@@ -85,6 +87,10 @@ impl Session {
 
     fn ask(&mut self, command: Command) -> Attempt<Reply> {
         self.seq += 1;
+        let subject = match command {
+            Command::Day(Item::Event(_) | Item::NewSite(_) | Item::NewRoads(_)) => "the event",
+            _ => "the problem",
+        };
         let mut buffer = [0; frame::LINE];
         let line = frame::encode(&Request::new(self.seq, self.job, command), &mut buffer)
             .ok_or_else(|| self.fault("a request does not fit on a line"))?;
@@ -100,9 +106,15 @@ impl Session {
                     Fault::BadLine => {}
                     Fault::Busy => std::thread::sleep(FIRST_TIMEOUT / 3),
                     Fault::UnknownJob => return Err(JobError::Reset),
-                    Fault::Limit | Fault::Invalid => {
+                    Fault::NoDay => {
+                        return Err(Error::input(
+                            "the device has no day; send it one with `device load`",
+                        )
+                        .into());
+                    }
+                    Fault::Limit | Fault::Invalid | Fault::Unsupported => {
                         return Err(Error::input(format!(
-                            "the device refuses the problem: {}",
+                            "the device refuses {subject}: {}",
                             refusal.text
                         ))
                         .into());
@@ -115,6 +127,27 @@ impl Session {
         Err(self
             .fault("no answer; check the cable, the baud rate, and that the firmware is running")
             .into())
+    }
+
+    /// Sends items about the truck's day, and all of them again after a reset. Returns the last answer.
+    pub(super) fn tell(&mut self, items: &[Item]) -> Result<Reply> {
+        if self.limits.day_rules == 0 {
+            return Err(self.fault("it keeps no day; update its firmware"));
+        }
+        for _ in 0..MOST_UPLOADS {
+            self.job += 1;
+            match items
+                .iter()
+                .try_fold(Reply::Ok, |_, item| self.ask(Command::Day(item.clone())))
+            {
+                Ok(reply) => return Ok(reply),
+                Err(JobError::Reset) => self.resets += 1,
+                Err(JobError::Fatal(error)) => return Err(error),
+            }
+        }
+        Err(self.fault(format!(
+            "it has reset {MOST_UPLOADS} times; check its power and its log"
+        )))
     }
 
     /// The answer to the latest request, or word that a line was damaged.

@@ -11,8 +11,9 @@ macro_rules! with {
         message
     }};
 }
+pub(super) use with;
 
-fn limit(value: f64) -> Option<f64> {
+pub(super) fn limit(value: f64) -> Option<f64> {
     value.is_finite().then_some(value)
 }
 
@@ -21,6 +22,7 @@ fn begin(model: &Problem) -> Begin {
         depots: model.depots.len() as u32,
         clients: model.clients.len() as u32,
         vehicle_types: model.vehicle_types.len() as u32,
+        needs: model.rule_bits(),
         fixed_departure: model.departure == Departure::Fixed,
     });
     if let Some(day) = model.day {

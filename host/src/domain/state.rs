@@ -345,7 +345,7 @@ struct PositionKeys {
     lon: Option<f64>,
 }
 
-mod position {
+pub(crate) mod position {
     use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
     use super::{Position, PositionKeys};

@@ -3,17 +3,16 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::{Args, Subcommand};
+use clap::Args;
 
 use super::input::{Input, InputOptions, warn};
 use super::news::News;
 use super::outcome::Outcome;
 use super::output::Output;
-use super::search::{Budget, Method, stop_on_interrupt};
+use super::search::{Budget, Method};
 use super::summary;
 use crate::check::check;
-use crate::commands::console::{remark, say};
-use crate::device::{self, Session};
+use crate::commands::console::say;
 use crate::domain::plan::Plan;
 
 use crate::error::{Result, refuse};
@@ -121,7 +120,7 @@ pub(super) struct Day {
 
 impl Day {
     /// The new plan may replace the old one, and the updated problem the old problem.
-    fn run(
+    pub fn run(
         &self,
         trace: &Option<PathBuf>,
         replan: impl FnOnce(&Replanning, Settings) -> Result<Plan>,
@@ -181,104 +180,5 @@ impl Replan {
                 day.search(settings, watch)
             })
         })
-    }
-}
-
-#[derive(Args)]
-pub(super) struct Port {
-    /// A serial device, tcp:HOST:PORT, or local for the same handler in this process
-    #[arg(long)]
-    port: String,
-    /// For a serial device
-    #[arg(long, default_value_t = 115_200)]
-    baud: u32,
-}
-
-impl Port {
-    fn run(
-        &self,
-        settings: &Settings,
-        work: impl FnOnce(&mut Session) -> Result<Plan>,
-    ) -> Result<Plan> {
-        let mut session = Session::open(&self.port, self.baud)?;
-        stop_on_interrupt(settings);
-        let plan = work(&mut session);
-        if session.resets > 0 {
-            remark(&format!(
-                "warning: the device reset, and the job was uploaded again ({} times)",
-                session.resets
-            ));
-        }
-        for run in &session.runs {
-            let stack = run
-                .peak_stack
-                .map_or(String::new(), |bytes| format!(", peak stack {bytes} bytes"));
-            remark(&format!(
-                "device: {} iterations in {} ms of its clock{stack}",
-                run.iterations,
-                run.micros / 1000
-            ));
-        }
-        plan
-    }
-}
-
-#[derive(Subcommand)]
-pub(super) enum Device {
-    /// Plan a day on the device; --time-limit is the device's budget, upload apart
-    Solve {
-        #[command(flatten)]
-        port: Port,
-        #[command(flatten)]
-        input: Box<Input>,
-        #[command(flatten)]
-        budget: Budget,
-        #[command(flatten)]
-        output: Box<Output>,
-    },
-    /// Replan on the device: the whole day if it fits, else each truck under way in turn; --time-limit is for the whole call
-    Replan {
-        #[command(flatten)]
-        port: Port,
-        /// Replan only this truck on the device
-        #[arg(long, value_name = "ID")]
-        route: Option<String>,
-        #[command(flatten)]
-        day: Box<Day>,
-    },
-}
-
-impl Device {
-    pub fn run(&self, began: Instant) -> Result<Outcome> {
-        match self {
-            Self::Solve {
-                port,
-                input,
-                budget,
-                output,
-            } => {
-                let ((problem, defaults), settings) = (input.read()?, budget.settings());
-                problem
-                    .refuse_fleet_rules("the device", "solve it on the host")
-                    .map_err(|error| error.within(&problem.name))?;
-                output.probe(&problem, &[], &input.files())?;
-                output.write(
-                    &problem,
-                    &port.run(&settings, |session| {
-                        device::solve(session, &problem, &settings)
-                    })?,
-                    &defaults,
-                )
-            }
-            Self::Replan { port, route, day } => day.run(&None, |day, settings| {
-                let settings = Settings {
-                    began: Some(began),
-                    ..settings
-                };
-                port.run(&settings, |session| {
-                    device::replan(session, day, route.as_deref(), &settings)
-                })
-            }),
-        }
     }
 }

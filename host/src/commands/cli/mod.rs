@@ -2,6 +2,7 @@
 
 mod convert;
 mod days;
+mod device;
 mod input;
 mod news;
 mod outcome;
@@ -47,7 +48,7 @@ enum Command {
     Replan(days::Replan),
     /// Solve or replan on a microcontroller
     #[command(subcommand)]
-    Device(days::Device),
+    Device(device::Device),
     /// Answer solve, check and replan requests over HTTP
     #[cfg(feature = "serve")]
     Serve(crate::commands::serve::Config),
