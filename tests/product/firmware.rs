@@ -17,16 +17,39 @@ fn build(folder: &str, args: &[&str]) -> String {
     Ran::from(built).exits(0).out.trim().into()
 }
 
+/// As it would be flashed, and with a file for its flash.
 static IMAGE: LazyLock<String> = LazyLock::new(|| build("firmware/target", &[]));
+pub static EMULATOR: LazyLock<String> =
+    LazyLock::new(|| build("firmware/target/emulator", &["--features", "emulator"]));
 
-struct Board {
+pub struct Board {
     qemu: Child,
     address: String,
 }
 
 impl Board {
     fn boot(image: &str) -> Self {
+        Self::boot_with(image, &[])
+    }
+
+    pub fn with_flash(flash: &str) -> Self {
+        std::fs::File::options()
+            .append(true)
+            .create(true)
+            .open(flash)
+            .unwrap();
+        Self::boot_with(
+            &EMULATOR,
+            &[
+                "-semihosting-config",
+                &format!("enable=on,target=native,arg={flash}"),
+            ],
+        )
+    }
+
+    fn boot_with(image: &str, options: &[&str]) -> Self {
         let mut qemu = Command::new("qemu-system-arm");
+        qemu.args(options).stdout(Stdio::null());
         qemu.args([
             "-M",
             "netduinoplus2",
@@ -63,7 +86,7 @@ impl Board {
         }
     }
 
-    fn port(&self) -> String {
+    pub fn port(&self) -> String {
         format!("tcp:{}", self.address)
     }
 
@@ -108,7 +131,7 @@ impl Drop for Board {
 }
 
 /// Bytes of flash, and of static RAM, from the image's program headers.
-fn footprint(image: &str) -> [u32; 2] {
+pub fn footprint(image: &str) -> [u32; 2] {
     let elf = std::fs::read(image).unwrap();
     let word = |at: usize| u32::from_le_bytes(elf[at..at + 4].try_into().unwrap());
     let loaded = (0..usize::from(elf[44]))
@@ -243,8 +266,8 @@ fn after_a_panic_or_a_stack_overflow_the_board_resets_and_the_host_uploads_again
 }
 
 #[test]
-fn emulate_builds_boots_and_connects() {
-    LazyLock::force(&IMAGE);
+fn emulate_builds_boots_connects_and_decodes_the_log() {
+    LazyLock::force(&EMULATOR);
     let mut emulate = Command::new(root().join("firmware/emulate"));
     emulate
         .env("GREENHAUL", env!("CARGO_BIN_EXE_greenhaul"))
@@ -253,8 +276,11 @@ fn emulate_builds_boots_and_connects() {
             &fixture("small/heavy-drop-first.json"),
             "--iterations",
             "50",
+            "--log",
         ]);
-    Ran::from(emulate.output().unwrap())
-        .exits(0)
-        .says(&["98.04"]);
+    Ran::from(emulate.output().unwrap()).exits(0).says(&[
+        "98.04",
+        "is ready; reset by",
+        "searching 2 clients",
+    ]);
 }

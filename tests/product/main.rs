@@ -15,6 +15,7 @@ mod firmware;
 mod fleet;
 mod formats;
 mod library;
+mod onboard;
 mod outputs;
 mod planted;
 
