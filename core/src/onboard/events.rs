@@ -17,6 +17,8 @@ use crate::travel::straight::Straight;
 
 /// A truck this near its next stop is there.
 const AT_THE_DOOR_M: f64 = 150.0;
+/// A delay still counts if the truck was seen at most this long after it began.
+const DELAY_OVERTAKEN_S: f64 = 300.0;
 
 fn fingerprint(event: &Event) -> u32 {
     let mut digest = CRC.digest();
@@ -28,6 +30,10 @@ fn fingerprint(event: &Event) -> u32 {
         .chain([&event.at])
         .for_each(|value| digest.update(&value.to_le_bytes()));
     digest.finalize()
+}
+
+fn is_visit(event: &Event) -> bool {
+    matches!(event.kind, EventKind::Served | EventKind::Failed)
 }
 
 impl TruckDay<'_> {
@@ -49,10 +55,12 @@ impl TruckDay<'_> {
         day.recent.push_back(fingerprint(event)).ok();
         // What is reported late cannot have happened before what is known already.
         let at_s = event.at.max(day.seen_s);
-        if matches!(
-            event.kind,
-            EventKind::Served | EventKind::Failed | EventKind::Returned
-        ) {
+        let (was_on_earlier_trip, load) = (
+            day.is_of_earlier_trip(event),
+            (day.progress.load_kg, day.progress.load),
+        );
+        // A visit that is reported late says nothing of where the truck is now.
+        if event.kind == EventKind::Returned || (is_visit(event) && event.at >= day.seen_s) {
             self.reach(
                 Some(stop).filter(|_| event.kind != EventKind::Returned),
                 at_s,
@@ -74,6 +82,10 @@ impl TruckDay<'_> {
             (EventKind::Position, &[x, y]) => day.see_at([x, y], at_s),
             _ => day.hear(event, stop),
         }
+        if was_on_earlier_trip {
+            (day.progress.load_kg, day.progress.load) = load;
+            day.is_finished |= !day.is_under_way() && day.route.iter().all(|&stop| stop == RELOAD);
+        }
         self.retime().map(|()| true)
     }
 
@@ -81,9 +93,7 @@ impl TruckDay<'_> {
     fn reach(&mut self, stop: Option<usize>, at_s: f64) -> Result<(), Refusal> {
         let day = &mut self.schedule;
         let before = day.route.clone();
-        if !day.is_under_way() {
-            day.leave(day.next.passage.depart_s.min(at_s));
-        }
+        day.leave_unreported(at_s);
         match stop.map(|stop| stop as u8) {
             Some(stop) => {
                 day.route.retain(|&other| other != stop);
@@ -162,14 +172,40 @@ impl Schedule<'_> {
                 EventKind::Window => {
                     whole_s(event.at) < self.cards[self.depots.len() + stop].changed_s
                 }
-                EventKind::Delay => event.at < self.seen_s,
-                EventKind::Position => event.at <= self.seen_s || !self.is_under_way(),
+                EventKind::Delay => {
+                    event.at + DELAY_OVERTAKEN_S < self.seen_s
+                        || event.at + event.values[0] <= self.seen_s
+                }
+                EventKind::Position => {
+                    event.at <= self.seen_s || !(self.is_under_way() || self.shows_departure(event))
+                }
                 EventKind::Traffic => event.at < self.traffic_s,
             }
     }
 
+    /// Whether it is a visit that was made before the truck last came home.
+    fn is_of_earlier_trip(&self, event: &Event) -> bool {
+        is_visit(event)
+            && event.at < self.progress.since_s
+            && (self.trip.status == TripStatus::Home || self.progress.trips > 1)
+    }
+
+    /// Whether a position is away from the depot, after the truck should have left.
+    fn shows_departure(&self, position: &Event) -> bool {
+        self.trip.status == TripStatus::AtDepot
+            && position.at > self.load.depart
+            && self.metres(Place::site(0), [position.values[0], position.values[1]]) > AT_THE_DOOR_M
+    }
+
     fn require_possible(&self, event: &Event, stop: usize) -> Result<(), Refusal> {
         use EventKind::{Cancelled, Failed, Left, Pickup, Returned, Served};
+        require(
+            event.at >= self.depots[0].window[0] || !matches!(event.kind, Left | Served | Failed),
+            "that is before its depot opens; give a later time",
+        )?;
+        if self.is_of_earlier_trip(event) {
+            return Ok(());
+        }
         require(
             !self.is_finished || !matches!(event.kind, Left | Served | Failed | Pickup),
             "the truck's day is over; load another",
@@ -185,7 +221,7 @@ impl Schedule<'_> {
                 self.received.new_cells.unwrap_or(0),
                 self.new_cells(),
             )]),
-            Served => {
+            Served | Failed => {
                 let order = self.orders[stop];
                 let has_goods = self.clients[stop].delivery_kg > 0.0
                     || self.client_rules[stop].delivery != Amounts::default();
@@ -247,6 +283,16 @@ impl Schedule<'_> {
         }
     }
 
+    /// The truck is out and has not said that it left. It may then carry what was cancelled since it was due to.
+    fn leave_unreported(&mut self, at_s: f64) {
+        if self.trip.status == TripStatus::AtDepot {
+            self.add_load(1.0, self.cancelled_load.0, self.cancelled_load.1);
+        }
+        if !self.is_under_way() {
+            self.leave(self.next.passage.depart_s.min(at_s));
+        }
+    }
+
     fn unload(&mut self, at_s: f64) {
         (self.trip.status, self.progress.since_s, self.is_finished) =
             (TripStatus::Home, at_s, self.route.is_empty());
@@ -304,6 +350,16 @@ impl Schedule<'_> {
         self.follow_plan(self.now_s);
         match (event.kind, &event.values[..]) {
             (EventKind::Cancelled, _) => {
+                let order = self.orders[stop];
+                if event.at > self.load.depart && order.rank.is_some() && order.reloads == 0 {
+                    let (kg, amounts) = &mut self.cancelled_load;
+                    *kg += self.clients[stop].delivery_kg;
+                    amounts
+                        .iter_mut()
+                        .zip(self.client_rules[stop].delivery)
+                        .for_each(|(sum, amount)| *sum += amount);
+                }
+
                 self.take_off(stop);
                 let ends = self
                     .close_shipment(stop)
@@ -394,12 +450,17 @@ impl Schedule<'_> {
             .map_or(place.point, |site| self.problem().position(site))
     }
 
-    fn see_at(&mut self, point: Point, at_s: f64) {
+    fn metres(&self, from: Place, to: Point) -> f64 {
         let line = Straight {
             geographic: self.is_geographic(),
             ..Straight::at(1.0)
         };
-        let metres = |place: Place| line.leg(self.point(place), point).metres;
+        line.leg(self.point(from), to).metres
+    }
+
+    fn see_at(&mut self, point: Point, at_s: f64) {
+        self.leave_unreported(at_s);
+        let metres = |place| self.metres(place, point);
         let (behind_m, ahead_m) = (
             metres(self.progress.place),
             self.next.site.map_or(0.0, |site| metres(Place::site(site))),

@@ -138,6 +138,7 @@ impl<'m> Schedule<'m> {
             route: Vec::new(),
             trip: Trip::default(),
             progress: Progress::NONE,
+            cancelled_load: Default::default(),
             is_finished: false,
             now_s: 0.0,
             seen_s: -1.0,
@@ -376,7 +377,7 @@ impl<'m> Schedule<'m> {
                     return Err(Refusal::new(
                         Fault::Limit,
                         format_args!(
-                            "no spare place is left for a pickup; load the day again with more"
+                            "no place is left for another pickup; give it to another truck"
                         ),
                     ));
                 }

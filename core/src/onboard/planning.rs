@@ -95,7 +95,10 @@ impl<'m> TruckDay<'m> {
             | Item::Summary
             | Item::Show(_)
             | Item::Log(_) => Err(Refusal::invalid("that is no item of a day")),
-            _ if self.is_committed => Ok(()),
+            Item::Commit if self.is_committed => Ok(()),
+            _ if self.is_committed => Err(Refusal::invalid(
+                "the day is committed; only events and new pickups can change it",
+            )),
             Item::Commit => {
                 self.schedule.require_complete()?;
                 self.require_room()?;

@@ -6,7 +6,7 @@ use super::message::{
     self, Entry, Load, MOST_PERIODS, Name, RELOAD, Standing, Summary, Whereabouts,
 };
 use crate::model::day::{Day, Order, OrderStatus, Trip, TripStatus};
-use crate::model::fleet::{ClientRules, Shipment, VehicleRules};
+use crate::model::fleet::{Amounts, ClientRules, Shipment, VehicleRules};
 use crate::model::problem::{Client, Departure, Depot, Problem, VehicleType};
 use crate::model::progress::{Progress, Turnover};
 use crate::protocol::lower;
@@ -84,6 +84,8 @@ pub struct Schedule<'m> {
     pub(super) route: message::Order,
     pub(super) trip: Trip,
     pub(super) progress: Progress,
+    /// In kg and in units: the first trip's deliveries that were cancelled after it was due to leave.
+    pub(super) cancelled_load: (f64, Amounts),
     pub(super) is_finished: bool,
     pub(super) now_s: f64,
     /// The time of the latest event that said where the truck was, and of the latest about traffic.

@@ -112,7 +112,7 @@ impl<F: NorFlash> Store<F> {
             return Err(Refusal::new(
                 Fault::Limit,
                 format_args!(
-                    "the day has filled its flash; fetch its state, replan, and load it again"
+                    "the day has filled its flash; fetch its state and go on at the gateway"
                 ),
             ));
         }

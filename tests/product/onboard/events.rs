@@ -225,3 +225,72 @@ fn a_stored_day_of_format_1_opens() {
     );
     assert_eq!(ahead(&Truck::local(&flash).show()), "b 08:40, c 08:55");
 }
+
+#[test]
+fn news_that_comes_late_counts_and_does_not_move_the_truck_back() {
+    let scratch = Scratch::new();
+    let (truck, [problem, plan]) = loaded(&scratch, &line(), &[&["a", "b", "c"]]);
+    truck.tell(&json!({"at": "07:45", "left": true})).exits(2);
+    let replanned = || {
+        let state = scratch.file("state.json", truck.device(&["state"]).exits(0).out);
+        quick(&["replan", &problem, &plan, &state]).exits(0).json()
+    };
+    follow(
+        &truck,
+        &[
+            (
+                json!({"at": "08:08", "position": {"x": 4, "y": 0}}),
+                "a 08:14, b 08:29, c 08:44",
+            ),
+            (
+                json!({"at": "08:07", "delay_s": 660}),
+                "a 08:24, b 08:39, c 08:54",
+            ),
+        ],
+    );
+    assert_eq!(
+        replanned()["routes"][0]["stops"][0]["start_s"],
+        json!(30_240)
+    );
+    follow(
+        &truck,
+        &[
+            (json!({"at": "08:44", "served": "b"}), "a 08:54, c 09:19"),
+            (json!({"at": "08:29", "served": "a"}), "c 08:54"),
+            (json!({"at": "08:50", "delay_s": 600}), "c 09:04"),
+        ],
+    );
+    assert_eq!(
+        replanned()["routes"][0]["stops"][2]["start_s"],
+        json!(32_640)
+    );
+    truck.tell(&json!({"at": "10:00", "returned": true}));
+    truck.tell(&json!({"at": "09:10", "served": "c"})).exits(0);
+    assert_eq!(orders(&replanned()), ["a b c"]);
+}
+
+#[test]
+fn goods_are_on_board_only_if_they_can_be() {
+    let (scratch, mut given) = (Scratch::new(), line());
+    given["vehicle_types"][0]["capacity_kg"] = json!(3);
+    let (truck, _) = loaded(&scratch, &given, &[&["a", "b", "c"]]);
+    // It never says that it has left, and b's goods stay on board.
+    follow(
+        &truck,
+        &[
+            (json!({"at": "08:05", "cancelled": "b"}), "a 08:15, c 08:40"),
+            (json!({"at": "08:15", "served": "a"}), "c 08:35"),
+            (
+                json!({"at": "08:15", "pickup": {"id": "p", "x": 20, "y": 0, "pickup_kg": 2}}),
+                "c 08:35, p 08:50",
+            ),
+        ],
+    );
+
+    let scratch = Scratch::new();
+    given["vehicle_types"][0]["reloads"] = json!({"max": 1, "duration_s": 600});
+    given["clients"][2]["release"] = json!("08:30");
+    let (truck, _) = loaded(&scratch, &given, &[&["a", "b"], &["c"]]);
+    truck.tell(&json!({"at": "08:00", "left": true})).exits(0);
+    truck.tell(&json!({"at": "08:40", "failed": "c"})).exits(2);
+}

@@ -85,52 +85,122 @@ fn client(site: &Site, units: &[String], day: &Summary) -> Value {
     client
 }
 
-/// The trips that have left. Like the truck, it takes what is reported late to have happened after what was known.
-fn routes<'e>(
-    events: impl Iterator<Item = &'e Event>,
-    ids: &[String],
-    day: &Summary,
-) -> Vec<Value> {
-    let (mut routes, mut seen_s, mut is_out) = (Vec::<Value>::new(), 0.0, false);
+/// What the log says of one trip.
+#[derive(Default)]
+struct Trip<'e> {
+    departed_s: Option<f64>,
+    returned_s: Option<f64>,
+    visits: Vec<&'e Event>,
+    /// The latest, unless the truck has been to a stop since.
+    position: Option<&'e Event>,
+    /// The start and the end of each since the truck last set off, in order and apart.
+    delays: Vec<[f64; 2]>,
+}
+
+impl Trip<'_> {
+    fn route(&self, id: Option<&String>, now_s: f64, day: &Summary) -> Value {
+        let left_s = |visit: &Event| visit.at.max(self.departed_s.unwrap_or(0.0));
+        let visits = |kind| {
+            self.visits
+                .iter()
+                .filter(|visit| visit.kind == kind)
+                .map(|visit| json!({"client": super::id(&visit.stop), "left_at": left_s(visit)}))
+                .collect::<Value>()
+        };
+        let mut route = json!({"id": id, "served": visits(EventKind::Served), "failed": visits(EventKind::Failed)});
+        let held_s = |from_s: f64, to_s: f64| {
+            self.delays
+                .iter()
+                .map(|[start_s, end_s]| (end_s.min(to_s) - start_s.max(from_s)).max(0.0))
+                .sum::<f64>()
+        };
+        // A position holds now if the truck has stood still since.
+        let position = self
+            .position
+            .filter(|seen| held_s(seen.at, now_s) >= now_s - seen.at);
+        // Otherwise, the time that it has stood is as if it had set off later.
+        let set_off_s = self
+            .visits
+            .last()
+            .map(|visit| left_s(visit))
+            .or(self.departed_s)
+            .filter(|_| position.is_none());
+        let ready_s = set_off_s
+            .filter(|&time_s| held_s(time_s, now_s) > 0.0)
+            .map(|time_s| time_s + held_s(time_s, now_s));
+        let ahead_s = Some(held_s(now_s, f64::INFINITY)).filter(|&seconds| seconds > 0.0);
+        let (ready_s, delay_s) = if position.is_some() {
+            (ahead_s.map(|seconds| now_s + seconds), None)
+        } else {
+            (ready_s, ahead_s)
+        };
+        for (key, time_s) in [
+            ("departed_at", self.departed_s),
+            ("returned_at", self.returned_s),
+            ("ready_at", ready_s),
+            ("delay_s", delay_s),
+        ] {
+            if let Some(time_s) = time_s {
+                route[key] = json!(time_s);
+            }
+        }
+        if let Some(&[x, y]) = position.map(|seen| &seen.values[..]) {
+            route["position"] = self::position([x, y], day);
+        }
+        route
+    }
+}
+
+/// The trips that have left.
+fn trips<'e>(events: impl Iterator<Item = &'e Event>) -> Vec<Trip<'e>> {
+    use EventKind::{Delay, Failed, Left, Position, Returned, Served};
+    let (mut trips, mut seen_s) = (Vec::<Trip>::new(), 0.0_f64);
     for event in events {
-        let moves = matches!(
-            event.kind,
-            EventKind::Left
-                | EventKind::Served
-                | EventKind::Failed
-                | EventKind::Returned
-                | EventKind::Position
-        );
-        if moves {
-            seen_s = event.at.max(seen_s);
+        let is_visit = matches!(event.kind, Served | Failed);
+        let is_over = |trip: &Trip| {
+            trip.returned_s
+                .is_some_and(|time_s| !is_visit || time_s <= event.at)
+        };
+        let moves = is_visit || matches!(event.kind, Left | Returned | Position);
+        if moves && trips.iter().all(is_over) {
+            trips.push(Trip::default());
         }
-        if moves && !std::mem::replace(&mut is_out, event.kind != EventKind::Returned) {
-            routes.push(json!({"id": ids.get(routes.len()), "served": [], "failed": []}));
-        }
-        let Some(Value::Object(route)) = routes.last_mut() else {
+        let Some(trip) = trips.iter_mut().find(|trip| !is_over(trip)) else {
             continue;
         };
-        route.retain(|key, _| key != "position" && !(moves && key == "ready_at"));
-        let mut visit = |list: &str| {
-            route[list].as_array_mut().into_iter().for_each(|visits| {
-                visits.push(json!({"client": id(&event.stop), "left_at": seen_s}))
-            })
-        };
-        match (event.kind, &event.values[..]) {
-            (EventKind::Served, _) => visit("served"),
-            (EventKind::Failed, _) => visit("failed"),
-            (EventKind::Left, _) => _ = route.insert("departed_at".into(), json!(seen_s)),
-            (EventKind::Returned, _) => _ = route.insert("returned_at".into(), json!(seen_s)),
-            (EventKind::Position, &[x, y]) => {
-                _ = route.insert("position".into(), position([x, y], day))
+        if moves && event.at >= seen_s {
+            seen_s = event.at;
+            trip.position = None;
+            if event.kind != Position {
+                trip.delays.clear();
             }
-            (EventKind::Delay, &[seconds]) => {
-                _ = route.insert("ready_at".into(), json!((event.at + seconds).max(seen_s)))
+        }
+        match (event.kind, &event.values[..]) {
+            (Served | Failed, _) => trip.visits.insert(
+                trip.visits.partition_point(|visit| visit.at <= event.at),
+                event,
+            ),
+            (Left, _) => trip.departed_s = Some(seen_s),
+            (Returned, _) => {
+                (trip.returned_s, trip.position, trip.delays) = (Some(seen_s), None, Vec::new())
+            }
+            (Position, _) => {
+                trip.position = Some(event);
+                trip.delays
+                    .iter_mut()
+                    .for_each(|delay| *delay = delay.map(|time_s| time_s.min(event.at)));
+            }
+            (Delay, &[seconds]) => {
+                let start_s = trip
+                    .delays
+                    .last()
+                    .map_or(event.at, |delay| delay[1].max(event.at));
+                trip.delays.push([start_s, start_s.max(event.at + seconds)]);
             }
             _ => {}
         }
     }
-    routes
+    trips
 }
 
 /// The state, and warnings about what a state cannot say.
@@ -143,12 +213,24 @@ pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
         })
     };
     let of_kind = |kind| events().filter(move |event| event.kind == kind);
-    let routes = routes(events(), &labels(&log, false), &day);
+    let (now_s, ids, trips) = (
+        events().map(|event| event.at).fold(0.0, f64::max),
+        labels(&log, false),
+        trips(events()),
+    );
+    let routes: Vec<Value> = trips
+        .iter()
+        .enumerate()
+        .map(|(index, trip)| trip.route(ids.get(index), now_s, &day))
+        .collect();
+    let is_held_at_depot = trips.iter().all(|trip| trip.returned_s.is_some())
+        && of_kind(EventKind::Delay)
+            .any(|delay| delay.at + delay.values.iter().sum::<f64>() > now_s);
     let cancelled = of_kind(EventKind::Cancelled)
         .filter(|event| of_kind(EventKind::Served).all(|served| served.stop != event.stop));
     let state = json!({
         "version": 1,
-        "now": events().map(|event| event.at).fold(0.0, f64::max),
+        "now": now_s,
         // That speaks for the other trucks, and must not speak for this one.
         "on_schedule": !routes.is_empty(),
         "routes": routes,
@@ -160,6 +242,7 @@ pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
         .next_back()
         .filter(|event| event.values[..] != [1.0]);
     let warnings = [
+        is_held_at_depot.then_some("the truck is held up at its depot; tell replan with --delay"),
         traffic.map(|_| "the truck has reported other speeds; add them to the state as its travel"),
         (day.matrix && !pickups(&log).is_empty()).then_some(
             "the truck has new pickups; add a matrix with their rows to the state as its travel",
