@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -13,8 +13,13 @@ pub(crate) const MOST_BYTES: u64 = 256 << 20;
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| Error::environment(format!("cannot read {}: {error}", path.display()));
-    let file = File::open(path).map_err(failed)?;
-    let stated = file.metadata().map_err(failed)?.len();
+    let (file, stated): (Box<dyn Read>, u64) = if path == Path::new("-") {
+        (Box::new(std::io::stdin()), 0)
+    } else {
+        let file = File::open(path).map_err(failed)?;
+        let stated = file.metadata().map_err(failed)?.len();
+        (Box::new(file), stated)
+    };
     let mut bytes = Vec::with_capacity(stated.min(MOST_BYTES) as usize);
     if stated > MOST_BYTES
         || file
@@ -112,15 +117,34 @@ pub(crate) fn probe(path: &Path) -> Result<()> {
 }
 
 /// Replaces the file whole or not at all.
-pub(crate) fn write(path: &Path, contents: &str) -> Result<()> {
+/// A stream is appended to.
+pub(crate) fn write(path: &Path, contents: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
+    let contents = contents.as_ref();
     if is_special(path) {
-        return fs::write(path, contents).map_err(|error| unwritable(path, error));
+        let written = match descriptor(path) {
+            Some(1) => std::io::stdout()
+                .write_all(contents)
+                .and_then(|()| std::io::stdout().flush()),
+            Some(2) => std::io::stderr().write_all(contents),
+            _ => File::options()
+                .append(true)
+                .open(path)
+                .and_then(|mut file| file.write_all(contents)),
+        };
+        // A reader that has had enough is no failure.
+        return written.or_else(|error| {
+            if error.kind() == std::io::ErrorKind::BrokenPipe {
+                Ok(())
+            } else {
+                Err(unwritable(path, error))
+            }
+        });
     }
     // Write through a link, not over it.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let mut scratch = scratch_beside(&target)?;
     scratch
-        .write_all(contents.as_bytes())
+        .write_all(contents)
         .map_err(|error| unwritable(path, error))?;
     if let Ok(old) = fs::metadata(&target) {
         scratch
@@ -138,9 +162,35 @@ pub(crate) fn write(path: &Path, contents: &str) -> Result<()> {
         .map_err(|error| unwritable(path, error.error))
 }
 
-/// A pipe or device, which must not be replaced.
-fn is_special(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|file| !file.is_file())
+/// The open file that a path stands for, such as 1 for `-` and `/dev/stdout`. It may be a redirected log.
+pub(crate) fn descriptor(path: &Path) -> Option<u32> {
+    const MOST_LINKS: usize = 8;
+    let links = std::iter::successors(Some(path.to_owned()), |link| {
+        Some(link.parent()?.join(fs::read_link(link).ok()?))
+    });
+    links
+        .take(MOST_LINKS)
+        .find_map(|link| match link.to_str()? {
+            "-" | "/dev/stdout" => Some(1),
+            "/dev/stderr" => Some(2),
+            name => name
+                .strip_prefix("/dev/fd/")
+                .or(name.strip_prefix("/proc/self/fd/"))?
+                .parse()
+                .ok(),
+        })
+}
+
+/// The same for all names of one file.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(path)
+        .or_else(|_| std::path::absolute(path))
+        .unwrap_or_else(|_| path.to_owned())
+}
+
+/// A stream, a pipe or a device, which must not be replaced.
+pub(crate) fn is_special(path: &Path) -> bool {
+    descriptor(path).is_some() || fs::metadata(path).is_ok_and(|file| !file.is_file())
 }
 
 fn scratch_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
@@ -148,6 +198,12 @@ fn scratch_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
+    if !folder.is_dir() {
+        return Err(unwritable(
+            path,
+            format!("the folder {} does not exist; create it", folder.display()),
+        ));
+    }
     // Created like any other file, so that the user's umask applies.
     tempfile::Builder::new()
         .prefix(".greenhaul-")

@@ -20,6 +20,7 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
             "expected a JSON object, which starts with {{; remove any comment or other text before it"
         ),
     }
+    require_modest_meta(text)?;
     // Tracking the path costs time on a large matrix, so only a faulty file pays for it.
     serde_json::from_str(text).map_err(|plain| {
         match serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(
@@ -31,6 +32,44 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
             Ok(_) => explain_syntax(&plain),
         }
     })
+}
+
+/// Each value of a `meta` takes far more memory than its text, so they are counted before any is read.
+fn require_modest_meta(text: &str) -> Result<()> {
+    const MOST_VALUES: usize = 2_000_000;
+    let (mut rest, mut values) = (if text.len() > MOST_VALUES { text } else { "" }, 0);
+    while let Some((_, after)) = rest.split_once("meta\"") {
+        let (mut depth, mut is_quoted, mut is_escaped) = (0, false, false);
+        let value = after
+            .trim_start()
+            .strip_prefix(':')
+            .map(str::trim_start)
+            .filter(|value| value.starts_with(['[', '{']));
+        let end = value.map(|value| {
+            value
+                .bytes()
+                .position(|byte| {
+                    match byte {
+                        _ if std::mem::take(&mut is_escaped) => {}
+                        b'\\' => is_escaped = true,
+                        b'"' => is_quoted = !is_quoted,
+                        b'[' | b'{' if !is_quoted => (depth, values) = (depth + 1, values + 1),
+                        b']' | b'}' if !is_quoted => depth -= 1,
+                        b',' if !is_quoted => values += 1,
+                        _ => {}
+                    }
+                    depth == 0
+                })
+                .map_or("", |end| &value[end..])
+        });
+        if values > MOST_VALUES {
+            refuse!(
+                "its `meta` has more than the limit of {MOST_VALUES} values in all; keep an id there, and the data elsewhere"
+            );
+        }
+        rest = end.unwrap_or(after);
+    }
+    Ok(())
 }
 
 /// A file from a later release may well have keys that this one does not know.

@@ -10,5 +10,6 @@ pub(crate) mod osrm;
 pub(crate) mod sheet;
 pub(crate) mod sol;
 pub(crate) mod spreadsheets;
+pub(crate) mod stop_book;
 mod stop_list;
 pub(crate) mod tabular;

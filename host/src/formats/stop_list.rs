@@ -1,16 +1,20 @@
-//! The stop list for drivers, as CSV.
+//! The stop list for drivers.
 
 use greenhaul_core::{Amounts, Point, Window};
 
 use super::tabular::{inert, to_csv};
 use crate::domain::plan::{Leg, Plan, Route, Stop, Unserved};
 use crate::domain::time::NEVER_S;
+use crate::problem::details::DETAILS;
 use crate::problem::trips::Trip;
 use crate::problem::{Coordinates, Problem};
 use crate::words::{clock, number};
 
 /// How far past its window's end a service may start and still be in it.
 const GRACE_S: f64 = 0.001;
+
+/// Opens the way to `LAT,LON` in a phone's navigation, or in a browser.
+pub(super) const NAVIGATION: &str = "https://www.google.com/maps/dir/?api=1&destination=";
 
 /// What is not set stays an empty cell.
 #[derive(Default)]
@@ -31,19 +35,46 @@ struct Row<'r> {
 }
 
 /// A row for each departure, stop, break and return, then one for each unserved client.
-pub(crate) fn write(problem: &Problem, plan: &Plan) -> String {
+/// The header comes first, and each row with its route. Users' text has been through `guard`.
+pub(super) fn rows<'p>(
+    problem: &Problem,
+    plan: &'p Plan,
+    guard: fn(&str) -> String,
+) -> (Vec<String>, Vec<(Option<&'p Route>, Vec<String>)>) {
     let driven = (plan.routes.iter().zip(problem.trips(&plan.routes)))
         .flat_map(|(route, trip)| route_rows(problem, route, trip));
     let left_out = plan.unserved.iter().map(|entry| unserved(problem, entry));
-    let has_fleet_rules = problem.has_fleet_rules();
+    let (has_fleet_rules, has_details) = (problem.has_fleet_rules(), problem.has_details());
     let rows = driven.chain(left_out).map(|row| {
-        let mut cells = row.cells(problem);
+        let mut cells = row.cells(problem, guard);
         if has_fleet_rules {
-            cells.extend(row.fleet_cells(problem));
+            cells.extend(row.fleet_cells(problem, guard));
         }
-        cells
+        let site = row.site.filter(|_| row.point.is_none());
+        if has_details {
+            cells.extend(DETAILS.map(|key| {
+                site.and_then(|site| problem.detail(site, key))
+                    .map_or(String::new(), |text| guard(&text))
+            }));
+        }
+        if problem.coordinates == Coordinates::Geographic {
+            let point = row.point.or(site.map(|site| problem.position(site)));
+            cells.push(point.map_or(String::new(), |[lon, lat]| {
+                format!("{NAVIGATION}{lat}%2C{lon}")
+            }));
+        }
+        (row.route, cells)
     });
-    let text = to_csv([header(problem)].into_iter().chain(rows));
+    (header(problem), rows.collect())
+}
+
+pub(crate) fn write(problem: &Problem, plan: &Plan) -> String {
+    let (header, rows) = rows(problem, plan, inert);
+    let text = to_csv(
+        [header]
+            .into_iter()
+            .chain(rows.into_iter().map(|(_, cells)| cells)),
+    );
     // Excel reads UTF-8 as such only behind a byte-order mark.
     if text.is_ascii() {
         text
@@ -68,6 +99,13 @@ fn header(problem: &Problem) -> Vec<String> {
             names.extend(["delivery", "pickup", "load"].map(|what| format!("{what}_{unit}")));
         }
     }
+    names.extend(
+        DETAILS
+            .into_iter()
+            .filter(|_| problem.has_details())
+            .map(String::from),
+    );
+    names.extend((problem.coordinates == Coordinates::Geographic).then(|| "navigation".into()));
     names
 }
 
@@ -101,7 +139,7 @@ fn route_rows<'r>(problem: &Problem, route: &'r Route, trip: Trip) -> Vec<Row<'r
             .and_then(|id| Some(problem.depots.len() + problem.client_index.get(id)?)),
             point: call.at.point,
             times: [call.arrive_s, call.start_s, call.leave_s].map(Some),
-            note: inert(&note),
+            note,
             ..Row::default()
         });
         let first = rows.len();
@@ -162,7 +200,7 @@ fn unserved<'r>(problem: &Problem, entry: &Unserved) -> Row<'r> {
         kind: "unserved",
         site: Some(problem.depots.len() + client),
         window: problem.clients[client].window,
-        note: inert(&format!("{}: {}", entry.reason, entry.detail)),
+        note: format!("{}: {}", entry.reason, entry.detail),
         ..Row::default()
     }
 }
@@ -178,8 +216,8 @@ impl Row<'_> {
             .checked_sub(problem.depots.len())
     }
 
-    fn cells(&self, problem: &Problem) -> Vec<String> {
-        let text = |text: Option<&str>| text.map_or(String::new(), inert);
+    fn cells(&self, problem: &Problem, guard: fn(&str) -> String) -> Vec<String> {
+        let text = |text: Option<&str>| text.map_or(String::new(), guard);
         let time = |time: Option<f64>| time.map_or(String::new(), clock);
         let position = match (
             problem.coordinates,
@@ -207,16 +245,16 @@ impl Row<'_> {
             figure(self.leg.map(|leg| leg.distance_km), 3),
             figure(self.visit.map(|stop| stop.co2_kg), 3),
             figure(self.visit.and_then(|stop| stop.co2_g_per_tkm), 1),
-            self.note.clone(),
+            guard(&self.note),
         ]);
         cells
     }
 
     /// They come last, so that every other column keeps its place.
-    fn fleet_cells(&self, problem: &Problem) -> Vec<String> {
+    fn fleet_cells(&self, problem: &Problem, guard: fn(&str) -> String) -> Vec<String> {
         let vehicle = self.route.and_then(|route| route.vehicle.as_deref());
         let mut cells = vec![
-            vehicle.map_or(String::new(), inert),
+            vehicle.map_or(String::new(), guard),
             figure(self.visit.and_then(|stop| stop.late_s), 3),
         ];
         let rules = self

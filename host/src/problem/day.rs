@@ -76,6 +76,7 @@ pub(crate) fn with_day<'p>(
         Cow::Owned(Problem {
             name: problem.name.clone(),
             assumptions: problem.assumptions.clone(),
+            reading: problem.reading.clone(),
             ..merged
         })
     })

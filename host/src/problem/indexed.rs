@@ -50,6 +50,7 @@ pub struct Problem {
     pub(crate) vehicle_index: HashMap<String, usize>,
     pub(crate) warnings: Vec<String>,
     pub(crate) assumptions: Vec<String>,
+    pub(crate) reading: Vec<String>,
 }
 
 impl Problem {
@@ -61,6 +62,11 @@ impl Problem {
     /// The defaults that stood in for what spreadsheets did not say.
     pub fn assumptions(&self) -> &[String] {
         &self.assumptions
+    }
+
+    /// How spreadsheets were read: each tab, what its columns were taken for, the rows left out, and every doubt.
+    pub fn reading(&self) -> &[String] {
+        &self.reading
     }
 
     pub(crate) fn core(&self) -> core::Problem<'_> {

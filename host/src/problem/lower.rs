@@ -84,6 +84,7 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
         fleet: Fleet::default(),
         warnings: Vec::new(),
         assumptions: Vec::new(),
+        reading: Vec::new(),
         file,
     };
     problem.fleet = fleet::lower(&problem)?;

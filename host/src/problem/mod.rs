@@ -2,6 +2,7 @@
 
 mod builder;
 pub(crate) mod day;
+pub(crate) mod details;
 mod engines;
 mod fleet;
 mod goods;

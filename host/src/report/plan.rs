@@ -69,7 +69,7 @@ pub(crate) fn plan_page(problem: &Problem, plan: &Plan, defaults: &[String]) -> 
         "has_breaks": plan.routes.iter().flat_map(|route| &route.legs).any(|leg| !leg.breaks.is_empty()),
         "has_lateness": stops().any(|stop| stop.late_s.is_some()), "has_shipments": !problem.shipments().is_empty(),
         "unserved": plan.unserved.iter().map(|entry| [&entry.client, &entry.reason, &entry.detail]).collect::<Vec<_>>(),
-        "changes": plan.changes(), "defaults": defaults,
+        "changes": plan.changes(), "defaults": defaults, "reading": problem.reading(),
     });
     render("plan.html", &content)
 }

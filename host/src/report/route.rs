@@ -7,8 +7,9 @@ use super::axis::Axis;
 use super::scale::percent;
 use crate::domain::plan::{Leg, Route, Stop};
 use crate::domain::time::NEVER_S;
-use crate::problem::Problem;
+use crate::problem::details::DETAILS;
 use crate::problem::trips::Trip;
+use crate::problem::{Coordinates, Problem};
 use crate::words::{number, span};
 
 pub(super) fn view(problem: &Problem, route: &Route, trip: &Trip, axis: &Axis) -> Value {
@@ -92,6 +93,7 @@ fn stop_view(problem: &Problem, stop: &Stop, leg: &Leg, axis: &Axis) -> Value {
             String::new()
         }
     };
+    let site = problem.depots.len() + index;
     let waits = leg.waits(stop.arrive_s, stop.start_s);
     let wait_s: f64 = waits.iter().map(|[from, to]| to - from).sum();
     json!({
@@ -100,6 +102,8 @@ fn stop_view(problem: &Problem, stop: &Stop, leg: &Leg, axis: &Axis) -> Value {
         "wait_bars": waits.iter().map(|&[from, to]| axis.bar(from, to)).collect::<Vec<_>>(),
         "windows": windows, "window_bars": window_bars, "service_bar": axis.bar(stop.start_s, stop.leave_s),
         "late": stop.late_s.map(|late_s| json!({"by": span(late_s), "bar": axis.bar(stop.start_s - late_s, stop.start_s)})),
+        "details": DETAILS.iter().filter_map(|key| problem.detail(site, key)).collect::<Vec<_>>(),
+        "place": (problem.coordinates == Coordinates::Geographic).then(|| format!("{},{}", client.position[1], client.position[0])),
         "breaks": breaks(leg, axis), "shipment": problem.shipment_in_words(index),
         "delivery": amount(client.delivery_kg), "pickup": amount(client.pickup_kg), "load": number(stop.load_kg, 1),
         "delivered": problem.amounts_in_words(&rules.delivery), "collected": problem.amounts_in_words(&rules.pickup),

@@ -133,7 +133,7 @@ impl Day {
             ),
         };
         let ((problem, defaults), old) = (input.read()?, Plan::read(plan_file)?);
-        let state = self.news.state(state_file, &problem, &old)?;
+        let state = self.news.state(state_file, &self.options, &problem, &old)?;
         let mut inputs = input.files();
         inputs.retain(|&path| {
             Some(path)

@@ -1,21 +1,21 @@
 //! The ways to name a problem on the command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use crate::commands::console::remark;
 use crate::error::{Result, refuse};
 use crate::formats::benchmark::RoundingRule;
-use crate::formats::sheet::Notes;
+use crate::formats::sheet::{self, Notes};
 use crate::formats::spreadsheets::Spreadsheets;
 use crate::formats::{files, osrm};
 use crate::problem::Problem;
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A problem file, or a Prodhon, Schneider, Solomon or VRPLIB file
-    #[arg(conflicts_with_all = ["clients", "depots", "vehicles", "settings"])]
+    /// A problem file, a spreadsheet of orders, or a Prodhon, Schneider, Solomon or VRPLIB file; - for standard input
+    #[arg(conflicts_with = "clients")]
     problem: Option<PathBuf>,
     #[command(flatten)]
     pub options: InputOptions,
@@ -23,37 +23,35 @@ pub(super) struct Input {
 
 #[derive(Args, Clone)]
 pub(super) struct InputOptions {
-    /// Clients, as CSV or xlsx
-    #[arg(
-        long,
-        value_name = "FILE",
-        requires = "depots",
-        help_heading = "Spreadsheets"
-    )]
+    /// Clients, as CSV, .xlsx, .ods or .xls
+    #[arg(long, value_name = "FILE", help_heading = "Spreadsheets")]
     clients: Option<PathBuf>,
-    /// Depots, as CSV or xlsx
-    #[arg(
-        long,
-        value_name = "FILE",
-        requires = "clients",
-        help_heading = "Spreadsheets"
-    )]
+    /// Depots, unless a tab or a row of the clients' file has them
+    #[arg(long, value_name = "FILE", help_heading = "Spreadsheets")]
     depots: Option<PathBuf>,
-    /// Vehicle types, as CSV or xlsx
+    /// The one depot's position, in place of a sheet
     #[arg(
         long,
-        value_name = "FILE",
-        requires = "clients",
+        value_name = "LAT,LON",
+        conflicts_with = "depots",
+        allow_hyphen_values = true,
         help_heading = "Spreadsheets"
     )]
+    depot: Option<String>,
+    /// Trucks or vehicle types, unless a tab of the clients' file has them
+    #[arg(long, value_name = "FILE", help_heading = "Spreadsheets")]
     vehicles: Option<PathBuf>,
+    /// The tab of the clients; or depots=NAME, or vehicles=NAME
+    #[arg(long, value_name = "NAME", help_heading = "Spreadsheets")]
+    sheet: Vec<String>,
+    /// What a column means, such as delivery_kg=Masse; ignore=HEADER passes one over
+    #[arg(long, value_name = "FIELD=HEADER", value_parser = parse_column, help_heading = "Spreadsheets")]
+    column: Vec<(String, String)>,
+    /// Of CSV files, such as windows-1250 [default: detected]
+    #[arg(long, value_name = "NAME", help_heading = "Spreadsheets")]
+    encoding: Option<String>,
     /// A problem file without clients and depots
-    #[arg(
-        long,
-        value_name = "JSON",
-        requires = "clients",
-        help_heading = "Spreadsheets"
-    )]
+    #[arg(long, value_name = "JSON", help_heading = "Spreadsheets")]
     settings: Option<PathBuf>,
     /// A saved OSRM table response, for road distances and times
     #[arg(long, value_name = "JSON", help_heading = "Spreadsheets")]
@@ -63,19 +61,68 @@ pub(super) struct InputOptions {
     pub rounding: Option<RoundingRule>,
 }
 
+fn parse_column(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let (field, header) = text
+        .split_once('=')
+        .ok_or("give the field and the header, such as delivery_kg=Masse")?;
+    Ok((field.trim().into(), header.into()))
+}
+
 pub(super) fn warn(warnings: &[String]) {
     warnings
         .iter()
         .for_each(|warning| remark(&format!("warning: {warning}")));
 }
 
-pub(super) fn list_defaults(defaults: &[String]) {
+/// For where there is no summary. The warnings have been given already.
+pub(super) fn list_defaults(problem: &Problem, defaults: &[String]) {
+    problem
+        .reading()
+        .iter()
+        .filter(|line| !line.starts_with("warning: "))
+        .for_each(|line| remark(&format!("read: {line}")));
     defaults
         .iter()
         .for_each(|default| remark(&format!("assumed by default: {default}")));
 }
 
 impl InputOptions {
+    pub fn sheets(&self, clients: &Path) -> Spreadsheets {
+        let mut sheets = Spreadsheets::new(clients);
+        (
+            sheets.depots,
+            sheets.vehicles,
+            sheets.settings,
+            sheets.matrix,
+        ) = (
+            self.depots.clone(),
+            self.vehicles.clone(),
+            self.settings.clone(),
+            self.matrix.clone(),
+        );
+        (sheets.depot, sheets.tabs, sheets.columns, sheets.encoding) = (
+            self.depot.clone(),
+            self.sheet.clone(),
+            self.column.clone(),
+            self.encoding.clone(),
+        );
+        sheets
+    }
+
+    /// The first option given that only spreadsheets take.
+    fn for_sheets(&self) -> Option<&'static str> {
+        let given = [
+            ("depots", self.depots.is_some()),
+            ("depot", self.depot.is_some()),
+            ("vehicles", self.vehicles.is_some()),
+            ("settings", self.settings.is_some()),
+            ("sheet", !self.sheet.is_empty()),
+        ];
+        given
+            .into_iter()
+            .find_map(|(name, is_given)| is_given.then_some(name))
+    }
+
     /// The problem, which is the first of the files unless it comes from spreadsheets; and the other files.
     pub fn take_problem<'f>(&self, files: &'f [PathBuf]) -> (Input, &'f [PathBuf]) {
         let first = files.split_first().filter(|_| self.clients.is_none());
@@ -124,32 +171,38 @@ impl Input {
     /// For commands whose standard output has no place for the defaults.
     pub fn read_listing_defaults(&self) -> Result<Problem> {
         let (problem, defaults) = self.read()?;
-        list_defaults(&defaults);
+        list_defaults(&problem, &defaults);
         Ok(problem)
     }
 
     fn read_noting(&self, notes: &mut Notes) -> Result<Problem> {
-        match (&self.problem, &self.options.clients) {
-            (Some(path), _) => {
-                let mut file = Problem::file_from(&files::read(path)?, self.options.rounding)
-                    .map_err(|error| error.within(path.display()))?;
-                if let Some(path) = &self.options.matrix {
-                    file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
-                }
-                Problem::new(&files::joint_name(self.files()), file)
-            }
-            _ if self.options.rounding.is_some() => {
+        let Some(path) = self.problem.as_ref().or(self.options.clients.as_ref()) else {
+            refuse!(
+                "name a problem file or a spreadsheet, or spreadsheets with --clients and --depots"
+            );
+        };
+        let bytes = files::read(path)?;
+        let file = self
+            .problem
+            .as_ref()
+            .map(|_| Problem::file_from(&bytes, self.options.rounding));
+        let mut file = match file.filter(|file| file.is_ok() || !sheet::is_one(path, &bytes)) {
+            Some(file) => file.map_err(|error| error.within(path.display()))?,
+            None if self.options.rounding.is_some() => {
                 refuse!("--rounding is for benchmark files; name one, or leave it out")
             }
-            (_, Some(clients)) => {
-                let mut sheets = Spreadsheets::new(clients);
-                sheets.depots.clone_from(&self.options.depots);
-                sheets.vehicles.clone_from(&self.options.vehicles);
-                sheets.settings.clone_from(&self.options.settings);
-                sheets.matrix.clone_from(&self.options.matrix);
-                sheets.read_noting(notes)
-            }
-            _ => refuse!("name a problem file, or spreadsheets with --clients and --depots"),
+            None => return self.options.sheets(path).read_noting(Some(&bytes), notes),
+        };
+        drop(bytes);
+        if let Some(option) = self.options.for_sheets() {
+            refuse!(
+                "--{option} is for spreadsheets, and {} is none; leave it out",
+                path.display()
+            );
         }
+        if let Some(path) = &self.options.matrix {
+            file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
+        }
+        Problem::new(&files::joint_name(self.files()), file)
     }
 }

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::warn;
+use super::input::{InputOptions, warn};
 use crate::domain::plan::Plan;
 use crate::domain::state::{RouteState, State, Visit};
 use crate::domain::time::Time;
 use crate::error::{Result, refuse};
 use crate::formats::osrm;
-use crate::formats::sheet::{self, Notes};
+use crate::formats::sheet::Notes;
 use crate::problem::Problem;
 use crate::words::quoted;
 
@@ -96,7 +96,13 @@ impl News {
     }
 
     /// The state in the file, if there is one, with the flags added.
-    pub fn state(&self, path: Option<&PathBuf>, problem: &Problem, plan: &Plan) -> Result<State> {
+    pub fn state(
+        &self,
+        path: Option<&PathBuf>,
+        options: &InputOptions,
+        problem: &Problem,
+        plan: &Plan,
+    ) -> Result<State> {
         let mut state = match (path, self.now) {
             (Some(path), _) => State::read(path)?,
             (None, Some(now_s)) => State {
@@ -126,22 +132,30 @@ impl News {
         for id in &self.failed {
             add_failure(&mut state, plan, id)?;
         }
-        self.add_orders(&mut state, problem, plan)?;
+        self.add_orders(&mut state, options, problem, plan)?;
         Ok(state.shared())
     }
 
-    fn add_orders(&self, state: &mut State, problem: &Problem, plan: &Plan) -> Result<()> {
+    fn add_orders(
+        &self,
+        state: &mut State,
+        options: &InputOptions,
+        problem: &Problem,
+        plan: &Plan,
+    ) -> Result<()> {
         let mut notes = Notes::default();
         let read = self.add.iter().try_for_each(|path| {
-            state.new_clients.extend(sheet::read_clients(
-                path,
-                !problem.has_matrix(),
-                &mut notes,
-            )?);
+            state
+                .new_clients
+                .extend(options.sheets(path).read_more(path, problem, &mut notes)?);
             Ok(())
         });
         warn(&std::mem::take(&mut notes.warnings));
         read?;
+        notes
+            .reading
+            .iter()
+            .for_each(|line| crate::commands::console::remark(&format!("read: {line}")));
         if let Some(path) = &self.new_matrix {
             let mut file = problem.file.clone();
             let mut known: std::collections::HashSet<&String> =

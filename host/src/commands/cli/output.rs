@@ -11,7 +11,7 @@ use crate::commands::console::{remark, say};
 use crate::domain::plan::Plan;
 use crate::error::{Result, refuse};
 use crate::formats::benchmark::Notes;
-use crate::formats::{files, geojson, sol, tabular};
+use crate::formats::{files, geojson, sol, stop_book, tabular};
 use crate::problem::Problem;
 use crate::report;
 use crate::words::{count, printable};
@@ -31,25 +31,19 @@ pub(super) struct Output {
     /// Write routes and sites for GIS tools; needs lat and lon
     #[arg(long, value_name = "FILE")]
     geojson: Option<PathBuf>,
-    /// Write the stops for drivers
+    /// Write the stops for drivers; as a workbook with a tab for each truck if the name ends in .xlsx
     #[arg(long, value_name = "FILE.csv", visible_alias = "csv")]
     stops: Option<PathBuf>,
 }
 
 /// Fails before any work if an output cannot be written, or would replace an input or another output.
 pub(super) fn probe(outputs: &[&PathBuf], inputs: &[&PathBuf]) -> Result<()> {
-    let identity = |path: &PathBuf| {
-        std::fs::canonicalize(path)
-            .or_else(|_| std::path::absolute(path))
-            .unwrap_or_else(|_| path.clone())
-    };
     for (index, output) in outputs.iter().enumerate() {
-        let is_device = output.exists() && !output.is_file();
-        if !is_device
+        if !files::is_special(output)
             && inputs
                 .iter()
                 .chain(&outputs[..index])
-                .any(|other| identity(other) == identity(output))
+                .any(|other| files::identity(other) == files::identity(output))
         {
             refuse!(
                 "{} is named twice, and writing it would lose what is there; choose another name for the output",
@@ -93,6 +87,11 @@ impl Output {
         } else {
             String::new()
         };
+        // What goes to standard output has it to itself.
+        let is_piped = [&self.output, &self.report, &self.geojson, &self.stops]
+            .into_iter()
+            .flatten()
+            .any(|path| path.as_os_str() == "-");
         // Every output is tried, so that one full disk does not lose the plan.
         let written = [
             self.output
@@ -101,7 +100,10 @@ impl Output {
                     true => files::write(path, &sol::write(problem, plan)?),
                     false => files::write(path, &text),
                 }),
-            if self.json {
+            if is_piped {
+                remark(summary::plan(problem, plan, defaults).trim_end());
+                Ok(())
+            } else if self.json {
                 say(&text)
             } else {
                 say(&printable(&summary::plan(problem, plan, defaults)))
@@ -112,12 +114,18 @@ impl Output {
             self.geojson
                 .iter()
                 .try_for_each(|path| files::write(path, &geojson::write(problem, plan)?)),
-            self.stops
-                .iter()
-                .try_for_each(|path| files::write(path, &tabular::stops(problem, plan))),
+            self.stops.iter().try_for_each(|path| {
+                match path
+                    .extension()
+                    .is_some_and(|kind| kind.eq_ignore_ascii_case("xlsx"))
+                {
+                    true => files::write(path, &stop_book::write(problem, plan)?),
+                    false => files::write(path, &tabular::stops(problem, plan)),
+                }
+            }),
         ];
-        if self.json {
-            list_defaults(defaults);
+        if self.json && !is_piped {
+            list_defaults(problem, defaults);
             plan.changes().iter().for_each(|change| remark(change));
             if problem.is_short(plan) {
                 remark(&format!(

@@ -38,6 +38,7 @@ pub(super) fn plan(problem: &Problem, plan: &Plan, defaults: &[String]) -> Strin
         _ => String::new(),
     };
     [
+        list("What was read", problem.reading()),
         list("Assumed by default", defaults),
         (plan.routes.iter().zip(problem.trips(&plan.routes)))
             .map(|(own, trip)| route(own, trip))

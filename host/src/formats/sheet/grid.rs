@@ -1,55 +1,60 @@
-//! Cells out of a CSV or xlsx file, before anything is known about their meaning.
+//! The tabs of a CSV file or a workbook.
 
-use super::cells::{Cell, HEADER_ROWS, Line, MOST_COLUMNS, MOST_ROWS, header};
+use super::cells::{Cell, HEADER_ROWS, Line, MOST_COLUMNS, MOST_ROWS, Tab};
 use super::columns::Sheet;
-use super::workbook;
+use super::{encoding, header, workbook};
 use crate::error::{Error, Result, refuse};
-use crate::formats::files;
 
-pub(super) const MOST_BYTES: usize = 32 << 20;
+const MOST_BYTES: usize = 32 << 20;
 
-pub(super) struct Grid {
-    pub lines: Vec<Line>,
-    /// `None` for a workbook.
-    pub delimiter: Option<u8>,
+pub(super) struct Book {
+    pub tabs: Vec<Tab>,
+    /// How its text was decoded, if that was a choice.
+    pub encoding: Option<String>,
 }
 
-pub(super) fn read(bytes: &[u8], sheet: Sheet) -> Result<Grid> {
+/// `label` names the encoding of a text file.
+pub(super) fn read(bytes: &[u8], label: Option<&str>) -> Result<Book> {
     if bytes.len() > MOST_BYTES {
         refuse!(
             "a spreadsheet may have at most {} MiB; keep only the rows and columns that are needed",
             MOST_BYTES >> 20
         );
     }
-    if bytes.starts_with(b"PK\x03\x04") {
-        return Ok(Grid {
-            lines: workbook::read(bytes, sheet)?,
-            delimiter: None,
+    if workbook::is_one(bytes) {
+        return Ok(Book {
+            tabs: workbook::read(bytes)?,
+            encoding: None,
         });
     }
-    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        refuse!("this is an old .xls file, or one with a password; save it as .xlsx or CSV");
-    }
-    let text = files::decode(bytes)?;
+    let (text, encoding) = encoding::decode(bytes, label)?;
     let text = if text.contains('\r') {
-        text.replace("\r\n", "\n").replace('\r', "\n").into()
+        text.replace("\r\n", "\n").replace('\r', "\n")
     } else {
         text
     };
+    // Where no header is known, the delimiter that gives the most cells wins.
     let fit = |&delimiter: &u8| {
-        split(&text, delimiter, HEADER_ROWS)
-            .ok()
-            .and_then(|lines| header(&lines, sheet))
-            .map_or(0, |(_, known)| known)
+        let lines = split(&text, delimiter, HEADER_ROWS).unwrap_or_default();
+        let known = [Sheet::Clients, Sheet::Vehicles]
+            .map(|sheet| header::best_row(&lines, sheet, &[]).map_or(0, |(_, known)| known));
+        (
+            known[0].max(known[1]),
+            lines.first().map_or(0, |line| line.1.len()),
+        )
     };
     let delimiter = b"|\t;,".iter().copied().max_by_key(fit).unwrap_or(b',');
     let lines = split(&text, delimiter, MOST_ROWS + 1)?;
     if lines.len() > MOST_ROWS {
         refuse!("more than the limit of {MOST_ROWS} rows; split the problem");
     }
-    Ok(Grid {
-        lines,
-        delimiter: Some(delimiter),
+    Ok(Book {
+        tabs: vec![Tab {
+            lines,
+            delimiter: Some(delimiter),
+            ..Tab::default()
+        }],
+        encoding,
     })
 }
 

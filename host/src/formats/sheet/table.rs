@@ -1,155 +1,219 @@
-//! A grid with its header found, and its cells read by what their column means.
+//! A tab with its header found: what each column means, which rows count, and what is in doubt.
 
-use std::fmt::Display;
+use std::cell::RefCell;
 
-use super::cells::{Cell, Line, header};
-use super::columns::{Field, Meaning, Sheet, likely, meaning};
-use super::grid::Grid;
-use super::numbers::{self, Separators, shows_decimal};
-use super::times::{DAY_S, from_days, parse_clock, split_window};
-use crate::domain::time::{NEVER_S, Time};
+use super::cells::{Cell, Line, Tab, cell_at, letters};
+use super::columns::{Field, Meaning, Sheet, bare, likely, unit, words};
+use super::header::{self, Heading, Mapping};
+use super::numbers::{Separators, shows_decimal};
+use super::row::Row;
+use super::times::looks_like_time;
+use super::vocabulary::{FOR_TOTALS, LIKE_A_DURATION, LIKE_A_LOAD, MASS, TIME, has};
+use super::windows::Clock;
 use crate::error::{Error, Result, refuse};
-use crate::words::{quoted, short_clock, some_of};
+use crate::words::{count, quoted, some_of};
 
-struct Column {
-    index: usize,
-    header: String,
-    meaning: Meaning,
-    separators: Separators,
+pub(super) struct Column {
+    pub index: usize,
+    pub header: String,
+    pub meaning: Meaning,
+    pub separators: Separators,
 }
 
-pub(super) struct Table {
+/// What reading a table has to tell the user.
+#[derive(Default)]
+pub(super) struct Remarks {
+    /// Facts about how it was read.
+    pub reading: Vec<String>,
+    pub warnings: Vec<String>,
+    pub faults: Vec<Error>,
+}
+
+pub(super) struct Table<'t> {
+    pub tab: &'t Tab,
+    pub sheet: Sheet,
     columns: Vec<Column>,
-    lines: Vec<Line>,
-    /// The largest bare number among the times, and whether any is a fraction below 2.
-    largest_time: f64,
-    day_fractions: bool,
+    /// Those that nothing is known of.
+    unused: Vec<Heading>,
+    lines: Vec<&'t Line>,
+    pub clock: Clock,
+    pub remarks: RefCell<Remarks>,
 }
 
-fn letters(column: usize) -> String {
-    let letter = char::from(b'A' + (column % 26) as u8);
-    (column / 26)
-        .checked_sub(1)
-        .map_or(letter.into(), |rest| format!("{}{letter}", letters(rest)))
+fn listed(rows: &[usize]) -> String {
+    let numbers: Vec<String> = rows.iter().map(usize::to_string).collect();
+    format!(
+        "{} {}",
+        if rows.len() == 1 { "row" } else { "rows" },
+        some_of(&numbers)
+    )
 }
 
-fn cell_at(line: &Line, column: usize) -> Option<&Cell> {
-    line.1
-        .iter()
-        .find(|(index, _)| *index == column)
-        .map(|(_, cell)| cell)
-}
-
-impl Table {
-    pub fn new(
-        Grid {
-            mut lines,
-            delimiter,
-        }: Grid,
-        sheet: Sheet,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        let Some((at, _)) = header(&lines, sheet) else {
-            refuse!(
-                "no header row was found; name the columns in a row of their own, for example id, {}",
-                if sheet == Sheet::Vehicles {
-                    "capacity_kg"
-                } else {
-                    "lat, lon"
-                }
-            );
-        };
-        let (_, headers) = lines.drain(..=at).next_back().unwrap_or_default();
-        let mut is_remark = |(number, cells): &Line| {
-            let first = cells[0].1.text().to_lowercase();
-            let is_total = matches!(
-                first.trim_end_matches(':'),
-                "total" | "totals" | "sum" | "grand total"
-            ) && cells.len() < headers.len();
-            warnings.extend(
-                is_total.then(|| format!("row {number} looks like a total, and is left out")),
-            );
-            is_total
-                || *cells == headers
-                || (cells.len() == 1 && headers.len() > 1 && first.starts_with('#'))
-        };
-        lines.retain(|line| !is_remark(line));
-        let width = headers.last().map_or(0, |(index, _)| index + 1);
-        if let Some((number, _)) = lines.iter().find(|(_, cells)| {
-            delimiter == Some(b',') && cells.iter().any(|(index, _)| *index >= width)
-        }) {
-            refuse!(
-                "row {number} has more cells than the header; put quotes around a name or number that has a comma in it"
-            );
+impl<'t> Table<'t> {
+    pub fn new(tab: &'t Tab, sheet: Sheet, mappings: &[Mapping]) -> Result<Self> {
+        if let Some(fault) = &tab.fault {
+            refuse!("{fault}");
         }
-        let mut columns = choose_columns(&headers, sheet, warnings)?;
-        let shows = |column: &Column, mark: char| {
-            column.meaning.field != Field::Id && lines.iter().any(|line| matches!(cell_at(line, column.index), Some(Cell::Text(text)) if shows_decimal(text, mark)))
-        };
-        let evidence: Vec<bool> = columns.iter().map(|column| shows(column, ',')).collect();
-        let anywhere = evidence.contains(&true);
-        // Semicolons are what spreadsheets use where the comma is the decimal mark.
-        let point_may_group = anywhere
-            || (delimiter == Some(b';') && !columns.iter().any(|column| shows(column, '.')));
-        for (column, own) in columns.iter_mut().zip(evidence) {
-            column.separators = match column.meaning.field {
-                Field::Lat | Field::Lon => Separators {
-                    comma_is_decimal: true,
-                    point_may_group: false,
-                },
-                Field::X | Field::Y | Field::Opens | Field::Closes => Separators {
-                    comma_is_decimal: anywhere,
-                    point_may_group,
-                },
-                _ => Separators {
-                    comma_is_decimal: own,
-                    point_may_group,
-                },
+        let Some((mut headings, [first, last])) = header::find(tab, sheet, mappings) else {
+            let example = if sheet == Sheet::Vehicles {
+                "capacity_kg"
+            } else {
+                "lat, lon"
             };
-        }
-        let mut table = Self {
-            columns,
-            lines,
-            largest_time: 0.0,
-            day_fractions: false,
+            refuse!(
+                "no header row was found; name the columns in a row of their own, for example id, {example}, or say what they are with --column FIELD=HEADER"
+            );
         };
-        table.study_times(warnings);
+        header::settle(&mut headings, sheet, mappings)?;
+        let remarks = RefCell::new(Remarks {
+            warnings: tab.warnings.clone(),
+            ..Remarks::default()
+        });
+        let mut table = Self {
+            tab,
+            sheet,
+            columns: Vec::new(),
+            unused: Vec::new(),
+            lines: Vec::new(),
+            clock: Clock::default(),
+            remarks,
+        };
+        if first < last {
+            table.note(format!(
+                "rows {} and {} are the header",
+                tab.lines[first].0, tab.lines[last].0
+            ));
+        }
+        table.keep_rows(&tab.lines[last], &tab.lines[last + 1..], &headings)?;
+        table.set_columns(headings);
+        table.clock = Clock::of(&table);
         Ok(table)
     }
 
-    /// Finds out what bare numbers in the time columns stand for.
-    fn study_times(&mut self, warnings: &mut Vec<String>) {
-        let bare = |field: Field| {
-            let column = self
-                .column(field)
-                .filter(|column| column.meaning.unit.is_none());
-            let cells = self
-                .rows()
-                .filter(move |_| column.is_some())
-                .filter(move |row| !matches!(row.cell(field), Some(Cell::Days(_))));
-            cells.filter_map(move |row| row.number_in(field).ok().flatten())
-        };
-        let times: Vec<f64> = bare(Field::Opens).chain(bare(Field::Closes)).collect();
-        for column in [Field::Service, Field::MaxDuration]
-            .into_iter()
-            .filter(|&field| bare(field).next().is_some())
-            .filter_map(|field| self.column(field))
-        {
-            warnings.push(format!("column {} names no unit, and is read as seconds; add (min) or (h) to the header if it is not", quoted(&column.header)));
-        }
-        let largest = times.iter().copied().fold(0.0, f64::max);
-        if (49.0..=2400.0).contains(&largest) && times.iter().all(|time| time % 100.0 < 60.0) {
-            warnings.push(
-                "times such as 830 are read as seconds; if they are clock times, write 8:30".into(),
-            );
-        }
-        (self.largest_time, self.day_fractions) = (
-            largest,
-            largest <= 2.0 && times.iter().any(|time| time.fract() != 0.0),
-        );
+    pub fn note(&self, words: String) {
+        self.remarks.borrow_mut().reading.push(words);
     }
 
-    fn column(&self, field: Field) -> Option<&Column> {
+    pub fn warn(&self, words: String) {
+        let warnings = &mut self.remarks.borrow_mut().warnings;
+        if !warnings.contains(&words) {
+            warnings.push(words);
+        }
+    }
+
+    fn keep_rows(&mut self, header: &Line, lines: &'t [Line], headings: &[Heading]) -> Result<()> {
+        let (mut hidden, mut totals, mut remarks) = (Vec::new(), Vec::new(), Vec::new());
+        let width = headings.last().map_or(0, |heading| heading.index + 1);
+        let is_position = |index: usize| {
+            headings.iter().any(|it| {
+                it.index == index
+                    && it.meaning.is_some_and(|it| {
+                        matches!(
+                            it.field,
+                            Field::Lat | Field::X | Field::LatLon | Field::LonLat
+                        )
+                    })
+            })
+        };
+        for line @ (number, cells) in lines {
+            let first = cells[0].1.text();
+            if self.tab.hidden_rows.contains(number) {
+                hidden.push(*number);
+            } else if has(FOR_TOTALS, &bare(&first))
+                && cells.len() < headings.len()
+                && !cells.iter().any(|&(index, _)| is_position(index))
+            {
+                totals.push(*number);
+            } else if *cells == header.1
+                || (cells.len() == 1 && headings.len() > 1 && first.starts_with('#'))
+            {
+                remarks.push(*number);
+            } else if self.tab.delimiter == Some(b',')
+                && cells.iter().any(|(index, _)| *index >= width)
+            {
+                refuse!(
+                    "row {number} has more cells than the header; put quotes around a name or number that has a comma in it"
+                );
+            } else {
+                self.lines.push(line);
+            }
+        }
+        for (rows, why) in [
+            (hidden, "hidden or filtered out"),
+            (totals, "a total"),
+            (remarks, "a comment, or the header again"),
+        ] {
+            if !rows.is_empty() {
+                self.warn(format!("left out as {why}: {}", listed(&rows)));
+            }
+        }
+        if self.lines.is_empty() {
+            self.warn("there are no rows below the header".into());
+        }
+        Ok(())
+    }
+
+    fn set_columns(&mut self, headings: Vec<Heading>) {
+        let (used, unused): (Vec<_>, Vec<_>) = headings
+            .into_iter()
+            .partition(|heading| heading.meaning.is_some());
+        let shows = |heading: &Heading, mark: char| {
+            let is_number = heading.meaning.is_some_and(|it| {
+                !matches!(
+                    it.field,
+                    Field::Id | Field::Name | Field::Serial | Field::Notes | Field::Phone
+                )
+            });
+            is_number
+                && self
+                    .cells(heading.index)
+                    .any(|cell| matches!(cell, Cell::Text(text) if shows_decimal(text, mark)))
+        };
+        let anywhere = used.iter().any(|heading| shows(heading, ','));
+        // Coordinates are often pasted in with points, whatever the rest has.
+        let is_in_degrees = |heading: &Heading| {
+            heading.meaning.is_some_and(|it| {
+                matches!(
+                    it.field,
+                    Field::Lat | Field::Lon | Field::LatLon | Field::LonLat
+                )
+            })
+        };
+        // Semicolons are what spreadsheets use where the comma is the decimal mark.
+        let point_may_group = anywhere
+            || (self.tab.delimiter == Some(b';')
+                && !used
+                    .iter()
+                    .any(|heading| !is_in_degrees(heading) && shows(heading, '.')));
+        let column = |heading: &Heading| {
+            let meaning = heading.meaning?;
+            let (comma_is_decimal, point_may_group) = match meaning.field {
+                Field::Lat | Field::Lon => (true, false),
+                Field::X | Field::Y | Field::Opens(_) | Field::Closes(_) => {
+                    (anywhere, point_may_group)
+                }
+                _ => (shows(heading, ','), point_may_group),
+            };
+            Some(Column {
+                index: heading.index,
+                header: heading.text.clone(),
+                meaning,
+                separators: Separators {
+                    comma_is_decimal,
+                    point_may_group,
+                },
+            })
+        };
+        (self.columns, self.unused) = (used.iter().filter_map(column).collect(), unused);
+    }
+
+    fn cells(&self, column: usize) -> impl Iterator<Item = &'t Cell> {
+        self.lines
+            .iter()
+            .filter_map(move |line| cell_at(line, column))
+    }
+
+    pub fn column(&self, field: Field) -> Option<&Column> {
         self.columns
             .iter()
             .find(|column| column.meaning.field == field)
@@ -159,303 +223,154 @@ impl Table {
         self.column(field).is_some()
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.lines.iter().map(|line| Row { table: self, line })
-    }
-}
-
-fn choose_columns(
-    headers: &[(usize, Cell)],
-    sheet: Sheet,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Column>> {
-    let (mut columns, mut unused): (Vec<Column>, Vec<String>) = (Vec::new(), Vec::new());
-    for (index, header) in headers.iter().map(|(index, cell)| (*index, cell.text())) {
-        let Some(meaning) = meaning(&header, sheet) else {
-            unused.push(format!(
-                "{}{}",
-                quoted(&header),
-                likely(&header, sheet)
-                    .map_or(String::new(), |name| format!(" (did you mean {name}?)"))
-            ));
-            continue;
-        };
-        let mut column = Column {
-            index,
-            header,
-            meaning,
-            separators: Separators {
-                comma_is_decimal: false,
-                point_may_group: false,
-            },
-        };
-        let Some(rival) = columns
-            .iter_mut()
-            .find(|other| other.meaning.field == meaning.field)
-        else {
-            columns.push(column);
-            continue;
-        };
-        // Of two columns for one field, the JSON key's own name wins over a synonym. For the id, the better name always wins.
-        if rival.meaning.rank == meaning.rank
-            || (meaning.field != Field::Id && rival.meaning.rank.min(meaning.rank) > 0)
-        {
-            refuse!(
-                "columns {} ({}) and {} ({}) mean the same; remove or rename one",
-                letters(rival.index),
-                quoted(&rival.header),
-                letters(index),
-                quoted(&column.header)
-            );
-        }
-        if meaning.rank < rival.meaning.rank {
-            std::mem::swap(rival, &mut column);
-        }
-        unused.push(quoted(&column.header));
-    }
-    if !unused.is_empty() {
-        warnings.push(format!(
-            "columns not used: {}",
-            unused
-                .chunks(12)
-                .map(some_of)
-                .collect::<Vec<_>>()
-                .join(", ")
-        ));
-    }
-    Ok(columns)
-}
-
-pub(super) struct Row<'t> {
-    table: &'t Table,
-    line: &'t Line,
-}
-
-impl Row<'_> {
-    pub fn number(&self) -> usize {
-        self.line.0
+    pub fn has_any(&self, fields: &[Field]) -> bool {
+        fields.iter().any(|&field| self.has(field))
     }
 
-    /// An error that names the cell.
-    pub fn fault(&self, field: Field, message: impl Display) -> Error {
-        let row = self.number();
-        let name = self
-            .text(Field::Id)
-            .map_or(String::new(), |id| format!(", {}", quoted(&id)));
-        Error::input(message).within(match self.table.column(field) {
-            Some(column) => format!(
-                "cell {}{row} (row {row}{name}, column {})",
-                letters(column.index),
-                quoted(&column.header)
-            ),
-            None => format!("row {row}{name}"),
-        })
-    }
-
-    /// `None` if it is empty, or holds what people write for nothing.
-    fn cell(&self, field: Field) -> Option<&Cell> {
-        let is_nothing = |text: &str| {
-            ["-", "–", "—", "n/a", "na", "null", "none"]
+    pub fn has_positions(&self) -> bool {
+        self.has_any(&[Field::LatLon, Field::LonLat])
+            || [[Field::Lat, Field::Lon], [Field::X, Field::Y]]
                 .iter()
-                .any(|word| text.eq_ignore_ascii_case(word))
-        };
-        cell_at(self.line, self.table.column(field)?.index).filter(|cell| {
-            field == Field::Id || !matches!(cell, Cell::Text(text) if is_nothing(text))
-        })
+                .any(|pair| pair.iter().all(|&field| self.has(field)))
     }
 
-    pub fn text(&self, field: Field) -> Option<String> {
-        self.cell(field).map(Cell::text)
-    }
-
-    /// In kg, seconds or km.
-    fn number_in(&self, field: Field) -> Result<Option<f64>> {
-        let Some((column, cell)) = self.table.column(field).zip(self.cell(field)) else {
-            return Ok(None);
-        };
-        let unit = column.meaning.unit.unwrap_or(1.0);
-        let value = match cell {
-            Cell::Number(number) => Ok(*number),
-            Cell::Days(_) => Err("it is formatted as a date or time; format it as a number".into()),
-            Cell::Text(text) => {
-                let weighs = unit == 1.0
-                    && matches!(field, Field::Delivery | Field::Pickup | Field::Capacity);
-                numbers::parse(
-                    text.strip_suffix("kg").filter(|_| weighs).unwrap_or(text),
-                    column.separators,
-                )
-            }
-        };
-        value
-            .map(|value| Some(value * unit))
-            .map_err(|message| self.fault(field, message))
-    }
-
-    pub fn amount(&self, field: Field) -> Result<Option<f64>> {
-        match self.number_in(field)? {
-            Some(amount) if amount < 0.0 => {
-                Err(self.fault(field, format!("{amount} is negative; it must be 0 or more")))
-            }
-            amount => Ok(amount),
-        }
-    }
-
-    /// As `read`, but the cell may say that there is no limit.
-    pub fn limit(
-        &self,
-        field: Field,
-        read: fn(&Self, Field) -> Result<Option<f64>>,
-    ) -> Result<Option<f64>> {
-        if self
-            .text(field)
-            .is_some_and(|text| ["unlimited", "any", "∞"].contains(&text.to_lowercase().as_str()))
-        {
-            Ok(None)
-        } else {
-            read(self, field)
-        }
-    }
-
-    pub fn duration(&self, field: Field) -> Result<Option<f64>> {
-        match self.cell(field) {
-            Some(Cell::Days(days)) => Ok(Some((days * DAY_S).round())),
-            Some(Cell::Text(text)) if text.contains(':') => match Time::parse_clock(text) {
-                Some(seconds) if text.matches(':').count() == 2 || field == Field::MaxDuration || seconds < 3600.0 => Ok(Some(seconds)),
-                _ => Err(self.fault(field, format!("{} may be hours and minutes, or minutes and seconds; write H:MM:SS, or a number", quoted(text)))),
-            },
-            _ => self.amount(field),
-        }
-    }
-
-    /// `[x, y, lat, lon]`.
-    pub fn position(&self) -> Result<[Option<f64>; 4]> {
-        Ok([
-            self.number_in(Field::X)?,
-            self.number_in(Field::Y)?,
-            self.degrees(Field::Lat, ['N', 'S'])?,
-            self.degrees(Field::Lon, ['E', 'W'])?,
+    pub fn has_loads(&self) -> bool {
+        self.has_any(&[
+            Field::Delivery,
+            Field::Pickup,
+            Field::Quantity,
+            Field::Unit(0),
+            Field::Unit(1),
+            Field::PickupUnit(0),
+            Field::PickupUnit(1),
         ])
     }
 
-    fn degrees(&self, field: Field, sides: [char; 2]) -> Result<Option<f64>> {
-        let Some(text) = self
-            .text(field)
-            .filter(|text| text.ends_with(sides) && text.starts_with(|c: char| c.is_ascii_digit()))
-        else {
-            return self.number_in(field);
-        };
-        let degrees = numbers::parse(
-            &text[..text.len() - 1],
-            Separators {
-                comma_is_decimal: true,
-                point_may_group: false,
-            },
+    /// How many of its columns are understood.
+    pub fn fit(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Takes a column out of use after all.
+    pub fn discard(&mut self, field: Field) {
+        let gone = self
+            .columns
+            .extract_if(.., |column| column.meaning.field == field);
+        self.unused.extend(gone.map(|column| Heading {
+            index: column.index,
+            text: column.header,
+            meaning: None,
+            is_mapped: true,
+        }));
+    }
+
+    /// Gives a column another meaning.
+    pub fn rename(&mut self, from: Field, to: Field) {
+        self.columns
+            .iter_mut()
+            .filter(|column| column.meaning.field == from)
+            .for_each(|column| column.meaning.field = to);
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.lines.iter().map(|line| Row { table: self, line })
+    }
+
+    /// The field that an unused column looks like, if no column has that.
+    fn suspect(&self, heading: &Heading) -> Option<Field> {
+        let (cells, words): (Vec<&Cell>, _) = (
+            self.cells(heading.index).take(200).collect(),
+            words(&heading.text),
         );
-        degrees
-            .map(|degrees| {
-                Some(if text.ends_with(sides[1]) {
-                    -degrees
-                } else {
-                    degrees
-                })
+        let mostly = |is_so: &dyn Fn(&Cell) -> bool| {
+            2 * cells.iter().filter(|cell| is_so(cell)).count() > cells.len()
+        };
+        let says = |stems: &str, units| {
+            words.iter().any(|word| {
+                stems.split(' ').any(|stem| word.contains(stem))
+                    || (word.len() > 1 && unit(units, word).is_some())
             })
-            .map_err(|message| self.fault(field, message))
-    }
-
-    pub fn require_position(&self, needed: bool) -> Result<()> {
-        let pairs = [[Field::Lat, Field::Lon], [Field::X, Field::Y]];
-        let given = |pair: &&[Field; 2]| pair.iter().any(|&field| self.cell(field).is_some());
-        let pair = pairs
-            .iter()
-            .find(given)
-            .or_else(|| pairs.iter().find(|pair| needed && self.table.has(pair[0])));
-        match pair.and_then(|pair| pair.iter().find(|&&field| self.cell(field).is_none())) {
-            Some(&field) => Err(self.fault(
-                field,
-                "the position is missing; fill it in, or remove the row",
-            )),
-            None => Ok(()),
+        };
+        let is_numeric = mostly(&|cell| cell.text().starts_with(|c: char| c.is_ascii_digit()));
+        let (load, is_like) = (
+            if self.sheet == Sheet::Vehicles {
+                Field::Capacity
+            } else {
+                Field::Delivery
+            },
+            likely(&heading.text, self.sheet),
+        );
+        let has_hours = self.has(Field::Window(0))
+            || (self.has(Field::Opens(0)) && self.has(Field::Closes(0)))
+            || self.has(Field::MaxDuration);
+        let is_duration = self.sheet == Sheet::Clients
+            && is_numeric
+            && (says(LIKE_A_DURATION, TIME) || is_like == Some(Field::Service));
+        if self.sheet != Sheet::Depots
+            && is_numeric
+            && (says(LIKE_A_LOAD, MASS) || is_like == Some(load))
+        {
+            Some(load).filter(|&load| !self.has(load))
+        } else if is_duration {
+            Some(Field::Service).filter(|&service| !self.has(service))
+        } else if !has_hours && mostly(&looks_like_time) {
+            let is_range = mostly(&|cell| {
+                cell.text().matches(':').count() > 1 && cell.text().contains(['-', '–'])
+            });
+            Some(if is_range && self.sheet != Sheet::Vehicles {
+                Field::Window(0)
+            } else if self.has(Field::Opens(0)) {
+                Field::Closes(0)
+            } else {
+                Field::Opens(0)
+            })
+        } else {
+            None
         }
     }
 
-    fn moment(&self, field: Field, cell: &Cell) -> Result<Time> {
-        let column = self.table.column(field);
-        let number =
-            match cell {
-                Cell::Days(days) if *days < 60.0 => return Ok(Time::clock((days * DAY_S).round())),
-                Cell::Days(_) => return Err(self.fault(
-                    field,
-                    "it holds a date; give the time of day alone, and 25:00 for 1:00 the next day",
-                )),
-                Cell::Number(number) => Some(*number),
-                Cell::Text(text) => match parse_clock(text) {
-                    Some(seconds) => {
-                        return Time::clock(seconds)
-                            .checked()
-                            .map_err(|message| self.fault(field, message));
-                    }
-                    None => column.and_then(|column| numbers::parse(text, column.separators).ok()),
-                },
+    /// Says what each column was taken for, and finds fault with one that may be needed and is not used.
+    pub fn account(&self) {
+        for heading in self.unused.iter().filter(|heading| !heading.is_mapped) {
+            let Some(field) = self.suspect(heading) else {
+                continue;
             };
-        let time = match (number, column.and_then(|column| column.meaning.unit)) {
-            (None, _) => Err(format!(
-                "{} is not a time of day; write it like 8:00 or 8:00 AM, without a date",
-                quoted(&cell.text())
-            )),
-            (Some(number), Some(unit)) => Ok(Time::seconds(number * unit)),
-            (Some(days), None) if self.table.day_fractions => Ok(Time::clock(from_days(days))),
-            (Some(number), None) if number > 0.0 && number.max(self.table.largest_time) <= 48.0 => {
-                Err(format!(
-                    "{number} is ambiguous: it may be hours or seconds; write it like 8:00, or add (h) or (s) to the header"
-                ))
-            }
-            (Some(number), None)
-                if number > 30_000.0 && number < 80_000.0 && number.to_string().len() > 10 =>
-            {
-                Err(format!(
-                    "{number} looks like a spreadsheet's date and time; give the time of day alone, like 8:00"
-                ))
-            }
-            (Some(seconds), None) => Ok(Time::seconds(seconds)),
-        };
-        time.and_then(Time::checked)
-            .map_err(|message| self.fault(field, message))
-    }
-
-    pub fn window(&self) -> Result<Option<[Time; 2]>> {
-        let mut ends =
-            [Field::Opens, Field::Closes].map(|field| (field, self.cell(field).cloned()));
-        if let Some(text) = self.text(Field::Window) {
-            let both = split_window(&text).filter(|_| ends.iter().all(|(_, cell)| cell.is_none()));
-            let (opens, closes) = both.ok_or_else(|| {
-                self.fault(
-                    Field::Window,
-                    "write it like 8:00-12:00, or leave it empty and use opens and closes",
-                )
-            })?;
-            ends = [opens, closes].map(|end| (Field::Window, Cell::from_text(end)));
+            let (name, key) = (quoted(&heading.text), self.sheet.key(field));
+            let message = format!(
+                "column {} ({name}) is not understood, and no other gives {key}; say what it is, such as with --column {key}={name}, or pass it over with --column ignore={name}",
+                letters(heading.index)
+            );
+            self.remarks.borrow_mut().faults.push(Error::input(message));
         }
-        let [opens, closes] = ends.each_ref().map(|(field, cell)| {
-            cell.as_ref()
-                .map(|cell| self.moment(*field, cell))
-                .transpose()
-        });
-        let window = match (opens?, closes?) {
-            (None, None) => return Ok(None),
-            (opens, closes) => [
-                opens.unwrap_or(Time::clock(0.0)),
-                closes.unwrap_or(Time::clock(NEVER_S)),
-            ],
+        let meaning = |column: &Column| {
+            let key = self.sheet.key(column.meaning.field);
+            let unit = column
+                .meaning
+                .unit
+                .filter(|(_, size)| *size != 1.0)
+                .map_or(String::new(), |(unit, _)| format!(", given in {unit}"));
+            format!("{} as {key}{unit}", quoted(&column.header))
         };
-        if window[1].seconds < window[0].seconds {
-            let [opens, closes, next_day] = [
-                window[0].seconds,
-                window[1].seconds,
-                window[1].seconds + DAY_S,
-            ]
-            .map(short_clock);
-            return Err(self.fault(ends[1].0, format!("the window {opens}–{closes} closes before it opens; if it runs past midnight, write {next_day}")));
+        let columns: Vec<String> = self.columns.iter().map(meaning).collect();
+        self.remarks.borrow_mut().reading.insert(
+            0,
+            format!(
+                "{}, with {}",
+                count(self.lines.len(), "row"),
+                columns.join("; ")
+            ),
+        );
+        let unused = |heading: &Heading| {
+            let hint = likely(&heading.text, self.sheet)
+                .filter(|&field| !heading.is_mapped && !self.has(field));
+            quoted(&heading.text)
+                + &hint.map_or(String::new(), |field| {
+                    format!(" (did you mean {}?)", self.sheet.key(field))
+                })
+        };
+        let unused: Vec<String> = self.unused.iter().map(unused).collect();
+        if !unused.is_empty() {
+            self.warn(format!("columns not used: {}", unused.join(", ")));
         }
-        Ok(Some(window))
     }
 }

@@ -1,22 +1,22 @@
 //! Clock readings as people and spreadsheets write them.
 
+use std::sync::LazyLock;
+
+use regex_lite::{Captures, Regex};
+
+use super::cells::Cell;
 use crate::domain::time::Time;
 
 pub(super) const DAY_S: f64 = 86_400.0;
 
-/// `8:00`, `8:00:30`, `8:00 AM`, `8pm`, `8h30`, and a time on the day that Excel counts from.
+/// `8:00`, `8:00:30`, `8:00 AM`, `8pm`, `8h30`.
 pub(super) fn parse_clock(text: &str) -> Option<f64> {
     let text = text
         .trim_start_matches('\'')
         .to_lowercase()
         .replace(".m.", "m")
         .replace("uhr", "");
-    let epoch = ["1899-12-30", "1899-12-31", "1900-01-00"]
-        .iter()
-        .find_map(|date| text.strip_prefix(date));
-    let text = epoch
-        .map_or(text.as_str(), |time| time.trim_start_matches('t'))
-        .trim();
+    let text = text.trim();
     let half = [("am", 0.0), ("pm", DAY_S / 2.0)]
         .into_iter()
         .find_map(|(suffix, offset)| Some((text.strip_suffix(suffix)?.trim(), offset)));
@@ -49,12 +49,74 @@ pub(super) fn from_days(days: f64) -> f64 {
     }
 }
 
-/// The two ends of `8:00-12:00`.
-pub(super) fn split_window(text: &str) -> Option<(&str, &str)> {
-    ["–", "—", " to ", "..", "-"]
-        .iter()
-        .find_map(|dash| text.split_once(dash))
-        .map(|(opens, closes)| (opens.trim(), closes.trim()))
+/// A date as written. Day and month may be either way round in `01/02/2026`, so it has a day number for each reading.
+pub(super) type Date = [i64; 2];
+
+fn day_number(year: i64, month: i64, day: i64) -> i64 {
+    let (year, month) = (
+        if year < 100 { year + 2000 } else { year } - i64::from(month < 3),
+        (month + 9) % 12,
+    );
+    // As in a workbook, 30 December 1899 is day 0.
+    365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day - 693_900
+}
+
+/// Takes every date and any time zone out of a text, and returns the dates.
+pub(super) fn take_dates(text: &str) -> (String, Vec<Date>) {
+    static DATE: LazyLock<Regex> = LazyLock::new(|| {
+        let month = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?";
+        let forms = format!(
+            r"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?)|(\d\d?)(?:/(\d\d?)/|\.(\d\d?)\.)(\d{{4}}|\d\d\b)|(\d\d?)-(\d\d?)-(\d{{4}})|(\d\d?)\.?[ -]{month}[ -](\d{{4}}|\d\d )|{month} (\d\d?),? (\d{{4}})"
+        );
+        Regex::new(&format!(
+            r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?\b(?:{forms})(?:t|,)?"
+        ))
+        .expect("a valid pattern")
+    });
+    static ZONE: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(:\d\d:\d\d)(?:\.\d+)?(?:z|\+\d\d:?\d\d)?").expect("a valid pattern")
+    });
+    let (text, mut dates) = (text.to_lowercase(), Vec::new());
+    let rest = DATE.replace_all(&text, |found: &Captures| {
+        let parts: Vec<&str> = found
+            .iter()
+            .skip(1)
+            .flatten()
+            .map(|part| part.as_str().trim())
+            .collect();
+        let number = |part: &str| {
+            part.parse().unwrap_or_else(|_| {
+                "janfebmaraprmayjunjulaugsepoctnovdec"
+                    .find(part)
+                    .map_or(0, |at| at as i64 / 3 + 1)
+            })
+        };
+        let [first, second, third] = [0, 1, 2].map(|index| number(parts[index]));
+        let (day_first, month_first) = (
+            day_number(third, second, first),
+            day_number(third, first, second),
+        );
+        dates.push(match parts[..] {
+            [year, ..] if year.len() == 4 => [day_number(first, second, third); 2],
+            [month, ..] if month.parse::<u8>().is_err() => [month_first; 2],
+            [_, month, _] if month.parse::<u8>().is_err() => [day_first; 2],
+            _ => [day_first, month_first],
+        });
+        " "
+    });
+    // A workbook writes a time without a date on the day that it counts from.
+    dates.retain(|date| date[0] > 2);
+    (ZONE.replace_all(&rest, "$1").trim().to_owned(), dates)
+}
+
+pub(super) fn looks_like_time(cell: &Cell) -> bool {
+    static CLOCK: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"^\d\d?(:\d\d|h\d\d| ?[ap]m\b)").expect("a valid pattern"));
+    match cell {
+        Cell::Days(days) => days.fract() != 0.0,
+        Cell::Text(text) => CLOCK.is_match(&take_dates(text).0),
+        _ => false,
+    }
 }
 
 #[cfg(test)]
@@ -79,6 +141,30 @@ mod tests {
         for text in ["8", "8:61", "14:00 PM", "noon", "2026-01-05 08:00", "-1:00"] {
             assert_eq!(parse_clock(text), None, "{text}");
         }
+    }
+
+    #[test]
+    fn date_forms() {
+        for text in [
+            "2026-12-21 8:00",
+            "2026-12-21T8:00",
+            "21.12.2026 8:00",
+            "12/21/26 8:00",
+            "21-12-2026 8:00",
+            "Mon, 21 Dec 2026 8:00",
+            "December 21, 2026 8:00",
+            "21-Dec-26 8:00",
+        ] {
+            let (rest, dates) = take_dates(text);
+            assert!(
+                rest == "8:00" && dates[0].contains(&46_377),
+                "{text}: {rest} {dates:?}"
+            );
+        }
+        assert_eq!(
+            take_dates("8.00-12.00 / 14-17"),
+            ("8.00-12.00 / 14-17".into(), Vec::new())
+        );
     }
 
     #[test]
