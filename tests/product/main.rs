@@ -9,6 +9,7 @@ mod day;
 mod device;
 mod energy;
 mod experiments;
+mod exports;
 mod extremes;
 mod field_files;
 mod firmware;
