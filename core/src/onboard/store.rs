@@ -56,6 +56,9 @@ impl<F: NorFlash> nonblocking::NorFlash for Blocking<F> {
 
 type Caches = Cache<ArrayPageStates<SECTORS>, ArrayPagePointers<SECTORS>, Uncached, ()>;
 
+/// Is given a record and its number, and says whether to go on.
+type Taker<'t> = &'t mut dyn FnMut(usize, &[u8]) -> Result<bool, Refusal>;
+
 pub(crate) struct Store<F: NorFlash> {
     ring: QueueStorage<Blocking<F>, Caches>,
     /// Bytes since the start of the load that is being sent, or else of the day's.
@@ -131,10 +134,7 @@ impl<F: NorFlash> Store<F> {
 
     /// Gives each record and its number, until `take` returns false.
     #[inline(never)]
-    fn scan(
-        &mut self,
-        take: &mut dyn FnMut(usize, &[u8]) -> Result<bool, Refusal>,
-    ) -> Result<(), Refusal> {
+    fn scan(&mut self, take: Taker) -> Result<(), Refusal> {
         let mut buffer = [0; LINE];
         block_on(async {
             let (mut records, mut number) = (self.ring.iter().await.map_err(failed)?, 0);

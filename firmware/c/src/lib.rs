@@ -55,7 +55,6 @@ unsafe fn words<'b>(buffer: *mut c_void, bytes: usize) -> Option<&'b mut [MaybeU
 /// No input leads here. If a fault in the library does, the program's `abort` ends it.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    
     unsafe extern "C" {
         safe fn abort() -> !;
     }

@@ -34,13 +34,16 @@ struct Row<'r> {
     note: String,
 }
 
+/// A row's cells, and its route if it has one.
+type Line<'p> = (Option<&'p Route>, Vec<String>);
+
 /// A row for each departure, stop, break and return, then one for each unserved client.
 /// The header comes first, and each row with its route. Users' text has been through `guard`.
 pub(super) fn rows<'p>(
     problem: &Problem,
     plan: &'p Plan,
     guard: fn(&str) -> String,
-) -> (Vec<String>, Vec<(Option<&'p Route>, Vec<String>)>) {
+) -> (Vec<String>, Vec<Line<'p>>) {
     let driven = (plan.routes.iter().zip(problem.trips(&plan.routes)))
         .flat_map(|(route, trip)| route_rows(problem, route, trip));
     let left_out = plan.unserved.iter().map(|entry| unserved(problem, entry));

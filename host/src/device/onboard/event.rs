@@ -196,7 +196,7 @@ impl Event {
             .chunks(ROADS_PER_LINE)
             .zip(seconds.chunks(ROADS_PER_LINE))
             .zip((0..).step_by(ROADS_PER_LINE));
-        let item = |((metres, seconds), i): ((&[Option<f64>], &[Option<f64>]), u16)| {
+        let item = |((metres, seconds), i): ((&[_], &[_]), u16)| {
             let mut roads = Roads::default();
             (roads.i, roads.m, roads.s) = (
                 i,
