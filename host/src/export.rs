@@ -20,6 +20,7 @@ impl Plan {
             &*self.problem_of_the_day(problem)?,
             self,
             &[problem.assumptions(), &problem.assumed_presets()].concat(),
+            None,
         )
     }
 
@@ -42,8 +43,11 @@ impl Plan {
     }
 
     /// `problem` with a replanned day's new clients. The writers rely on every id and figure, so both are checked here.
-    fn problem_of_the_day<'p>(&self, problem: &'p Problem) -> Result<Cow<'p, Problem>> {
-        let merged = with_day(problem, self.day.as_ref())?;
+    pub(crate) fn problem_of_the_day<'p>(&self, problem: &'p Problem) -> Result<Cow<'p, Problem>> {
+        let merged = match problem.on_roads_of(self)? {
+            Cow::Borrowed(problem) => with_day(problem, self.day.as_ref())?,
+            Cow::Owned(problem) => Cow::Owned(with_day(&problem, self.day.as_ref())?.into_owned()),
+        };
         if let Some(fault) = check_merged(&merged, self).broken.first() {
             refuse!(
                 "the plan does not fit {}: {fault}; `check` lists every fault",

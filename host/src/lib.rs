@@ -39,6 +39,7 @@ mod jobs;
 mod problem;
 mod replan;
 mod report;
+mod router;
 mod solve;
 mod statistics;
 mod study;

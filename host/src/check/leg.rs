@@ -67,6 +67,7 @@ impl Drive<'_> {
             breaks: _,
             // Each is a drive of its own.
             parts: _,
+            geometry: _,
         }) = stated
         else {
             return found;

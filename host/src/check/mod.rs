@@ -55,7 +55,8 @@ pub struct Verdict {
 /// # Errors
 /// If a replanned day's new clients or travel do not make a valid problem.
 pub fn check(problem: &Problem, plan: &Plan) -> Result<Verdict> {
-    Ok(check_merged(&*with_day(problem, plan.day.as_ref())?, plan))
+    let problem = problem.on_roads_of(plan)?;
+    Ok(check_merged(&*with_day(&problem, plan.day.as_ref())?, plan))
 }
 
 /// `problem` already has the day's new clients and travel.
@@ -71,6 +72,7 @@ pub(crate) fn check_merged(problem: &Problem, plan: &Plan) -> Verdict {
         unserved,
         day,
         search: _,
+        roads: _,
     } = plan;
     let cancelled = match day {
         Some(DayRecord {

@@ -3,6 +3,8 @@
 //! A plan that is read needs only its decisions: depot, vehicle type and the order of stops.
 //! A figure that it leaves out is NaN.
 
+use std::sync::Arc;
+
 use greenhaul_core::limits;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::bounds::{at_most, current_version, version};
 use super::day::{DayRecord, Goods, Part};
 use super::fleet::Amounts;
-use super::problem::{Meta, is_default};
+use super::problem::{Matrix, Meta, is_default};
 
 fn unstated() -> f64 {
     f64::NAN
@@ -43,6 +45,17 @@ pub struct Plan {
     pub(crate) day: Option<DayRecord>,
     /// How to repeat the search.
     pub search: SearchRecord,
+    pub(crate) roads: Option<Arc<RoadTable>>,
+}
+
+/// The matrix that a router gave, so that the plan can be checked and replanned without it.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(rename = "Roads")]
+pub(crate) struct RoadTable {
+    /// `[lon, lat]` of the depots, and then of the clients.
+    pub sites: Vec<[f64; 2]>,
+    pub distances_m: Matrix,
+    pub durations_s: Matrix,
 }
 
 // A `Plan` as it is written. It differs in that `open_depots` may be absent.
@@ -79,6 +92,9 @@ struct PlanFile {
     /// How to repeat the search.
     #[serde(default)]
     search: SearchRecord,
+    /// With a router: its matrix. It counts unless the problem has one of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    roads: Option<Arc<RoadTable>>,
 }
 
 impl From<PlanFile> for Plan {
@@ -101,6 +117,7 @@ impl From<PlanFile> for Plan {
             unserved: file.unserved,
             day: file.day,
             search: file.search,
+            roads: file.roads,
         }
     }
 }
@@ -118,6 +135,7 @@ impl From<Plan> for PlanFile {
             unserved: plan.unserved,
             day: plan.day,
             search: plan.search,
+            roads: plan.roads,
         }
     }
 }
@@ -490,6 +508,9 @@ pub struct Leg {
     /// With zones: the corners, both ends included.
     #[serde(skip_serializing_if = "is_default")]
     pub path: Option<Vec<[f64; 2]>>,
+    /// From a router: the streets as `[lon, lat]`, both ends included.
+    #[serde(skip_serializing_if = "is_default")]
+    pub geometry: Option<Vec<[f64; 2]>>,
     /// With zones: one for each stretch of the path.
     #[serde(skip_serializing_if = "is_default")]
     pub speeds_kmh: Option<Vec<f64>>,

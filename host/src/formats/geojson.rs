@@ -79,7 +79,10 @@ pub(crate) fn write(problem: &Problem, plan: &Plan) -> Result<String> {
         let depot = problem.position(problem.depot_index[&route.depot]);
         let mut points = vec![depot];
         for (index, leg) in route.legs.iter().enumerate() {
-            points.extend(leg.waypoints().filter_map(|waypoint| waypoint.at.point));
+            match leg.geometry.as_deref() {
+                Some([_, streets @ .., _]) => points.extend(streets),
+                _ => points.extend(leg.waypoints().filter_map(|waypoint| waypoint.at.point)),
+            }
             points.extend(route.stops.get(index).map(|stop| at(&stop.client)));
         }
         points.push(

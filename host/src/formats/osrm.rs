@@ -8,13 +8,16 @@ use serde::Deserialize;
 use super::{files, json};
 use crate::domain::problem::{Matrix, ProblemFile, Travel};
 use crate::error::{Error, Result, refuse};
-use crate::words::{number, quoted, some_of};
+use crate::words::{count, number, quoted, some_of};
 
 /// A point moved further than this to reach a road is worth a warning.
-const FAR_KM: f64 = 1.0;
+pub(crate) const FAR_KM: f64 = 1.0;
 /// A cell further below zero than this is no slip within one street.
 const LOWEST_M: f64 = -1000.0;
 const LOWEST_S: f64 = -120.0;
+/// What the ways from two sites to their roads may take off a leg.
+const SLACK_M: f64 = 1000.0;
+const FASTEST_KMH: f64 = 400.0;
 
 #[derive(Deserialize)]
 struct Table {
@@ -26,6 +29,10 @@ struct Table {
     distances: Option<Matrix>,
     #[serde(default)]
     sources: Vec<Waypoint>,
+    #[serde(default)]
+    destinations: Vec<Waypoint>,
+    #[serde(default)]
+    fallback_speed_cells: Vec<[usize; 2]>,
 }
 
 #[derive(Deserialize)]
@@ -88,9 +95,32 @@ pub(crate) fn read(path: &Path, file: &ProblemFile, warnings: &mut Vec<String>) 
         };
         let mut distances = checked("distances", table.distances)?;
         let mut durations = checked("durations", table.durations)?;
-        let mut mended = mend(file, &mut distances, LOWEST_M, "m")?;
-        mended.extend(mend(file, &mut durations, LOWEST_S, "s")?);
-        let far = far_from_roads(file, &table.sources)?;
+        let ids: Vec<&String> = sites(file).map(|(id, _)| id).collect();
+        let mut doubts = Vec::from_iter(mend_negatives(&ids, [&mut distances, &mut durations])?);
+        let far = far_from_roads(file, &table.sources, "row")?;
+        far_from_roads(file, &table.destinations, "column")?;
+        require_no_shortcuts(file, &distances, &table.sources)?;
+        let [metres, seconds] =
+            [&distances, &durations].map(|rows| rows.iter().flatten().flatten().sum::<f64>());
+        if seconds > 0.0 && 3.6 * metres / seconds > FASTEST_KMH {
+            refuse!(
+                "its mean speed is {} km/h, so the durations seem to be in minutes or hours; give them in seconds",
+                number(3.6 * metres / seconds, 0)
+            );
+        }
+        doubts.extend((!far.is_empty()).then(|| {
+            format!(
+                "far from where OSRM found a road: {}; check the positions",
+                some_of(&far)
+            )
+        }));
+        let guesses = table.fallback_speed_cells.len();
+        doubts.extend((guesses > 0).then(|| {
+            format!(
+                "OSRM found no road for {}, and guessed from a straight line",
+                count(guesses, "leg")
+            )
+        }));
         // A table knows nothing of the time of day, so the problem's profile stays.
         let speed_profile = file
             .travel
@@ -102,34 +132,40 @@ pub(crate) fn read(path: &Path, file: &ProblemFile, warnings: &mut Vec<String>) 
                 speed_profile,
                 ..Travel::matrix(distances, durations)
             },
-            mended,
-            far,
+            doubts,
         ))
     };
-    let (travel, mended, far) = read().map_err(|error: Error| error.within(path.display()))?;
-    warnings.extend((!mended.is_empty()).then(|| {
-        format!(
-            "{}: below zero, and read as 0: {}; OSRM can answer so for points on one street",
-            path.display(),
-            some_of(&mended)
-        )
-    }));
-    warnings.extend((!far.is_empty()).then(|| {
-        format!(
-            "{}: far from where OSRM found a road: {}; check the positions",
-            path.display(),
-            some_of(&far)
-        )
-    }));
+    let (travel, doubts) = read().map_err(|error: Error| error.within(path.display()))?;
+    warnings.extend(
+        doubts
+            .iter()
+            .map(|doubt| format!("{}: {doubt}", path.display())),
+    );
     Ok(travel)
 }
 
-/// Lifts cells that are a little below zero, and lists those that are more than rounding.
-fn mend(file: &ProblemFile, rows: &mut Matrix, lowest: f64, unit: &str) -> Result<Vec<String>> {
-    let ids: Vec<&String> = sites(file).map(|(id, _)| id).collect();
+/// Lifts the distances and durations that are a little below zero. Returns a warning if that is more than rounding.
+pub(crate) fn mend_negatives(
+    ids: &[&String],
+    [distances_m, durations_s]: [&mut Matrix; 2],
+) -> Result<Option<String>> {
+    let mended = [
+        mend(ids, distances_m, LOWEST_M, "m")?,
+        mend(ids, durations_s, LOWEST_S, "s")?,
+    ]
+    .concat();
+    Ok((!mended.is_empty()).then(|| {
+        format!(
+            "below zero, and read as 0: {}; OSRM can answer so for points on one street",
+            some_of(&mended)
+        )
+    }))
+}
+
+fn mend(ids: &[&String], rows: &mut Matrix, lowest: f64, unit: &str) -> Result<Vec<String>> {
     let mut mended = Vec::new();
-    for (row, from) in rows.iter_mut().zip(&ids) {
-        for (cell, to) in row.iter_mut().zip(&ids) {
+    for (row, from) in rows.iter_mut().zip(ids) {
+        for (cell, to) in row.iter_mut().zip(ids) {
             let Some(value) = cell.filter(|&value| value < 0.0) else {
                 continue;
             };
@@ -147,24 +183,89 @@ fn mend(file: &ProblemFile, rows: &mut Matrix, lowest: f64, unit: &str) -> Resul
     Ok(mended)
 }
 
-/// Refuses a table whose rows are plainly for other points.
-fn far_from_roads(file: &ProblemFile, sources: &[Waypoint]) -> Result<Vec<String>> {
+fn direct_m(from: [f64; 2], to: [f64; 2]) -> f64 {
     let mut globe = Straight::at(1.0);
     globe.geographic = true;
+    globe.leg(from, to).metres
+}
+
+/// No road is shorter than the straight line, so a table with many such is in km or in another order.
+fn require_no_shortcuts(
+    file: &ProblemFile,
+    distances_m: &Matrix,
+    sources: &[Waypoint],
+) -> Result<()> {
+    let on_road = |(index, (id, point)): (usize, (_, Option<_>))| {
+        Some((
+            id,
+            sources
+                .get(index)
+                .and_then(|source| source.location)
+                .or(point)?,
+        ))
+    };
+    let Some(sites) = sites(file)
+        .enumerate()
+        .map(on_road)
+        .collect::<Option<Vec<_>>>()
+    else {
+        return Ok(());
+    };
+    for (&(id, from), row) in sites.iter().zip(distances_m) {
+        let legs = || {
+            sites
+                .iter()
+                .zip(row)
+                .filter_map(|(&(to_id, to), &metres)| Some((to_id, metres?, direct_m(from, to))))
+        };
+        let is_in_km = |&(_, metres, direct_m): &(_, f64, f64)| {
+            metres > 0.0 && direct_m > 200.0 && metres < direct_m / 100.0
+        };
+        let is_short =
+            |leg: &(_, f64, f64)| is_in_km(leg) || (leg.1 > 0.0 && leg.1 < 0.9 * leg.2 - SLACK_M);
+        if let Some(leg @ (to_id, metres, direct_m)) = legs().find(is_short)
+            && 10 * legs().filter(is_short).count() >= legs().count()
+        {
+            let fix = if is_in_km(&leg) {
+                "the distances seem to be in km; give them in metres"
+            } else {
+                "the rows seem to be in another order; ask for depots first, then clients, as `greenhaul convert --coordinates` prints them"
+            };
+            refuse!(
+                "{} to {} is {metres} m by road, but {} m in a straight line; {fix}",
+                quoted(id),
+                quoted(to_id),
+                number(direct_m, 0)
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a table whose rows or columns are plainly for other points.
+fn far_from_roads(file: &ProblemFile, sources: &[Waypoint], kind: &str) -> Result<Vec<String>> {
     let mut far = Vec::new();
     for (row, ((id, point), source)) in sites(file).zip(sources).enumerate() {
         let Some(km) = point
             .zip(source.location)
-            .map(|(point, road)| globe.leg(point, road).metres / 1000.0)
+            .map(|(point, road)| direct_m(point, road) / 1000.0)
         else {
             continue;
         };
+        let is_anothers = |snapped_m: f64| {
+            let fits = |point| {
+                source
+                    .location
+                    .is_some_and(|road| (direct_m(point, road) - snapped_m).abs() < 10.0)
+            };
+            km * 1000.0 > snapped_m + 50.0 && sites(file).filter_map(|(_, point)| point).any(fits)
+        };
         if source
             .distance
-            .is_some_and(|snapped| km > snapped / 1000.0 + FAR_KM)
+            .is_some_and(|snapped| km > snapped / 1000.0 + FAR_KM || is_anothers(snapped))
         {
             refuse!(
-                "row {row} is for a point {} km from {}; OSRM must be given lon,lat for depots first, then clients, as `greenhaul convert --coordinates` prints them",
+                "{kind} {row} is for a point {} km from {}; OSRM must be given lon,lat for depots first, then clients, as `greenhaul convert --coordinates` prints them",
                 number(km, 1),
                 quoted(id)
             );

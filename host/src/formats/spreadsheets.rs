@@ -32,6 +32,8 @@ pub struct Spreadsheets {
     pub columns: Vec<(String, String)>,
     /// Of CSV files, such as `windows-1250` (detected).
     pub encoding: Option<String>,
+    /// The sheets and settings that are in memory, and not on the disk.
+    pub(crate) held: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl Spreadsheets {
@@ -47,6 +49,7 @@ impl Spreadsheets {
             tabs: Vec::new(),
             columns: Vec::new(),
             encoding: None,
+            held: Vec::new(),
         }
     }
 
@@ -74,7 +77,9 @@ impl Spreadsheets {
             has_matrix: self.matrix.is_some(),
         };
         let (settings, kept) = self.settings()?;
-        let mut file = kept.reader(notes)?.problem(&sources, settings)?;
+        let mut reader = kept.reader(notes)?;
+        reader.held = &self.held;
+        let mut file = reader.problem(&sources, settings)?;
         if let Some(path) = &self.matrix {
             file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
         }
@@ -111,9 +116,15 @@ impl Spreadsheets {
     /// The settings' problem, and how to read the sheets. What is given here wins over what they keep.
     fn settings(&self) -> Result<(ProblemFile, Habits)> {
         let (file, mut habits) = match &self.settings {
-            Some(path) => files::decode(&files::read(path)?)
-                .and_then(|text| parse_settings(&text))
-                .map_err(|error| error.within(path.display()))?,
+            Some(path) => files::decode(
+                &self
+                    .held
+                    .iter()
+                    .find(|(name, _)| name == path)
+                    .map_or_else(|| files::read(path), |(_, bytes)| Ok(bytes.clone()))?,
+            )
+            .and_then(|text| parse_settings(&text))
+            .map_err(|error| error.within(path.display()))?,
             None => (ProblemFile::new(), Habits::default()),
         };
         habits.columns.retain(|(field, _)| {

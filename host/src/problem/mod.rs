@@ -10,6 +10,7 @@ mod indexed;
 mod lower;
 mod plausibility;
 pub(crate) mod rules;
+pub(crate) mod streets;
 pub(crate) mod trips;
 mod validate;
 

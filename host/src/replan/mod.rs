@@ -71,7 +71,13 @@ pub(crate) fn replan_watched(
         began: settings.began.or(Some(std::time::Instant::now())),
         ..settings.clone()
     };
-    Replanning::new(problem, plan, state, settings.change_cost)?.search(&settings, watch)
+    Replanning::new(
+        &*problem.on_roads_of(plan)?,
+        plan,
+        state,
+        settings.change_cost,
+    )?
+    .search(&settings, watch)
 }
 
 impl Replanning<'_> {
@@ -163,13 +169,15 @@ impl Replanning<'_> {
         crate::solve::verified(&self.problem, self.dated(plan))
     }
 
-    fn dated(&self, plan: Plan) -> Plan {
+    fn dated(&self, mut plan: Plan) -> Plan {
+        crate::problem::streets::keep(&self.problem, self.given, &mut plan);
         let day = DayRecord {
             changes: changes::describe(self, &plan),
             ..self.record.clone()
         };
         Plan {
             day: Some(day),
+            roads: self.given.roads.clone(),
             ..plan
         }
     }

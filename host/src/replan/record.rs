@@ -126,7 +126,16 @@ pub(super) fn extended(
             cancelled.contains(&change.id),
         ) {
             (Some(old), _) => {
-                let new = with_change(old, change).map_err(|error| error.within(place))?;
+                let new = with_change(old, change).map_err(|error| error.within(&place))?;
+                if plan.roads.is_some()
+                    && (new.lat, new.lon) != (old.lat, old.lon)
+                    && travel.is_none()
+                    && shared_travel.is_none()
+                {
+                    refuse!(
+                        "{place} has moved, and the plan's roads do not lead there; name a --router, or give new travel"
+                    );
+                }
                 day.changed_clients
                     .splice(index..(index + 1).min(day.changed_clients.len()), [new]);
             }

@@ -4,6 +4,7 @@ use greenhaul_core::{Point, Travel};
 use serde_json::{Value, json};
 
 use super::scale::round_step;
+use super::tiles::Tiles;
 use crate::domain::plan::{Leg, Plan, Route};
 use crate::problem::trips::Trip;
 use crate::problem::{Coordinates, Problem};
@@ -62,6 +63,17 @@ impl Projection {
         ]
     }
 
+    /// The longitude and latitude of the top left and of the bottom right.
+    fn corners(&self) -> [Point; 2] {
+        [[0.0, 0.0], [WIDTH, self.height]].map(|[x, y]| {
+            [
+                self.meridian.unwrap_or(0.0)
+                    + (self.centre[0] + (x - WIDTH / 2.0) / self.scale) / self.km[0],
+                (self.centre[1] + ((self.height - 20.0) / 2.0 - y) / self.scale) / self.km[1],
+            ]
+        })
+    }
+
     fn at(&self, point: Point) -> Point {
         let [x, y] = self.flat(point);
         [
@@ -72,7 +84,7 @@ impl Projection {
     }
 }
 
-/// The true path with zones, and straight lines otherwise.
+/// The streets from a router, the true path with zones, and straight lines otherwise.
 fn corners(problem: &Problem, route: &Route, trip: &Trip) -> Vec<Point> {
     let depot = problem.position(problem.depot_index[&route.depot]);
     let ends = route
@@ -83,8 +95,9 @@ fn corners(problem: &Problem, route: &Route, trip: &Trip) -> Vec<Point> {
         .chain([trip.end.map(|end| problem.position(end))]);
     let corners = |(leg, end): (&Leg, Option<Point>)| {
         let waypoints = leg.waypoints().filter_map(|waypoint| waypoint.at.point);
-        leg.path
+        leg.geometry
             .clone()
+            .or_else(|| leg.path.clone())
             .unwrap_or_else(|| waypoints.chain(end).collect())
     };
     [depot]
@@ -94,7 +107,7 @@ fn corners(problem: &Problem, route: &Route, trip: &Trip) -> Vec<Point> {
 }
 
 /// `None` without coordinates.
-pub(super) fn view(problem: &Problem, plan: &Plan) -> Option<Value> {
+pub(super) fn view(problem: &Problem, plan: &Plan, tiles: Option<&Tiles>) -> Option<Value> {
     if problem.coordinates == Coordinates::Missing {
         return None;
     }
@@ -135,6 +148,7 @@ pub(super) fn view(problem: &Problem, plan: &Plan) -> Option<Value> {
         let id = problem.site_id(site);
         json!({"id": id, "at": map.at(problem.position(site)), "open": plan.open_depots.iter().any(|open| open == id)})
     };
+    let tiles = tiles.filter(|_| problem.coordinates == Coordinates::Geographic);
     let bar_km = round_step(WIDTH / 10.0 / map.scale);
     Some(json!({
         "height": map.height,
@@ -142,6 +156,8 @@ pub(super) fn view(problem: &Problem, plan: &Plan) -> Option<Value> {
         "outside": outside,
         "labelled": problem.depots.len() <= 25,
         "by_road": matches!(problem.core().travel, Travel::Matrix { .. }),
+        "has_streets": plan.routes.iter().flat_map(|route| &route.legs).any(|leg| leg.geometry.is_some()),
+        "tiles": tiles.map(|tiles| tiles.view(map.corners(), |point| map.at(point))),
         "zones": zones.iter().map(zone).collect::<Vec<_>>(),
         "routes": plan.routes.iter().zip(&paths).map(route).collect::<Vec<_>>(),
         "depots": (0..problem.depots.len()).map(depot).collect::<Vec<_>>(),

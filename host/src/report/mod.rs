@@ -7,6 +7,8 @@ mod plan;
 mod route;
 mod scale;
 mod template;
+mod tiles;
 
 pub(crate) use charts::study_page;
 pub(crate) use plan::plan_page;
+pub(crate) use tiles::Tiles;

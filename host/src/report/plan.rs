@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::axis::Axis;
 use super::scale::percent;
 use super::template::render;
-use super::{map, route};
+use super::{Tiles, map, route};
 use crate::domain::plan::Plan;
 use crate::error::Result;
 use crate::problem::Problem;
@@ -38,7 +38,12 @@ fn bars<'n>(parts: impl Iterator<Item = (&'n str, f64)> + Clone, decimals: usize
     parts.filter(|&(_, amount)| amount > 0.0).map(bar).collect()
 }
 
-pub(crate) fn plan_page(problem: &Problem, plan: &Plan, defaults: &[String]) -> Result<String> {
+pub(crate) fn plan_page(
+    problem: &Problem,
+    plan: &Plan,
+    defaults: &[String],
+    tiles: Option<&Tiles>,
+) -> Result<String> {
     let axis = Axis::over(&plan.routes);
     let mut emitted: BTreeMap<&str, f64> = BTreeMap::new();
     for route in &plan.routes {
@@ -62,7 +67,7 @@ pub(crate) fn plan_page(problem: &Problem, plan: &Plan, defaults: &[String]) -> 
         "intensity": (tonne_km > 0.0).then(|| number(totals.co2_kg * 1000.0 / tonne_km, 0)),
         "costs": bars(COST_NAMES.into_iter().zip(plan.cost.parts()), 2),
         "emissions": bars(emitted.iter().map(|(&name, &kg)| (name, kg)), 1),
-        "map": map::view(problem, plan),
+        "map": map::view(problem, plan, tiles), "image_origin": tiles.map(Tiles::origin),
         "ticks": axis.ticks(),
         "routes": plan.routes.iter().zip(&trips).map(|(own, trip)| route::view(problem, own, trip, &axis)).collect::<Vec<_>>(),
         "trucks": days(&plan.routes).len(), "short": problem.is_short(plan),

@@ -206,6 +206,7 @@ pub(crate) fn summed(
         },
     };
     Plan {
+        roads: None,
         version: VERSION,
         meta: problem.file.meta.clone(),
         cost,

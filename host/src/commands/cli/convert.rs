@@ -61,7 +61,7 @@ impl Convert {
                 self.pickups,
                 self.input.options.rounding,
             )?,
-            _ => self.input.read_listing_defaults()?,
+            _ => self.input.read_listing_defaults(None)?,
         };
         let text = if self.coordinates {
             osrm::coordinates(&problem.file).map_err(|error| error.within(&problem.name))? + "\n"

@@ -10,20 +10,26 @@ use super::news::News;
 use super::outcome::Outcome;
 use super::output::Output;
 use super::search::{Budget, Method};
-use super::summary;
+use super::{roads, summary};
 use crate::check::check;
 use crate::commands::console::say;
 use crate::domain::plan::Plan;
-
 use crate::error::{Result, refuse};
-
 use crate::formats::{files, json};
-
 use crate::problem::day::updated;
 use crate::replan::Replanning;
 use crate::solve::settings::Settings;
 use crate::solve::solve_watched;
 use crate::words::printable;
+
+/// A time limit starts once a router has answered, or a slow one would leave the search nothing.
+fn after_router(began: Instant, options: &InputOptions) -> Instant {
+    if options.router.is_given() {
+        Instant::now()
+    } else {
+        began
+    }
+}
 
 #[derive(Args)]
 pub(super) struct Solve {
@@ -49,9 +55,12 @@ impl Solve {
             initial: self.initial.as_ref().map(Plan::read).transpose()?,
             ..self.budget.settings()
         };
-        let plan = self.method.run(settings, began, |settings, watch| {
-            solve_watched(&problem, settings, watch)
-        })?;
+        let plan = self.method.run(
+            settings,
+            after_router(began, &self.input.options),
+            |settings, watch| solve_watched(&problem, settings, watch),
+        )?;
+        let plan = self.input.add_roads(&problem, plan)?;
         let outcome = self.output.write(&problem, &plan, &defaults)?;
         // Leaving out optional clients is no flaw.
         Ok(if problem.is_short(&plan) {
@@ -82,7 +91,8 @@ impl Check {
         let (input, [path]) = self.options.take_problem(&self.files) else {
             refuse!("name a problem and a plan; with spreadsheets, only the plan");
         };
-        let (problem, plan) = (input.read_listing_defaults()?, Plan::read(path)?);
+        let plan = Plan::read(path);
+        let (problem, plan) = (input.read_listing_defaults(plan.as_ref().ok())?, plan?);
         let verdict = check(&problem, &plan).map_err(|error| error.within(path.display()))?;
         say(&if self.json {
             json::to_text(&verdict)
@@ -123,7 +133,8 @@ impl Day {
     pub fn run(
         &self,
         trace: &Option<PathBuf>,
-        replan: impl FnOnce(&Replanning, Settings) -> Result<Plan>,
+        began: Instant,
+        replan: impl FnOnce(&Replanning, Settings, Instant) -> Result<Plan>,
     ) -> Result<Outcome> {
         let (input, plan_file, state_file) = match self.options.take_problem(&self.files) {
             (input, [plan]) => (input, plan, None),
@@ -132,8 +143,15 @@ impl Day {
                 "name a problem, a plan and perhaps a state; with spreadsheets, leave out the problem"
             ),
         };
-        let ((problem, defaults), old) = (input.read()?, Plan::read(plan_file)?);
-        let state = self.news.state(state_file, &self.options, &problem, &old)?;
+        let old = Plan::read(plan_file);
+        let ((problem, defaults), old) = (input.read_for(old.as_ref().ok())?, old?);
+        let mut state = self.news.state(state_file, &self.options, &problem, &old)?;
+        roads::ask(
+            &self.options.router,
+            &problem,
+            "asking for new orders",
+            |router, watch| router.extend(&problem, &old, &mut state, watch),
+        )?;
         let mut inputs = input.files();
         inputs.retain(|&path| {
             Some(path)
@@ -152,7 +170,10 @@ impl Day {
             matrices_to_write: 2 * u32::from(self.updated_problem.is_some()),
             ..self.budget.settings()
         };
-        let plan = replan(&day, settings)?;
+        let plan = input.add_roads(
+            &day.problem,
+            replan(&day, settings, after_router(began, &self.options))?,
+        )?;
         warn(plan.warnings());
         let outcome = self.output.write(&day.problem, &plan, &defaults)?;
         self.updated_problem
@@ -175,10 +196,11 @@ pub(super) struct Replan {
 
 impl Replan {
     pub fn run(&self, began: Instant) -> Result<Outcome> {
-        self.day.run(&self.method.trace, |day, settings| {
-            self.method.run(settings, began, |settings, watch| {
-                day.search(settings, watch)
+        self.day
+            .run(&self.method.trace, began, |day, settings, began| {
+                self.method.run(settings, began, |settings, watch| {
+                    day.search(settings, watch)
+                })
             })
-        })
     }
 }

@@ -175,7 +175,8 @@ impl Device {
                 let (input, [plan]) = options.take_problem(files) else {
                     refuse!("name a problem and a plan; with spreadsheets, only the plan")
                 };
-                let (problem, plan) = (&input.read_listing_defaults()?, &Plan::read(plan)?);
+                let plan = &Plan::read(plan)?;
+                let problem = &input.read_listing_defaults(Some(plan))?;
                 let morning = Morning {
                     problem,
                     plan,
@@ -208,13 +209,16 @@ impl Device {
                 output.probe(&problem, &[], &input.files())?;
                 output.write(
                     &problem,
-                    &port.run(&settings, |session| {
-                        device::solve(session, &problem, &settings)
-                    })?,
+                    &input.add_roads(
+                        &problem,
+                        port.run(&settings, |session| {
+                            device::solve(session, &problem, &settings)
+                        })?,
+                    )?,
                     &defaults,
                 )
             }
-            Self::Replan { port, route, day } => day.run(&None, |day, settings| {
+            Self::Replan { port, route, day } => day.run(&None, began, |day, settings, began| {
                 let settings = Settings {
                     began: Some(began),
                     ..settings

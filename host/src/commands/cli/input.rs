@@ -4,13 +4,17 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::roads;
 use crate::commands::console::remark;
+use crate::domain::plan::Plan;
+use crate::domain::problem::Travel;
 use crate::error::{Result, refuse};
 use crate::formats::benchmark::RoundingRule;
 use crate::formats::sheet::{self, Notes};
 use crate::formats::spreadsheets::Spreadsheets;
 use crate::formats::{files, osrm};
 use crate::problem::Problem;
+use crate::router::RouterOptions;
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -59,6 +63,8 @@ pub(super) struct InputOptions {
     /// Override a benchmark file's rounding of lengths
     #[arg(long, value_enum, value_name = "RULE")]
     pub rounding: Option<RoundingRule>,
+    #[command(flatten)]
+    pub router: RouterOptions,
 }
 
 fn parse_column(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -159,23 +165,66 @@ impl Input {
 
     /// The problem, and the defaults that were assumed. Prints any warnings.
     pub fn read(&self) -> Result<(Problem, Vec<String>)> {
-        let mut notes = Notes::default();
-        let problem = self.read_noting(&mut notes);
+        self.read_for(None)
+    }
+
+    /// As [`Self::read`], and on the roads that a plan carries, if it does.
+    pub fn read_for(&self, plan: Option<&Plan>) -> Result<(Problem, Vec<String>)> {
+        let is_off_roads =
+            plan.is_some_and(|plan| plan.roads.is_none() && plan.states_every_figure());
+        let (mut notes, plan) = (Notes::default(), plan.filter(|plan| plan.roads.is_some()));
+        let problem =
+            self.read_noting(plan.is_some() || self.options.router.is_given(), &mut notes);
         // They often explain an error, too.
         warn(&notes.warnings);
-        let problem = problem?;
+        let mut problem = problem?;
         warn(problem.warnings());
-        Ok((problem, notes.defaults))
+        if let Some(plan) = plan {
+            problem = problem.on_roads_of(plan)?.into_owned();
+        } else if !problem.has_matrix() {
+            let routed = roads::ask(
+                &self.options.router,
+                &problem,
+                "asking for distances",
+                |router, watch| router.connect(&problem, watch),
+            )?;
+            if is_off_roads && routed.is_some() {
+                warn(&["the plan was made without a router, so its figures will not fit; leave --router out, or first time it on the roads with `solve --router … --initial PLAN`".into()]);
+            }
+            problem = routed.unwrap_or(problem);
+        } else if self.options.router.is_given() {
+            warn(&["the problem has a matrix, so the router gives only the streets and any new orders' rows".into()]);
+        }
+        let defaults = problem.assumptions().to_vec();
+        Ok((problem, defaults))
     }
 
     /// For commands whose standard output has no place for the defaults.
-    pub fn read_listing_defaults(&self) -> Result<Problem> {
-        let (problem, defaults) = self.read()?;
+    pub fn read_listing_defaults(&self, plan: Option<&Plan>) -> Result<Problem> {
+        let (problem, defaults) = self.read_for(plan)?;
         list_defaults(&problem, &defaults);
         Ok(problem)
     }
 
-    fn read_noting(&self, notes: &mut Notes) -> Result<Problem> {
+    /// With a router, gives a plan its streets, and a morning's plan its matrix.
+    pub fn add_roads(&self, problem: &Problem, mut plan: Plan) -> Result<Plan> {
+        roads::ask(
+            &self.options.router,
+            problem,
+            "asking for streets",
+            |router, watch| {
+                router.draw(problem, &mut plan, watch);
+                if plan.day.is_none() {
+                    plan.roads = problem.road_table();
+                }
+                Ok(())
+            },
+        )?;
+        Ok(plan)
+    }
+
+    /// If it `has_roads`, a matrix will replace its travel, so it needs none.
+    fn read_noting(&self, has_roads: bool, notes: &mut Notes) -> Result<Problem> {
         let Some(path) = self.problem.as_ref().or(self.options.clients.as_ref()) else {
             refuse!(
                 "name a problem file or a spreadsheet, or spreadsheets with --clients and --depots"
@@ -202,6 +251,10 @@ impl Input {
         }
         if let Some(path) = &self.options.matrix {
             file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
+        }
+        if has_roads {
+            file.travel
+                .get_or_insert_with(|| Travel::straight(40.0).into());
         }
         Problem::new(&files::joint_name(self.files()), file)
     }

@@ -7,6 +7,7 @@ mod input;
 mod news;
 mod outcome;
 mod output;
+mod roads;
 mod search;
 mod summary;
 mod trace;
@@ -39,6 +40,10 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one, at the start of a run"
+)]
 enum Command {
     /// Plan a day from a problem file, a benchmark file or spreadsheets
     Solve(days::Solve),
@@ -95,7 +100,7 @@ fn study(args: &Study) -> Result<Outcome> {
     args.report.iter().try_for_each(|path| files::probe(path))?;
     let settings = args.budget.settings();
     let study = if args.input.is_given() {
-        crate::study::of_problem(&args.input.read_listing_defaults()?, &settings)?
+        crate::study::of_problem(&args.input.read_listing_defaults(None)?, &settings)?
     } else {
         crate::study::of_paper(&args.sizes, &settings)?
     };

@@ -179,11 +179,12 @@ impl News {
             warn(&notes.warnings);
         } else if problem.has_matrix()
             && !self.add.is_empty()
+            && !options.router.is_given()
             && state.travel.is_none()
             && plan.day.iter().all(|day| day.travel.is_none())
         {
             refuse!(
-                "--add: the problem's matrix has no rows for new orders; give one that has with --new-matrix"
+                "--add: the problem's matrix has no rows for new orders; name a --router, or give one that has with --new-matrix"
             );
         }
         Ok(())

@@ -28,6 +28,8 @@ pub(super) struct Output {
     /// Write a page with a map, timelines and stop lists
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    #[command(flatten)]
+    tiles: Option<report::Tiles>,
     /// Write routes and sites for GIS tools; needs lat and lon
     #[arg(long, value_name = "FILE")]
     geojson: Option<PathBuf>,
@@ -109,7 +111,10 @@ impl Output {
                 say(&printable(&summary::plan(problem, plan, defaults)))
             },
             self.report.iter().try_for_each(|path| {
-                files::write(path, &report::plan_page(problem, plan, defaults)?)
+                files::write(
+                    path,
+                    &report::plan_page(problem, plan, defaults, self.tiles.as_ref())?,
+                )
             }),
             self.geojson
                 .iter()

@@ -46,7 +46,8 @@ pub(super) fn assume(
             .into(),
         );
         defaults.push(
-            "travel: straight lines × 1.3 at 40 km/h; set with --matrix or --settings".into(),
+            "travel: straight lines × 1.3 at 40 km/h; set with --router, --matrix or --settings"
+                .into(),
         );
     }
     if file

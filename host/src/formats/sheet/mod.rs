@@ -10,6 +10,7 @@ mod numbers;
 mod reader;
 mod row;
 mod sites;
+mod survey;
 mod table;
 mod tabs;
 mod times;
@@ -19,6 +20,8 @@ mod windows;
 mod workbook;
 
 pub(crate) use reader::{Notes, Reader, Sources};
+#[cfg(feature = "serve")]
+pub(crate) use survey::likely_sheet;
 
 /// Whether a file is a sheet by its name or by what it holds. It is no problem file and no benchmark file.
 pub(crate) fn is_one(path: &std::path::Path, bytes: &[u8]) -> bool {

@@ -1,6 +1,6 @@
 //! Puts a problem together from its sheets.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use greenhaul_core::limits;
 
@@ -8,6 +8,7 @@ use super::cells::Tab;
 use super::columns::{Field, Sheet, UNITS, bare};
 use super::grid::{self, Book};
 use super::header::Mapping;
+use super::survey::Survey;
 use super::table::Table;
 use super::tabs::Wanted;
 use super::{defaults, sites, vehicles};
@@ -25,6 +26,8 @@ pub(crate) struct Notes {
     pub reading: Vec<String>,
     pub warnings: Vec<String>,
     pub defaults: Vec<String>,
+    /// Of each sheet, even one that is refused.
+    pub columns: Vec<Survey>,
 }
 
 pub(crate) struct Sources<'s> {
@@ -46,6 +49,8 @@ pub(crate) struct Reader<'r> {
     encoding: Option<&'r str>,
     notes: &'r mut Notes,
     faults: Vec<Error>,
+    /// Files that are in memory, and not on the disk.
+    pub held: &'r [(PathBuf, Vec<u8>)],
 }
 
 impl<'r> Reader<'r> {
@@ -74,6 +79,7 @@ impl<'r> Reader<'r> {
             encoding,
             notes,
             faults: Vec::new(),
+            held: &[],
         })
     }
 
@@ -227,7 +233,14 @@ impl<'r> Reader<'r> {
         let read = |bytes: &[u8]| {
             grid::read(bytes, self.encoding).map_err(|error| error.within(path.display()))
         };
-        let book = bytes.map_or_else(|| read(&files::read(path)?), read)?;
+        let held = self
+            .held
+            .iter()
+            .find(|(name, _)| name == path)
+            .map(|(_, bytes)| &bytes[..]);
+        let book = bytes
+            .or(held)
+            .map_or_else(|| read(&files::read(path)?), read)?;
         self.notes.reading.extend(
             book.encoding
                 .iter()
@@ -236,7 +249,12 @@ impl<'r> Reader<'r> {
         Ok(book)
     }
 
-    fn orders<'b>(&self, path: &Path, book: &'b Book, needs_position: bool) -> Result<Table<'b>> {
+    fn orders<'b>(
+        &mut self,
+        path: &Path,
+        book: &'b Book,
+        needs_position: bool,
+    ) -> Result<Table<'b>> {
         let Some(mut table) = self.table(path, book, Sheet::Clients, None, needs_position)? else {
             refuse!(
                 "{}: every tab is hidden; show one, or name it with --sheet",
@@ -263,7 +281,7 @@ impl<'r> Reader<'r> {
     }
 
     fn table<'b>(
-        &self,
+        &mut self,
         path: &Path,
         book: &'b Book,
         sheet: Sheet,
@@ -282,6 +300,9 @@ impl<'r> Reader<'r> {
         else {
             return Ok(None);
         };
+        self.notes
+            .columns
+            .push(Survey::of(tab, sheet, &self.mappings));
         let read = || {
             let table = Table::new(tab, sheet, &self.mappings)?;
             let (rows, limit) = (

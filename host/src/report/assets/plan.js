@@ -85,5 +85,13 @@ document.addEventListener("click", ({ target }) => {
 document.addEventListener("keydown", ({ key }) => key === "Escape" && choose(undefined));
 window.addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((sheet) => (sheet.open = true)));
 
-const map = document.getElementById("map");
-if (map instanceof SVGSVGElement) navigate(map);
+/** @returns {void} */
+function begin() {
+  choose(undefined);
+  const map = document.getElementById("map");
+  if (map instanceof SVGSVGElement) navigate(map);
+}
+
+begin();
+// The dispatcher's page shows one report after another.
+document.addEventListener("report", begin);
