@@ -78,6 +78,7 @@ fn openapi() -> Value {
                 "200": {"description": "Done, even if clients are unserved or rules are broken.", "content": content(answer)},
                 "400": refusal("Bad input, with the command line's message."),
                 "401": refusal("The bearer token is missing or wrong."),
+                "403": refusal("A web page has sent it, from an origin that is not allowed."),
                 "408": refusal("The body came too slowly."),
                 "413": refusal("The body is too large."),
                 "422": refusal("The problem or the time limit is past the service's limits."),

@@ -9,6 +9,8 @@ use clap::value_parser;
 use crate::commands::options::parse_seconds;
 use crate::error::{Result, refuse};
 use crate::formats::files;
+use crate::report::Tiles;
+use crate::router::RouterOptions;
 
 const TOKEN_VARIABLE: &str = "GREENHAUL_TOKEN";
 
@@ -23,9 +25,12 @@ pub(crate) struct Config {
     /// Let anyone who can reach the address use the service
     #[arg(long, conflicts_with = "token_file")]
     no_token: bool,
-    /// A larger body gets 413
-    #[arg(long, value_name = "BYTES", default_value_t = 4 << 20)]
-    pub max_body: usize,
+    /// A web page from this origin, such as https://fleet.example.org, may call the service
+    #[arg(long, value_name = "ORIGIN")]
+    pub allow_origin: Vec<String>,
+    /// A larger body gets 413 [default: room for a matrix of --max-clients]
+    #[arg(long, value_name = "BYTES")]
+    max_body: Option<usize>,
     /// A problem with more gets 422
     #[arg(long, value_name = "N", default_value_t = 2_000)]
     pub max_clients: usize,
@@ -44,6 +49,10 @@ pub(crate) struct Config {
     /// For a request's head to arrive, and again for its body (408)
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_seconds)]
     pub read_timeout: Duration,
+    #[command(flatten)]
+    pub router: RouterOptions,
+    #[command(flatten)]
+    pub tiles: Option<Tiles>,
 }
 
 fn parse_address(text: &str) -> std::result::Result<SocketAddr, String> {
@@ -54,6 +63,13 @@ fn parse_address(text: &str) -> std::result::Result<SocketAddr, String> {
 }
 
 impl Config {
+    pub(super) fn max_body(&self) -> usize {
+        // A distance and a duration, such as `123456.7, `, for each pair; and a twentieth more sites for the depots.
+        let sites = self.max_clients.min(10_000) * 21 / 20;
+        self.max_body
+            .unwrap_or((20 * sites * sites).clamp(4 << 20, files::MOST_BYTES as usize))
+    }
+
     pub(super) fn searches(&self) -> usize {
         self.max_searches
             .map_or_else(crate::jobs::cores, |searches| searches as usize)

@@ -2,6 +2,9 @@
 
 mod config;
 mod gate;
+mod hang_up;
+mod origin;
+mod page;
 mod refusal;
 mod request;
 mod routes;
@@ -41,6 +44,7 @@ pub(crate) fn run(config: Config) -> Result<()> {
         gate: Gate::new(config.searches(), config.queue as usize),
         config,
         token,
+        watched: page::Watched::default(),
     })));
     runtime.shutdown_background();
     served
@@ -66,6 +70,7 @@ async fn listen(service: Arc<Service>) -> Result<()> {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new())
         .keep_alive(false)
+        .half_close(true)
         .header_read_timeout(service.config.read_timeout)
         .max_buf_size(BUFFER_BYTES);
     // A caller who never reads its answer holds a connection no longer than any request could take.
@@ -88,13 +93,17 @@ async fn listen(service: Arc<Service>) -> Result<()> {
         let Ok([stream, second_handle]) = duplicate(stream) else {
             continue;
         };
+        let (stream, probe) = hang_up::watch(stream);
         let connection = connections.watch(http.serve_connection(
             TokioIo::new(stream),
             TowerToHyperService::new(router.clone()),
         ));
         let timeout = service.config.read_timeout;
         tokio::spawn(async move {
-            tokio::time::timeout(lifetime, connection).await.ok();
+            tokio::select! {
+                _ = tokio::time::timeout(lifetime, connection) => {}
+                () = probe.hung_up(&second_handle) => {}
+            }
             linger(second_handle, timeout).await;
             drop(permit);
         });

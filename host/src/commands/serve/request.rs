@@ -1,12 +1,13 @@
 //! Reads a request: its token, its options and its body.
 
-use axum::body::{Body, Bytes};
+use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{Query, Request};
 use axum::http::{StatusCode, header};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use subtle::ConstantTimeEq;
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::refusal::Refusal;
 use super::service::Service;
@@ -98,21 +99,21 @@ pub(super) fn settings(
     Ok(settings)
 }
 
-pub(super) fn too_large(service: &Service) -> Refusal {
+fn too_large(service: &Service) -> Refusal {
     Refusal(
         StatusCode::PAYLOAD_TOO_LARGE,
         format!(
             "the body is over this service's limit of {} bytes; send less",
-            service.config.max_body
+            service.config.max_body()
         ),
     )
 }
 
-pub(super) async fn read_body(service: &Service, body: Body) -> Result<Bytes, Refusal> {
+async fn read_body(service: &Service, body: Body) -> Result<Bytes, Refusal> {
     let timeout = service.config.read_timeout;
     match tokio::time::timeout(
         timeout,
-        Limited::new(body, service.config.max_body).collect(),
+        Limited::new(body, service.config.max_body()).collect(),
     )
     .await
     {
@@ -165,4 +166,54 @@ pub(super) fn parse(
             .map(|state| State::parse("state", state.get().as_bytes()))
             .transpose()?,
     ))
+}
+
+/// Takes a place in the queue, and reads the body.
+pub(super) async fn admit(
+    service: &Service,
+    request: Request,
+) -> Result<(OwnedSemaphorePermit, Bytes), Refusal> {
+    if request.body().size_hint().lower() > service.config.max_body() as u64 {
+        return Err(too_large(service));
+    }
+    let full = || {
+        Refusal(
+            StatusCode::SERVICE_UNAVAILABLE,
+            format!(
+                "the queue is at its limit of {}; try again shortly",
+                service.config.queue
+            ),
+        )
+    };
+    let place = service.gate.admit().ok_or_else(full)?;
+    Ok((place, read_body(service, request.into_body()).await?))
+}
+
+/// With the day's new orders. Refuses more than the service takes.
+pub(super) fn count_clients(
+    service: &Service,
+    problem: &Problem,
+    plan: Option<&Plan>,
+    state: Option<&State>,
+) -> Result<usize, Refusal> {
+    let added = plan
+        .iter()
+        .flat_map(|plan| &plan.day)
+        .flat_map(|day| &day.new_clients)
+        .chain(state.iter().flat_map(|state| &state.new_clients));
+    let added: std::collections::HashSet<_> = added
+        .map(|client| &client.id)
+        .filter(|id| !problem.client_index.contains_key(*id))
+        .collect();
+    let clients = problem.clients.len() + added.len();
+    if clients > service.config.max_clients {
+        return Err(Refusal(
+            StatusCode::UNPROCESSABLE_ENTITY,
+            format!(
+                "{clients} clients, but this service's limit is {}; split the problem",
+                service.config.max_clients
+            ),
+        ));
+    }
+    Ok(clients)
 }

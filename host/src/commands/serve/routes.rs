@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::Router;
-use axum::body::HttpBody;
 use axum::extract::{MatchedPath, Request, State as Shared};
 use axum::http::{Method, StatusCode};
 use axum::middleware::{self, Next};
@@ -14,8 +13,9 @@ use greenhaul_core::Algorithm;
 use serde_json::json;
 
 use super::refusal::{Refusal, reply};
-use super::request::{Job, authorise, parse, read_body, settings, too_large};
+use super::request::{Job, admit, authorise, count_clients, parse, settings};
 use super::service::Service;
+use super::{origin, page};
 use crate::check::check;
 use crate::commands::console::remark;
 use crate::commands::schema::Document;
@@ -31,6 +31,7 @@ pub(super) fn router(service: Arc<Service>) -> Router {
         .route("/v1/solve", job(Job::Solve))
         .route("/v1/check", job(Job::Check))
         .route("/v1/replan", job(Job::Replan))
+        .merge(page::routes())
         .route("/health", get(health))
         .route(
             "/openapi.json",
@@ -48,6 +49,10 @@ pub(super) fn router(service: Arc<Service>) -> Router {
                 "wrong method; see /openapi.json".into(),
             )
         })
+        .layer(middleware::from_fn_with_state(
+            service.clone(),
+            origin::guard,
+        ))
         .layer(middleware::from_fn(log))
         .with_state(service)
 }
@@ -95,7 +100,7 @@ async fn log(request: Request, next: Next) -> Response {
 async fn health(Shared(service): Shared<Arc<Service>>) -> Response {
     let (config, [running, queued]) = (&service.config, service.gate.load());
     let limits = json!({
-        "body_bytes": config.max_body, "clients": config.max_clients, "time_limit_s": config.max_time_limit.as_secs_f64(),
+        "body_bytes": config.max_body(), "clients": config.max_clients, "time_limit_s": config.max_time_limit.as_secs_f64(),
         "searches": config.searches(), "queue": config.queue,
     });
     reply(
@@ -110,40 +115,9 @@ async fn health(Shared(service): Shared<Arc<Service>>) -> Response {
 async fn answer(service: Arc<Service>, job: Job, request: Request) -> Result<Response, Refusal> {
     authorise(&service, &request)?;
     let mut settings = settings(&service, job, &request)?;
-    if request.body().size_hint().lower() > service.config.max_body as u64 {
-        return Err(too_large(&service));
-    }
-    let full = || {
-        Refusal(
-            StatusCode::SERVICE_UNAVAILABLE,
-            format!(
-                "the queue is at its limit of {}; try again shortly",
-                service.config.queue
-            ),
-        )
-    };
-    let _place = service.gate.admit().ok_or_else(full)?;
-    let body = read_body(&service, request.into_body()).await?;
+    let (_place, body) = admit(&service, request).await?;
     let (problem, plan, state) = service.gate.chore(move || parse(job, &body)).await??;
-    let added = plan
-        .iter()
-        .flat_map(|plan| &plan.day)
-        .flat_map(|day| &day.new_clients)
-        .chain(state.iter().flat_map(|state| &state.new_clients));
-    let added: std::collections::HashSet<_> = added
-        .map(|client| &client.id)
-        .filter(|id| !problem.client_index.contains_key(*id))
-        .collect();
-    let clients = problem.clients.len() + added.len();
-    if clients > service.config.max_clients {
-        return Err(Refusal(
-            StatusCode::UNPROCESSABLE_ENTITY,
-            format!(
-                "{clients} clients, but this service's limit is {}; split the problem",
-                service.config.max_clients
-            ),
-        ));
-    }
+    let clients = count_clients(&service, &problem, plan.as_ref(), state.as_ref())?;
     if settings.time_limit.is_none() {
         // A search by iterations keeps the time limit too. That changes its result only once half the limit has passed.
         let counted = settings.iterations.is_some() || settings.algorithm != Algorithm::Auto;
