@@ -73,7 +73,7 @@ class Load:
 
 
 def main() -> None:
-    command = [binary(), "serve", "--listen", "127.0.0.1:0", "--no-token"]
+    command = [binary(), "serve", "--listen", "127.0.0.1:0", "--no-token", "--max-body", "4194304"]
     server = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
     assert server.stderr
     finished = threading.Event()

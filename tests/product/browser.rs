@@ -133,6 +133,6 @@ fn a_study_has_charts() {
             1280,
             "return ['section', 'figure', '.plot', 'table'].map((s) => all(s).length)"
         ),
-        json!([4, 8, 1, 4])
+        json!([6, 12, 3, 6])
     );
 }

@@ -18,7 +18,9 @@ mod formats;
 mod library;
 mod onboard;
 mod outputs;
+mod page;
 mod planted;
+mod roads;
 
 #[cfg(feature = "serve")]
 mod service;

@@ -11,10 +11,10 @@ use crate::support::*;
 
 const ENDLESS: &str = "/v1/solve?time_limit=9000";
 
-struct Server {
+pub struct Server {
     child: Child,
     log: BufReader<ChildStderr>,
-    address: String,
+    pub address: String,
 }
 
 struct Answer {
@@ -53,7 +53,7 @@ impl Answer {
 }
 
 impl Server {
-    fn start(options: &[&str], token: Option<&str>) -> Self {
+    pub fn start(options: &[&str], token: Option<&str>) -> Self {
         let mut serve = command(&[&["serve", "--listen", "127.0.0.1:0"], options].concat());
         let mut child = serve
             .envs(token.map(|token| ("GREENHAUL_TOKEN", token)))
@@ -357,4 +357,74 @@ fn a_fleets_day_is_solved_checked_and_replanned() {
     body["state"] = json!({"now": 0});
     let day = server.post("/v1/replan", &body.to_string()).json();
     assert_eq!(day["cost"]["total"], plan["cost"]["total"]);
+}
+
+#[test]
+fn a_web_page_of_another_origin_is_refused_unless_it_is_allowed() {
+    let server = Server::start(&["--allow-origin", "https://fleet.example"], None);
+    let from = |server: &Server, origin: &str| {
+        Answer::from(server.begin(
+            "/v1/solve?iterations=10",
+            &format!("origin: {origin}\r\nauthorization: Bearer word\r\n"),
+            &city(),
+        ))
+    };
+    for origin in [
+        "https://other.example",
+        "null",
+        "http://localhost.other.example",
+        "http://127.0.0.1.other.example",
+    ] {
+        from(&server, origin).refuses(403, "--allow-origin");
+    }
+    for origin in [
+        "http://localhost:3000",
+        "http://127.0.0.1",
+        "http://[::1]:8080",
+    ] {
+        assert_eq!(from(&server, origin).status, 200, "{origin}");
+    }
+    assert!(
+        from(&server, "https://fleet.example")
+            .head
+            .contains("access-control-allow-origin: https://fleet.example")
+    );
+    assert_eq!(
+        from(&Server::start(&[], Some("word")), "https://other.example").status,
+        200
+    );
+}
+
+#[test]
+fn a_caller_who_closes_only_its_sending_side_gets_its_answer() {
+    let server = Server::start(&[], None);
+    let stream = server.begin("/v1/solve?time_limit=0.5", "", &city());
+    stream.shutdown(std::net::Shutdown::Write).unwrap();
+    let answer = Answer::from(stream);
+    assert!(answer.head.starts_with("http/1.1 200") && answer.json()["routes"].is_array());
+}
+
+#[test]
+fn the_body_limit_has_room_for_a_matrix_of_the_most_clients() {
+    let limits = &Server::start(&[], None).get("/health").json()["limits"];
+    assert!(
+        number(&limits["body_bytes"])
+            > 2.0 * "12345.6, ".len() as f64 * number(&limits["clients"]).powi(2)
+    );
+}
+
+#[test]
+fn a_request_of_the_page_names_no_router_and_no_file_of_this_machine() {
+    let server = Server::start(&[], None);
+    server
+        .post("/page/plan", r#"{"router": "osrm:x"}"#)
+        .refuses(400, "router");
+    let file = json!({"name": fixture("sheets/depot-first.csv"), "base64": ""});
+    let answer = server
+        .post(
+            "/page/read",
+            &json!({"files": [file], "columns": []}).to_string(),
+        )
+        .json();
+    assert!(answer["error"].is_string() && answer["problem"].is_null());
 }

@@ -16,6 +16,13 @@ pub fn fixture(name: &str) -> String {
     root().join("fixtures").join(name).display().to_string()
 }
 
+/// What `tests/setup` has installed.
+pub fn tool(name: &str) -> String {
+    let path = root().join("target/tools").join(name);
+    assert!(path.exists(), "{name} is missing; run tests/setup");
+    path.display().to_string()
+}
+
 pub fn read(path: &str) -> String {
     std::fs::read_to_string(path).unwrap_or_else(|error| panic!("{path}: {error}"))
 }
