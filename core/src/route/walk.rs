@@ -144,7 +144,7 @@ pub(crate) struct Walker<'a> {
     /// For each leg; empty without zones.
     paths: &'a mut [Paths],
     /// Each leg at the factor 1; empty without a speed profile.
-    free_legs: &'a [Cell<Leg>],
+    free_legs: &'a mut [Leg],
     /// Empty unless some type takes breaks or rests.
     trails: &'a mut [Trail],
     pauses: &'a mut [Pause],
@@ -186,7 +186,7 @@ impl<'a> Walker<'a> {
             stops: arena.take(stops),
             passages: arena.take(stops + 1),
             paths: arena.take(legs_if(problem.travel.zone_speeds().is_some())),
-            free_legs: arena.take_cells(legs_if(!problem.speed_profile.is_flat())),
+            free_legs: arena.take(legs_if(!problem.speed_profile.is_flat())),
             trails: arena.take(legs_if(has_pauses)),
             pauses: arena.take(if has_pauses { limits::PAUSES } else { 0 }),
             shipment_of,
@@ -343,10 +343,9 @@ impl<'a> Walker<'a> {
             let leg = self.network.leg(problem, sites, objective);
             missing_road = missing_road.or(leg.is_none().then_some(sites));
             passage.leg = leg.unwrap_or_default().at_speed(speed_factor);
-            self.free_legs
-                .get(index)
-                .into_iter()
-                .for_each(|free| free.set(passage.leg));
+            if let Some(free) = self.free_legs.get_mut(index) {
+                *free = passage.leg;
+            }
             if let Some(rates) = &rates {
                 self.paths[index] = Paths::cheapest(
                     sites,
@@ -374,7 +373,7 @@ impl<'a> Walker<'a> {
                 shift,
                 truck,
                 stops: &self.stops[..count],
-                free_legs: self.free_legs,
+                free_legs: Cell::from_mut(&mut *self.free_legs).as_slice_of_cells(),
             },
             self.pauses,
             self.trails,
