@@ -4,14 +4,12 @@
 import json
 import math
 import os
-
 import random
 import re
 import subprocess
 from pathlib import Path
 from statistics import mean
 from typing import Any
-
 
 from common import ROOT, SCRATCH, binary, city, gap, run
 
