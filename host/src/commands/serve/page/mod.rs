@@ -64,7 +64,7 @@ const ASSETS: [(&str, &str, &[u8]); 13] = [
     (
         "/page/sample.xlsx",
         WORKBOOK,
-        include_bytes!("../../../../../fixtures/dispatch/day.xlsx"),
+        include_bytes!("assets/sample.xlsx"),
     ),
 ];
 
