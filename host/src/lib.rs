@@ -47,7 +47,7 @@ mod words;
 
 pub use check::{Verdict, check};
 #[doc(hidden)]
-pub use commands::cli::run_command_line;
+pub use commands::cli::{run_arguments, run_command_line};
 pub use domain::energy::{Consumption, Engine, Preset};
 pub use domain::fleet::{Amounts, Break, Reloads, Rest, Shipment, VehiclePrices};
 pub use domain::plan::{Cost, Leg, Pause, Plan, Route, SearchRecord, Stop, Totals, Unserved};

@@ -113,8 +113,13 @@ fn study(args: &Study) -> Result<Outcome> {
 
 /// Runs the `greenhaul` command on the process's arguments.
 pub fn run_command_line() -> ExitCode {
+    run_arguments(std::env::args_os().collect()).into()
+}
+
+/// Runs the `greenhaul` command, whose own name comes first, and returns its exit status.
+pub fn run_arguments(arguments: Vec<std::ffi::OsString>) -> u8 {
     let began = Instant::now();
-    let outcome = match Cli::parse().command {
+    let outcome = match Cli::parse_from(arguments).command {
         Command::Solve(args) => args.run(began),
         Command::Check(args) => args.run(),
         Command::Replan(args) => args.run(began),
@@ -130,7 +135,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Bench(args) => args.run().map(|()| Outcome::Done),
         Command::Schema { document } => write_or_say(None, &document.text()),
     };
-    ExitCode::from(outcome.map_or_else(
+    outcome.map_or_else(
         |error| {
             remark(&format!("error: {error}"));
             if error.kind() == ErrorKind::Input {
@@ -140,5 +145,5 @@ pub fn run_command_line() -> ExitCode {
             }
         },
         |outcome| outcome as u8,
-    ))
+    )
 }
