@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use indicatif::{ProgressBar, ProgressStyle};
+
 use crate::error::{Error, Result};
 use crate::words::printable;
 
@@ -18,4 +20,10 @@ pub(crate) fn say(text: &str) -> Result<()> {
 /// Writes a line to standard error, if anyone is there.
 pub(crate) fn remark(text: &str) {
     writeln!(std::io::stderr(), "{}", printable(text)).ok();
+}
+
+/// With its share, its time and a message. It hides itself unless standard error is a terminal.
+pub(crate) fn progress_bar(length: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4}  {msg}");
+    ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -1,8 +1,7 @@
 //! A router's part in a command: its progress bar and its warnings.
 
-use indicatif::{ProgressBar, ProgressStyle};
-
 use super::input::warn;
+use crate::commands::console::progress_bar;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::router::{Router, RouterOptions, Watch};
@@ -17,10 +16,7 @@ pub(super) fn ask<T>(
     let Some(mut router) = options.open(problem)? else {
         return Ok(None);
     };
-    let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4}  {msg}");
-    let bar = ProgressBar::no_length()
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_message(what);
+    let bar = progress_bar(1).with_message(what);
     let done = work(&mut router, &mut |done, wanted| {
         bar.set_length(wanted.max(1) as u64);
         bar.set_position(done as u64);

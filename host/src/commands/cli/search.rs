@@ -6,10 +6,9 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use greenhaul_core::{Algorithm, Search};
-use indicatif::{ProgressBar, ProgressStyle};
 
 use super::trace::Trace;
-use crate::commands::console::remark;
+use crate::commands::console::{progress_bar, remark};
 use crate::commands::options::{parse_algorithm, parse_seconds};
 use crate::domain::plan::Plan;
 use crate::error::Result;
@@ -87,10 +86,7 @@ impl Method {
             ..settings
         };
         stop_on_interrupt(&settings);
-        // The bar hides itself unless standard error is a terminal.
-        let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4}  {msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(1000).with_style(style);
+        let bar = progress_bar(1000);
         let (shown, mut drawn, mut trace) = (
             !bar.is_hidden(),
             began,
