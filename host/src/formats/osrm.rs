@@ -183,7 +183,8 @@ fn mend(ids: &[&String], rows: &mut Matrix, lowest: f64, unit: &str) -> Result<V
     Ok(mended)
 }
 
-fn direct_m(from: [f64; 2], to: [f64; 2]) -> f64 {
+/// Between two `[lon, lat]`, as the crow flies.
+pub(crate) fn direct_m(from: [f64; 2], to: [f64; 2]) -> f64 {
     let mut globe = Straight::at(1.0);
     globe.geographic = true;
     globe.leg(from, to).metres

@@ -1,12 +1,13 @@
 //! Valhalla's locate, matrix and route services: km and seconds.
 
-use greenhaul_core::{Point, Straight};
+use greenhaul_core::Point;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::http::Client;
 use super::protocol::{Answer, Cell, Failure, Protocol, cells, decoded};
+use crate::formats::osrm::direct_m;
 use crate::problem::Problem;
 
 /// By the most payload in kg: the gross tonnes, and the height and the length in metres, of a usual box truck.
@@ -103,21 +104,13 @@ impl Protocol for Valhalla {
 
     fn locate(&self, points: &[Point]) -> Answer<Vec<Option<f64>>> {
         let found: Vec<Value> = self.ask("/locate", json!({"locations": locations(points)}))?;
-        let mut globe = Straight::at(1.0);
-        globe.geographic = true;
         let metres = |(place, &point): (&Value, &Point)| {
             let edge = &place["edges"][0];
-            Some(
-                globe
-                    .leg(
-                        point,
-                        [
-                            edge["correlated_lon"].as_f64()?,
-                            edge["correlated_lat"].as_f64()?,
-                        ],
-                    )
-                    .metres,
-            )
+            let road = [
+                edge["correlated_lon"].as_f64()?,
+                edge["correlated_lat"].as_f64()?,
+            ];
+            Some(direct_m(point, road))
         };
         Ok(found.iter().zip(points).map(metres).collect())
     }
