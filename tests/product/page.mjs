@@ -50,8 +50,12 @@ await page.fill("#depot-given", "50.0, 10.0");
 await press("#depot-given");
 assert.match(await text("#read"), /"Shipped lot weight x" as delivery_kg/);
 
+// So short a search may end before anyone can stop it, so its answer is held back until then.
+const stopped = page.waitForRequest(/progress.*stop=true/);
+const holdBack = async (route) => route.fulfill({ response: (await Promise.all([route.fetch(), stopped]))[0] });
+await page.route("**/page/plan", holdBack, { times: 1 });
 await page.click("#plan");
-await page.getByText("Searching").waitFor();
+await page.locator("#share").waitFor();
 await press("#stop");
 assert.match(await text(".figures"), /5 of 5/);
 assert.match(await text(".map .legend"), /Streets © OpenStreetMap/);
