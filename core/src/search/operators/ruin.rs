@@ -153,6 +153,24 @@ impl Ruin {
         true
     }
 
+    /// Takes stops off a route until it keeps every rule: those that its vehicle may not serve or
+    /// reaches too late, and else any. Returns false if that would be too many.
+    pub fn remove_until_sound(&mut self, plan: &mut Plan, random: &mut Random, slot: Slot) -> bool {
+        while !plan.is_sound(slot) {
+            let (route, stops) = (plan.route(slot), || plan.routes.stops(slot));
+            let barred = stops().find(|&stop| !plan.may_serve(stop, route.shift));
+            let stop = barred
+                .or_else(|| plan.first_fault(slot))
+                .or_else(|| stops().nth(random.below(route.len())));
+            match stop.filter(|_| self.removed.len() < MOST_REMOVED / 2) {
+                Some(stop) => self.remove(plan, stop),
+                None => return false,
+            }
+            plan.reprice(slot);
+        }
+        true
+    }
+
     /// Returns whether there was room for it.
     #[inline]
     fn note(&mut self, stop: Node) -> bool {

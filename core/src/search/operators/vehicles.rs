@@ -2,6 +2,7 @@
 //! never learns that it pays.
 
 use super::ruin::Ruin;
+use crate::extras::only_with_extras;
 use crate::instance::fleet::Vehicles;
 use crate::search::context::Context;
 use crate::solution::plan::Plan;
@@ -22,6 +23,8 @@ pub(super) fn change_vehicle(context: &mut Context, ruin: &mut Ruin, slot: Slot)
     if wanted == held || plan.instance.fleet.fixed_shift(slot).is_some() {
         return false;
     }
+    // Types that differ in more than size can seldom drive each other's routes as they are.
+    let sheds_stops = !only_with_extras(plan.instance.problem.vehicle_rules).is_empty();
     if plan.routes.vehicles.can_exchange(held, wanted) {
         plan.routes.assign(slot, wanted);
     } else {
@@ -36,14 +39,16 @@ pub(super) fn change_vehicle(context: &mut Context, ruin: &mut Ruin, slot: Slot)
         plan.routes.assign(slot, wanted);
         suit_shift(plan, other, held, buffer);
         plan.reprice(other);
-        if !plan.is_sound(other) {
+        if sheds_stops && !ruin.remove_until_sound(plan, random, other) {
+            return false;
+        } else if !plan.is_sound(other) {
             ruin.remove_route(plan, other);
         }
     }
     suit_shift(plan, slot, wanted, buffer);
     plan.allow_only(slot, Vehicles::only(wanted));
     plan.reprice(slot);
-    true
+    !sheds_stops || ruin.remove_until_sound(plan, random, slot)
 }
 
 /// Gives a route a shift that the vehicle can drive, at the same depot if it may start there.
