@@ -10,3 +10,10 @@ pub(crate) const EXTRAS: Option<Extras> = Some(());
 pub(crate) type Extras = core::convert::Infallible;
 #[cfg(not(feature = "extras"))]
 pub(crate) const EXTRAS: Option<Extras> = None;
+
+/// A table of a rule that needs the feature. Without it the table is empty, so the compiler drops
+/// the rule's code.
+#[inline(always)]
+pub(crate) fn only_with_extras<T>(table: &[T]) -> &[T] {
+    if EXTRAS.is_some() { table } else { &[] }
+}

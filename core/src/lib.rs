@@ -53,7 +53,8 @@ pub use energy::{Engine, Fuel};
 pub use error::{Error, Subject};
 pub use model::day::{Day, Order, OrderStatus, Trip, TripStatus};
 pub use model::fleet::{
-    Amounts, Break, ClientRules, End, List, Rest, Shipment, VehicleRules, Window,
+    Amounts, Break, ClientRules, End, List, RequiredBreak, Rest, Shipment, VehicleRules, VisitTime,
+    Window,
 };
 pub use model::presets::Preset;
 pub use model::prices::{Cost, Prices};
@@ -67,7 +68,7 @@ pub use search::driver::Search;
 pub use search::options::{Algorithm, OperatorUse, Options, Status};
 pub use solution::outcome::{Outcome, Stops, Tour};
 pub use timetable::Timetable;
-pub use travel::kind::Travel;
+pub use travel::kind::{RoadProfiles, Travel};
 pub use travel::leg::{Leg, Point};
 pub use travel::profile::{Period, SpeedProfile};
 pub use travel::straight::{Rounding, Straight};

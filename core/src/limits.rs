@@ -25,6 +25,10 @@ pub const SKILLS: usize = u64::BITS as usize;
 pub const WINDOWS: usize = 8;
 /// Breaks in a window that a vehicle type may have.
 pub const BREAKS: usize = 4;
+/// Required breaks of a vehicle type.
+pub const REQUIRED_BREAKS: usize = 7;
+/// Road profiles, and again tables of tolls.
+pub const ROAD_PROFILES: usize = 16;
 /// Breaks and rests in a truck's day.
 pub const PAUSES: usize = 64;
 /// Speed zones.

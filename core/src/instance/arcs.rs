@@ -10,7 +10,8 @@ use super::scale::Scale;
 use crate::arena::Arena;
 use crate::model::fleet::{ALWAYS, Window};
 use crate::model::problem::{Departure, Problem};
-use crate::route::network::Network;
+use crate::route::network::{Network, own_road};
+use crate::rules::roads;
 use crate::travel::kind::Travel;
 use crate::travel::leg::Leg;
 use crate::travel::streets::Objective;
@@ -29,7 +30,7 @@ const MOST_DRAG: f32 = 1e20;
 #[repr(C)]
 pub(crate) struct Arc {
     pub metres: f32,
-    /// Σd·v².
+    /// Σd·v², or the toll where [`roads::has_tolls_for_drag`].
     pub drag: f32,
     pub ticks: i32,
 }
@@ -78,6 +79,7 @@ pub(super) struct ArcFinder<'a> {
     /// Added to each leg that has a length, if clients share addresses. Of two plans that cost the
     /// same, the search then prefers the one that calls at an address once.
     stopping_metres: f32,
+    has_tolls_for_drag: bool,
 }
 
 impl<'a> ArcFinder<'a> {
@@ -107,6 +109,7 @@ impl<'a> ArcFinder<'a> {
             is_rough,
             has_fleet_rules,
             stopping_metres: stopping_metres(problem, nodes),
+            has_tolls_for_drag: roads::has_tolls_for_drag(problem),
             may_hurry: problem.travel.zone_speeds().is_some()
                 && (problem.has_time_limits() || has_fleet_rules),
             has_max_duration: problem
@@ -116,16 +119,12 @@ impl<'a> ArcFinder<'a> {
         }
     }
 
-    pub fn find(&mut self, ends: [Node; 2]) -> Arc {
+    /// With a vehicle type, on its own roads and at its own speed.
+    pub fn find(&mut self, ends: [Node; 2], vehicle_type: Option<usize>) -> Arc {
         let sites = ends.map(|node| self.sites[node.index()] as usize);
-        let cheapest = if self.can_take(ends, 0.0) {
-            self.network.leg(&self.problem, sites, self.cheapest)
-        } else {
-            None
-        };
-        let leg = match cheapest {
-            Some(leg) if self.can_take(ends, leg.seconds) => Some(leg),
-            _ => self.fastest(ends, sites),
+        let leg = match vehicle_type {
+            Some(vehicle_type) => self.own(vehicle_type, sites),
+            None => self.common(ends, sites),
         };
         let scaled = |Leg {
                           metres,
@@ -138,9 +137,33 @@ impl<'a> ArcFinder<'a> {
             } else {
                 0.0
             };
+
             Some(Arc::new(metres as f32 + stopping, drag as f32, ticks))
         };
         leg.and_then(scaled).unwrap_or(Arc::NO_ROAD)
+    }
+
+    fn own(&self, vehicle_type: usize, sites: [usize; 2]) -> Option<Leg> {
+        let rules = self.problem.rules_of_type(vehicle_type);
+        let leg = own_road(&self.problem, rules.road_profile, sites)?.at_speed(rules.speed_factor);
+        let drag = if self.has_tolls_for_drag {
+            roads::toll(&self.problem, rules.tolls, sites)
+        } else {
+            leg.drag
+        };
+        Some(Leg { drag, ..leg })
+    }
+
+    fn common(&mut self, ends: [Node; 2], sites: [usize; 2]) -> Option<Leg> {
+        let cheapest = if self.can_take(ends, 0.0) {
+            self.network.leg(&self.problem, sites, self.cheapest)
+        } else {
+            None
+        };
+        match cheapest {
+            Some(leg) if self.can_take(ends, leg.seconds) => Some(leg),
+            _ => self.fastest(ends, sites),
+        }
     }
 
     /// A rough path will do unless it is too slow for the two nodes to follow each other at all.

@@ -1,13 +1,15 @@
 //! The shifts that routes may be driven in, and the vehicles that may drive each.
 //!
-//! Types that agree on where and when they start and end form a class, and each depot has a shift
-//! for each class that may start there. Each truck that is out has a shift and a vehicle to itself,
+//! Types that agree on where and when they start and end, and on their legs, form a class. Each
+//! depot has a shift for each class that may start there. Each truck that is out has a shift and a vehicle to itself,
 //! and its route keeps one of the first slots for good.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::demand::RouteDepots;
+use super::legs::LegSet;
 use crate::arena::Arena;
+use crate::extras::only_with_extras;
 use crate::model::day::TripStatus;
 use crate::model::fleet::End;
 use crate::model::problem::Problem;
@@ -63,7 +65,8 @@ pub(crate) struct ShiftNodes {
     pub depots: RouteDepots,
     /// 1 if it starts in the middle of a trip.
     on_road: u8,
-    padding: [u8; 2],
+    pub legs: LegSet,
+    padding: u8,
 }
 
 impl ShiftNodes {
@@ -83,6 +86,8 @@ pub(crate) struct Fleet<'a> {
     pub trips: Table<'a, Slot, u16>,
     /// Where each depot's shifts begin, and where the last one's end.
     first_shifts: &'a [u16],
+    /// The first type that drives each set of legs.
+    pub leg_sets: &'a [u8],
     pub shift_count: usize,
     pub vehicle_count: usize,
     pub trucks_out: usize,
@@ -93,7 +98,27 @@ pub(crate) struct Fleet<'a> {
     pub open_end: Node,
 }
 
-/// The first type that agrees with this one on where and when it starts and ends.
+/// What a type's legs depend on; `None` if all types have the same.
+fn legs_of(problem: &Problem, vehicle_type: usize) -> Option<(Option<u8>, Option<u8>, f64)> {
+    let rules = problem.rules_of_type(vehicle_type);
+    problem
+        .has_own_legs()
+        .then_some((rules.road_profile, rules.tolls, rules.speed_factor))
+}
+
+/// The first type that drives each set of legs.
+fn leg_sets(problem: &Problem) -> impl Iterator<Item = usize> + Clone {
+    let types = 0..if problem.has_own_legs() {
+        problem.vehicle_types.len()
+    } else {
+        0
+    };
+    types.filter(move |&index| {
+        (0..index).all(|other| legs_of(problem, other) != legs_of(problem, index))
+    })
+}
+
+/// The first type that agrees with this one on where and when it starts and ends, and on its legs.
 fn class_of(problem: &Problem, vehicle_type: usize) -> usize {
     let key = |index: usize| {
         let rules = problem.rules_of_type(index);
@@ -102,6 +127,7 @@ fn class_of(problem: &Problem, vehicle_type: usize) -> usize {
             rules.end,
             rules.shift,
             rules.end != End::Home && rules.max_reloads > 0,
+            legs_of(problem, index),
         )
     };
     (0..vehicle_type)
@@ -199,6 +225,16 @@ impl<'a> Fleet<'a> {
         let classes: &[u16] = arena.take_with(type_count, |vehicle| {
             class_of(problem, usize::from(types[VehicleId::new(vehicle)])) as u16
         });
+        let mut firsts = leg_sets(problem);
+        let leg_sets: &[u8] = arena.take_with(Self::leg_set_count(problem), |_| {
+            firsts.next().unwrap_or(0) as u8
+        });
+        let leg_set_of = |vehicle_type: usize| {
+            let is_own = |&first: &u8| {
+                legs_of(problem, usize::from(first)) == legs_of(problem, vehicle_type)
+            };
+            LegSet(leg_sets.iter().position(is_own).unwrap_or(0) as u8)
+        };
         let mut standing = standing;
         let shifts = Table::new(shift_count, arena, |id: ShiftId| {
             let shift = &exact[id];
@@ -230,7 +266,8 @@ impl<'a> Fleet<'a> {
                     problem.rules_of_type(usize::from(class)).max_reloads > 0,
                 ),
                 on_road: u8::from(shift.is_on_road(problem)),
-                padding: [0; 2],
+                legs: leg_set_of(usize::from(class)),
+                padding: 0,
             }
         });
         let at_depots = || exact.len() - trucks_out;
@@ -246,12 +283,27 @@ impl<'a> Fleet<'a> {
             types,
             trips,
             first_shifts,
+            leg_sets,
             shift_count,
             vehicle_count,
             trucks_out,
             old_routes,
             places,
             open_end,
+        }
+    }
+
+    /// 0 if all types have the same legs.
+    pub fn leg_set_count(problem: &Problem) -> usize {
+        leg_sets(problem).count()
+    }
+
+    #[inline(always)]
+    pub fn legs(&self, shift: ShiftId) -> LegSet {
+        if only_with_extras(self.leg_sets).len() > 1 {
+            self.shifts[shift].legs
+        } else {
+            LegSet::default()
         }
     }
 

@@ -3,16 +3,20 @@
 //! Each node has a row of the legs that leave it, and with a matrix another of those that reach it.
 //! A small problem has an entry for every pair. In a large one a row is a direct-mapped cache, which
 //! works because a stop is mostly priced against the same few neighbours.
+//!
+//! On a matrix, vehicle types that differ in their roads, tolls or speed each have a set of rows.
 
 use core::cell::{Cell, RefCell};
 
 use bytemuck::{Pod, Zeroable};
 
 use super::arcs::{Arc, ArcFinder};
+use super::fleet::Fleet;
 use super::nodes::Nodes;
 use super::packed::PackedLegs;
 use super::scale::Scale;
 use crate::arena::Arena;
+use crate::extras::{EXTRAS, only_with_extras};
 use crate::model::problem::Problem;
 use crate::travel::kind::Travel;
 use crate::units::{Id, Node, Ticks};
@@ -38,12 +42,29 @@ struct Entry {
     tag: u32,
 }
 
+/// Which legs a shift drives. The first is the only one in most problems.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct LegSet(pub u8);
+
+impl LegSet {
+    /// Firmware has one set, and so no code for more.
+    #[inline(always)]
+    fn index(self) -> usize {
+        EXTRAS.map_or(0, |_| usize::from(self.0))
+    }
+}
+
 pub(crate) struct Legs<'a> {
     entries: &'a [Cell<Entry>],
     row_len: usize,
     column_mask: usize,
     /// Where the inbound rows begin: 0 if both directions are alike.
     inbound: usize,
+    /// The rows of one set.
+    set_len: usize,
+    /// For each set, a vehicle type that drives it. Empty if legs are the same for all.
+    types: &'a [u8],
     places: usize,
     open_end: Node,
     /// In place of the rows, where storage is scarce.
@@ -65,7 +86,7 @@ impl<'a> Legs<'a> {
     pub fn new(
         problem: &Problem<'a>,
         nodes: &Nodes<'a>,
-        open_end: Node,
+        fleet: &Fleet<'a>,
         time: Scale<Ticks>,
         compact: bool,
         arena: &mut Arena<'a>,
@@ -74,7 +95,8 @@ impl<'a> Legs<'a> {
         let is_cramped = matches!(problem.travel, Travel::Matrix { .. })
             && !problem.client_rules.is_empty()
             && problem.clients.len() > MOST_PACKED_WITH_RULES;
-        let packed = (compact && !is_cramped)
+        let (types, sets) = (fleet.leg_sets, Fleet::leg_set_count(problem).max(1));
+        let packed = (compact && !is_cramped && !problem.has_own_legs())
             .then(|| PackedLegs::new(problem, nodes, time, arena))
             .flatten();
         let is_straight = matches!(problem.travel, Travel::Straight(_));
@@ -85,7 +107,7 @@ impl<'a> Legs<'a> {
             false if is_straight && nodes.len() > 2 * STRAIGHT_ROW => {
                 (STRAIGHT_ROW, STRAIGHT_ROW - 1)
             }
-            false if nodes.len() <= MOST_DENSE => (nodes.len(), usize::MAX),
+            false if nodes.len() <= CACHED_ROW.max(MOST_DENSE / sets) => (nodes.len(), usize::MAX),
             false => (CACHED_ROW, CACHED_ROW - 1),
         };
         let inbound = if matches!(problem.travel, Travel::Matrix { .. }) {
@@ -94,12 +116,14 @@ impl<'a> Legs<'a> {
             0
         };
         Self {
-            entries: arena.take_cells((inbound + nodes.len()).min(MOST_ROWS) * row_len),
+            entries: arena.take_cells((sets * (inbound + nodes.len())).min(MOST_ROWS) * row_len),
             row_len,
             column_mask,
             inbound,
+            set_len: inbound + nodes.len(),
+            types,
             places: nodes.places(),
-            open_end,
+            open_end: fleet.open_end,
             packed,
             finder: RefCell::new(ArcFinder::new(problem, nodes, time, arena)),
         }
@@ -117,28 +141,34 @@ impl<'a> Legs<'a> {
     }
 
     #[inline(always)]
-    pub fn leaving(&self, from: Node) -> Row<'_, 'a> {
-        self.row(from.index())
+    pub fn leaving(&self, set: LegSet, from: Node) -> Row<'_, 'a> {
+        self.row(set.index() * self.set_len + from.index())
     }
 
     #[inline(always)]
-    pub fn reaching(&self, to: Node) -> Row<'_, 'a> {
-        self.row(self.inbound + to.index())
+    pub fn reaching(&self, set: LegSet, to: Node) -> Row<'_, 'a> {
+        self.row(set.index() * self.set_len + self.inbound + to.index())
     }
 
     #[inline(always)]
-    pub fn between(&self, from: Node, to: Node) -> Arc {
+    pub fn between(&self, set: LegSet, from: Node, to: Node) -> Arc {
         // A depot has legs to so many stops that its own row would not hold them.
         if from.index() < self.places {
-            self.reaching(to).get(from)
+            self.reaching(set, to).get(from)
         } else {
-            self.leaving(from).get(to)
+            self.leaving(set, from).get(to)
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn fill(&self, number: usize, other: Node) -> Arc {
+    fn fill(&self, row_number: usize, other: Node) -> Arc {
+        let (set, number) = EXTRAS.map_or((0, row_number), |_| {
+            (row_number / self.set_len, row_number % self.set_len)
+        });
+        let vehicle_type = only_with_extras(self.types)
+            .get(set)
+            .map(|&index| usize::from(index));
         let ends = match number.checked_sub(self.inbound) {
             Some(_) if self.inbound == 0 => {
                 [other.min(Node::new(number)), other.max(Node::new(number))]
@@ -151,7 +181,7 @@ impl<'a> Legs<'a> {
             if is_open {
                 Arc::default()
             } else {
-                self.finder.borrow_mut().find(ends)
+                self.finder.borrow_mut().find(ends, vehicle_type)
             }
         };
         if let Some(packed) = &self.packed {
@@ -166,7 +196,7 @@ impl<'a> Legs<'a> {
             .then(mirrored)
             .flatten()
             .unwrap_or_else(find);
-        let row = self.row(number);
+        let row = self.row(row_number);
         row.entries[other.index() & self.column_mask].set(Entry {
             arc,
             tag: row.tag(other),

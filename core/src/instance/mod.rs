@@ -16,7 +16,8 @@ use crate::arena::Arena;
 use crate::extras::{EXTRAS, Extras};
 use crate::model::problem::Problem;
 use crate::parameters::TINY_PROBLEM;
-use crate::units::{DepotId, Id, Load, Node, Ticks};
+use crate::units::{DepotId, Id, Load, Node, ShiftId, Ticks};
+use arcs::Arc;
 use chords::Chords;
 use fleet::Fleet;
 use legs::Legs;
@@ -56,7 +57,7 @@ impl<'a> Instance<'a> {
             problem: *problem,
             time,
             load,
-            legs: Legs::new(problem, &nodes, fleet.open_end, time, compact, arena),
+            legs: Legs::new(problem, &nodes, &fleet, time, compact, arena),
             chords: EXTRAS
                 .filter(|_| !compact && fleet.open_end == Node::NONE)
                 .and_then(|extras| Some((extras, Chords::new(problem, &nodes, arena)?))),
@@ -66,6 +67,12 @@ impl<'a> Instance<'a> {
             has_time_limits: problem.has_time_limits(),
             has_loose_clock: loose.is_some(),
         }
+    }
+
+    /// The leg between two nodes, as a shift drives it.
+    #[inline(always)]
+    pub fn arc(&self, shift: ShiftId, from: Node, to: Node) -> Arc {
+        self.legs.between(self.fleet.legs(shift), from, to)
     }
 
     #[inline]

@@ -14,6 +14,7 @@ use super::order;
 use crate::arena::Arena;
 use crate::model::problem::Problem;
 use crate::parameters::neighbours::{KEPT, KEPT_COMPACT};
+use crate::rules::roads;
 use crate::table::{Cache, Table};
 use crate::travel::kind::Travel;
 use crate::travel::leg::Leg;
@@ -82,7 +83,8 @@ impl<'a> Neighbours<'a> {
             }
         });
         let (rates, load_kg) = problem.typical_truck();
-        let cost_per_second = rates.of(&Leg::steady(kmh / 3.6, 1.0), load_kg) as f32;
+        let cost_per_second = (rates.of(&Leg::steady(kmh / 3.6, 1.0), load_kg)
+            + roads::toll_per_second(problem)) as f32;
         let wait_price =
             ((problem.prices.wait_per_min + problem.prices.duration_per_min) / 60.0) as f32;
         let (stops, depots) = (nodes.stops().len(), problem.depots.len());

@@ -8,6 +8,7 @@ use super::fleet::Fleet;
 use super::order;
 use super::scale::Scale;
 use crate::arena::Arena;
+use crate::model::fleet::Shipment;
 use crate::model::problem::Problem;
 use crate::route::day;
 
@@ -183,13 +184,16 @@ impl<'a> Nodes<'a> {
         core::iter::once(first).chain(second)
     }
 
+    /// The shipment that is loaded or unloaded at a stop.
+    pub fn shipment<'p>(&self, problem: &Problem<'p>, stop: Node) -> Option<&'p Shipment> {
+        problem
+            .shipments
+            .get(*self.shipments.get(stop.index())? as usize)
+    }
+
     /// The weight of a shipment that is loaded at a stop, or minus that of one that is unloaded.
     pub fn shipped_kg(&self, problem: &Problem, stop: Node) -> f64 {
-        let shipment = self
-            .shipments
-            .get(stop.index())
-            .and_then(|&index| problem.shipments.get(index as usize));
-        shipment.map_or(0.0, |shipment| {
+        self.shipment(problem, stop).map_or(0.0, |shipment| {
             if self.order(stop).0 == stop {
                 shipment.kg
             } else {

@@ -5,6 +5,7 @@
 
 use core::marker::PhantomData;
 
+use crate::extras::only_with_extras;
 use crate::model::problem::Problem;
 use crate::route::day;
 use crate::travel::kind::Travel;
@@ -38,8 +39,13 @@ pub(crate) struct Scale<Q> {
 impl Scale<Ticks> {
     pub fn of_time(problem: &Problem) -> Self {
         let ahead = day::places_off_site(problem).filter_map(|place| place.remaining);
-        let longest_s =
-            longest_leg_s(problem) + ahead.fold(0.0, |most: f64, leg| most.max(leg.seconds));
+        let own_speeds = problem
+            .vehicle_rules
+            .iter()
+            .filter(|_| problem.has_own_legs());
+        let slowest = own_speeds.fold(1.0, |least: f64, rules| least.min(rules.speed_factor));
+        let longest_s = longest_leg_s(problem) / slowest
+            + ahead.fold(0.0, |most: f64, leg| most.max(leg.seconds));
         let slack_s = if problem.day.is_some() {
             DAY_SLACK_S
         } else {
@@ -154,6 +160,7 @@ fn longest_leg_s(problem: &Problem) -> f64 {
         }
         Travel::Matrix { durations_s, .. } => durations_s
             .iter()
+            .chain(only_with_extras(problem.road_profiles.durations_s))
             .copied()
             .filter(|seconds| seconds.is_finite())
             .fold(0.0, f64::max),

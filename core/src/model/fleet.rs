@@ -98,6 +98,62 @@ impl Break {
     }
 }
 
+/// A break that every truck of a type takes, however short its day is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RequiredBreak {
+    /// The index of the type.
+    pub vehicle_type: usize,
+    /// Its length.
+    pub duration_s: f64,
+    /// It starts in one of these, which are in order (at any time).
+    pub windows: List<Window, { limits::WINDOWS }>,
+    /// The most that the truck may have on board meanwhile (infinite).
+    pub max_load_kg: f64,
+    /// The same in the other units (infinite).
+    pub max_load: Amounts,
+}
+
+impl RequiredBreak {
+    /// A break so long, at any time and with any load.
+    pub fn new(vehicle_type: usize, duration_s: f64) -> Self {
+        Self {
+            vehicle_type,
+            duration_s,
+            windows: List::gathered([ALWAYS].into_iter()),
+            max_load_kg: f64::INFINITY,
+            max_load: [f64::INFINITY; limits::UNITS],
+        }
+    }
+
+    pub(crate) fn limits_load(&self) -> bool {
+        self.max_load_kg.is_finite() || self.max_load.into_iter().any(f64::is_finite)
+    }
+
+    /// The first of its windows that has not closed by then, or else the last.
+    pub(crate) fn window_at(&self, now_s: f64) -> Window {
+        let open = self.windows.iter().find(|window| now_s <= window[1]);
+        *open.or(self.windows.last()).unwrap_or(&ALWAYS)
+    }
+}
+
+/// How long a visit to one client takes a truck of one type.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct VisitTime {
+    /// Added to the client's `service_s`.
+    pub extra_s: f64,
+    /// In place of the client's `setup_s`.
+    pub setup_s: f64,
+}
+
+impl VisitTime {
+    /// So much more service, and so long to set up.
+    pub const fn new(extra_s: f64, setup_s: f64) -> Self {
+        Self { extra_s, setup_s }
+    }
+}
+
 /// A limit on driving without a break.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -154,6 +210,10 @@ pub struct VehicleRules {
     pub fuel: Option<Fuel>,
     /// With one it is electric, and its day may use no more (none).
     pub battery_kwh: Option<f64>,
+    /// Which of the problem's `road_profiles` it drives on (the travel's own matrix).
+    pub road_profile: Option<u8>,
+    /// Which table of the problem's `tolls` it pays (none).
+    pub tolls: Option<u8>,
 }
 
 impl VehicleRules {
@@ -177,6 +237,8 @@ impl VehicleRules {
         rest: None,
         fuel: None,
         battery_kwh: None,
+        road_profile: None,
+        tolls: None,
     };
 }
 
@@ -209,7 +271,7 @@ pub struct ClientRules {
     pub skip_cost: Option<f64>,
     /// Service starts no earlier, as a visit has failed (0).
     pub retry_s: f64,
-    /// Added to its service, unless the truck has just served a client of the same `location` (0).
+    /// Added to its service, unless the truck comes from a client or depot of the same `location` (0).
     pub setup_s: f64,
     /// A number that clients at one place share (none).
     pub location: Option<u32>,

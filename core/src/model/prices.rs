@@ -20,6 +20,8 @@ pub struct Prices {
     pub late_per_min: f64,
     /// Per kWh that an electric truck uses.
     pub electricity_per_kwh: f64,
+    /// Per minute of setup and service.
+    pub service_per_min: f64,
 }
 
 /// Money, by what it is spent on.
@@ -48,6 +50,10 @@ pub struct Cost {
     pub skipped: f64,
     /// Electricity.
     pub electricity: f64,
+    /// Time at clients.
+    pub service: f64,
+    /// Tolls.
+    pub tolls: f64,
 }
 
 impl Cost {
@@ -65,6 +71,8 @@ impl Cost {
             lateness,
             skipped,
             electricity,
+            service,
+            tolls,
         } = self;
         depots
             + vehicles
@@ -77,5 +85,7 @@ impl Cost {
             + lateness
             + skipped
             + electricity
+            + service
+            + tolls
     }
 }

@@ -1,11 +1,12 @@
 //! The problem as the caller states it, in kilometres, kilograms, seconds and money.
 
 use super::day::Day;
-use super::fleet::{ALWAYS, ClientRules, Shipment, VehicleRules, Window};
+use super::fleet::{ALWAYS, ClientRules, RequiredBreak, Shipment, VehicleRules, VisitTime, Window};
 use super::prices::Prices;
 use super::progress::Place;
 use crate::energy::{Engine, Fuel};
-use crate::travel::kind::Travel;
+use crate::extras::{EXTRAS, only_with_extras};
+use crate::travel::kind::{RoadProfiles, Travel};
 use crate::travel::leg::{Point, Rates};
 use crate::travel::profile::SpeedProfile;
 
@@ -21,6 +22,8 @@ pub struct Depot {
     pub capacity_kg: f64,
     /// Earliest departure and latest return (always open).
     pub window: Window,
+    /// The `location` of clients at the same place, who need no setup straight after it (none).
+    pub location: Option<u32>,
 }
 
 impl Depot {
@@ -31,6 +34,7 @@ impl Depot {
             opening_cost: 0.0,
             capacity_kg: f64::INFINITY,
             window: ALWAYS,
+            location: None,
         }
     }
 }
@@ -138,6 +142,14 @@ pub struct Problem<'a> {
     pub speed_profile: SpeedProfile<'a>,
     /// What an electric truck's kWh emits (0).
     pub grid_co2_kg_per_kwh: f64,
+    /// More matrices, for vehicle types that do not share the travel's roads (none).
+    pub road_profiles: RoadProfiles<'a>,
+    /// Money for each leg: tables that are laid out as a matrix is, one after another (none).
+    pub tolls: &'a [f64],
+    /// A row of all clients for each vehicle type, or none at all (none).
+    pub visit_times: &'a [VisitTime],
+    /// By vehicle type, and then in the order in which they are taken (none).
+    pub required_breaks: &'a [RequiredBreak],
 }
 
 impl<'a> Problem<'a> {
@@ -164,6 +176,10 @@ impl<'a> Problem<'a> {
             buffer_s: 0.0,
             speed_profile: SpeedProfile::FLAT,
             grid_co2_kg_per_kwh: 0.0,
+            road_profiles: RoadProfiles::NONE,
+            tolls: &[],
+            visit_times: &[],
+            required_breaks: &[],
         }
     }
 
@@ -205,6 +221,42 @@ impl<'a> Problem<'a> {
         self.vehicle_rules
             .get(vehicle_type)
             .unwrap_or(&VehicleRules::NONE)
+    }
+
+    /// The matrices of `road_profiles`: distances and durations.
+    #[inline]
+    pub(crate) fn profile_tables(&self) -> impl Iterator<Item = [&'a [f64]; 2]> + use<'a> {
+        let [distances_m, durations_s] = [
+            self.road_profiles.distances_m,
+            self.road_profiles.durations_s,
+        ]
+        .map(|cells| self.tables(cells));
+        distances_m.zip(durations_s).map(<[&[f64]; 2]>::from)
+    }
+
+    #[inline]
+    pub(crate) fn toll_tables(&self) -> impl ExactSizeIterator<Item = &'a [f64]> + use<'a> {
+        self.tables(self.tolls)
+    }
+
+    #[inline]
+    fn tables(&self, cells: &'a [f64]) -> core::slice::ChunksExact<'a, f64> {
+        only_with_extras(cells).chunks_exact(self.sites().saturating_mul(self.sites()).max(1))
+    }
+
+    /// What a type adds to a client's service, and its time to set up.
+    #[inline]
+    pub(crate) fn visit_time(&self, vehicle_type: usize, client: usize) -> VisitTime {
+        let own =
+            only_with_extras(self.visit_times).get(vehicle_type * self.clients.len() + client);
+        own.copied()
+            .unwrap_or_else(|| VisitTime::new(0.0, self.rules_of_client(client).setup_s))
+    }
+
+    pub(crate) fn required_breaks_of(&self, vehicle_type: usize) -> &'a [RequiredBreak] {
+        let all = only_with_extras(self.required_breaks);
+        let first = all.partition_point(|required| required.vehicle_type < vehicle_type);
+        &all[first..all.partition_point(|required| required.vehicle_type <= vehicle_type)]
     }
 
     pub(crate) fn prices_of_type(&self, vehicle_type: usize) -> &Prices {
@@ -309,6 +361,24 @@ impl<'a> Problem<'a> {
     pub(crate) fn driving_rates(&self, vehicle_type: usize) -> Rates {
         self.rates(vehicle_type)
             .at_speed(self.rules_of_type(vehicle_type).speed_factor)
+    }
+
+    /// Whether the search's legs are each vehicle type's own, and at its speed. That needs a matrix,
+    /// which has one path between two sites, and a day that has not begun.
+    pub(crate) fn has_own_legs(&self) -> bool {
+        EXTRAS.is_some()
+            && matches!(self.travel, Travel::Matrix { .. })
+            && self.day.is_none()
+            && !self.vehicle_rules.is_empty()
+    }
+
+    /// How many times faster a type drives than the search's legs say.
+    pub(crate) fn speed_on_arcs(&self, vehicle_type: usize) -> f64 {
+        if self.has_own_legs() {
+            1.0
+        } else {
+            self.rules_of_type(vehicle_type).speed_factor
+        }
     }
 
     /// The rates, wages included, and the load of a typical truck. They serve for choices that

@@ -124,6 +124,7 @@ impl Job {
             }
             Command::Depot(given) => {
                 let depot = Depot {
+                    location: None,
                     position: given.at,
                     opening_cost: given.cost,
                     capacity_kg: unlimited(given.kg),

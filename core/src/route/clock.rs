@@ -52,6 +52,8 @@ pub(super) struct Clock<'c> {
     trails: &'c mut [Trail],
     /// The departure that the passages have at the moment.
     timed_for_s: f64,
+    /// Any departure will do that is as good as the best.
+    pub is_for_costs: bool,
 }
 
 impl<'c> Clock<'c> {
@@ -69,6 +71,7 @@ impl<'c> Clock<'c> {
             pause_count: 0,
             trails,
             timed_for_s: f64::NAN,
+            is_for_costs: false,
         }
     }
 
@@ -76,6 +79,9 @@ impl<'c> Clock<'c> {
     pub fn set(&mut self, passages: &mut [Passage]) -> Timing {
         let [earliest, latest] = self.day.shift.departure;
         let mut best = self.try_departure(earliest.max(self.day.release_s(0)), passages);
+        if self.is_for_costs && self.cannot_be_bettered(best.timing) {
+            return best.timing;
+        }
         if latest > best.depart_s && best.idle_s + best.timing.cost + best.timing.excess_s > 0.0 {
             best = self.choose_departure(best, passages);
         }
@@ -86,6 +92,18 @@ impl<'c> Clock<'c> {
             self.try_departure(best.depart_s, passages);
         }
         best.timing
+    }
+
+    /// Whether no departure does better than the earliest, which has this timing. Leaving later mends
+    /// only a day that is too long, or one that owes a pause.
+    fn cannot_be_bettered(&self, earliest: Timing) -> bool {
+        let truck = self.day.truck;
+        let may_mend = truck.vehicle.max_duration_s.is_finite()
+            || !truck.breaks.is_empty()
+            || truck.rules.rest.is_some();
+        self.day.free_legs.is_empty()
+            && earliest.cost == 0.0
+            && (earliest.excess_s == 0.0 || !may_mend)
     }
 
     fn choose_departure(&mut self, first: Trial, passages: &mut [Passage]) -> Trial {
@@ -224,7 +242,7 @@ impl<'c> Clock<'c> {
 
     fn try_departure(&mut self, depart_s: f64, passages: &mut [Passage]) -> Trial {
         let (day, rules) = (&self.day, self.day.truck.rules);
-        let takes_pauses = !day.truck.breaks.is_empty() || rules.rest.is_some();
+        let takes_pauses = day.truck.takes_pauses();
         if takes_pauses {
             pauses::choose(day, depart_s, passages, self.trails);
         }

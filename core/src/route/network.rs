@@ -94,18 +94,47 @@ impl<'a> Network<'a> {
     }
 }
 
-/// From a matrix.
+/// From a matrix. With road profiles it has the least length and the least time of any.
 #[inline]
-fn road(problem: &Problem, [from, to]: [usize; 2]) -> Option<Leg> {
-    match problem.travel {
-        Travel::Matrix {
-            distances_m,
-            durations_s,
-        } if from != to => {
-            let cell = from * problem.sites() + to;
-            let (metres, seconds) = (distances_m[cell], durations_s[cell]);
-            (metres.is_finite() && seconds.is_finite()).then(|| Leg::steady(metres, seconds))
+fn road(problem: &Problem, sites: [usize; 2]) -> Option<Leg> {
+    let profiles = problem
+        .profile_tables()
+        .filter_map(|tables| cell(problem, tables, sites));
+    let shorter = |a: Leg, b: Leg| Leg::steady(a.metres.min(b.metres), a.seconds.min(b.seconds));
+    own_road(problem, None, sites)
+        .into_iter()
+        .chain(profiles)
+        .reduce(shorter)
+}
+
+/// From the matrix of a road profile, or else from the travel's own.
+#[inline]
+pub(crate) fn own_road(problem: &Problem, profile: Option<u8>, sites: [usize; 2]) -> Option<Leg> {
+    own_tables(problem, profile).map_or(Some(Leg::default()), |tables| cell(problem, tables, sites))
+}
+
+/// The distances and the durations of that matrix, if the travel is one.
+#[inline]
+pub(crate) fn own_tables<'p>(problem: &Problem<'p>, profile: Option<u8>) -> Option<[&'p [f64]; 2]> {
+    let Travel::Matrix {
+        distances_m,
+        durations_s,
+    } = problem.travel
+    else {
+        return None;
+    };
+    let own = profile.and_then(|index| problem.profile_tables().nth(usize::from(index)));
+    own.or(Some([distances_m, durations_s]))
+}
+
+#[inline]
+fn cell(problem: &Problem, tables: [&[f64]; 2], [from, to]: [usize; 2]) -> Option<Leg> {
+    let [metres, seconds] = tables.map(|table| {
+        if from == to {
+            0.0
+        } else {
+            table[from * problem.sites() + to]
         }
-        _ => Some(Leg::default()),
-    }
+    });
+    (metres.is_finite() && seconds.is_finite()).then(|| Leg::steady(metres, seconds))
 }

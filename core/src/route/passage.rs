@@ -2,11 +2,22 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::model::fleet::Amounts;
+use crate::model::fleet::{Amounts, RequiredBreak};
 use crate::travel::leg::Leg;
 
 /// Lateness this small is rounding. The search allows itself less, and the checker more.
 pub(crate) const GRACE_S: f64 = 0.000_9;
+
+/// Whether a load is above a limit by more than rounding.
+pub(crate) fn exceeds(kg: f64, limit_kg: f64) -> bool {
+    kg > allowed_load(limit_kg)
+}
+
+/// A limit on a load, and what rounding may add.
+#[inline]
+pub(crate) fn allowed_load(limit_kg: f64) -> f64 {
+    limit_kg * (1.0 + 1e-12) + 9e-7
+}
 
 /// One leg of a route and the stop at its end. The last one ends at the depot, as does one that
 /// leads to a reload. With an open end the last leg is empty.
@@ -34,6 +45,16 @@ pub struct Passage {
     pub late_s: f64,
     /// Taken from an electric truck's battery during the drive.
     pub energy_kwh: f64,
+}
+
+impl Passage {
+    /// Whether its load is light enough for a break.
+    pub(crate) fn allows(&self, required: &RequiredBreak) -> bool {
+        let loads = self.load.into_iter().zip(required.max_load);
+        loads
+            .chain([(self.load_kg, required.max_load_kg)])
+            .all(|(load, most)| !exceeds(load, most))
+    }
 }
 
 /// A break or a rest. It lies between the `depart_s` and the `start_s` of its passage.

@@ -9,6 +9,10 @@ use super::step::{Choice, Day, State};
 
 /// The states kept after each leg.
 pub(super) const LABELS: usize = 8;
+// Each number of required breaks needs a state of its own.
+const _: () = assert!(crate::limits::REQUIRED_BREAKS < LABELS);
+/// What a break with too much on board counts as. Any broken rule will do.
+const OVERLOADED_S: f64 = 1.0;
 
 /// For each state after a leg: the state that it came from, its breaks, and 1 if it rests.
 pub(super) type Trail = [[u8; 3]; LABELS];
@@ -55,6 +59,10 @@ pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mu
     for (index, (passage, trail)) in passages.iter().zip(&mut *trails).enumerate() {
         let mut next = Labels::new();
         for (parent, (state, _)) in labels.iter().enumerate() {
+            if !day.truck.required_breaks().is_empty() {
+                extend_required(day, (parent, state), (index, passage), &mut next);
+                continue;
+            }
             let must_rest = day.truck.rules.rest.is_some_and(|rest| {
                 state.since_rest_s + to_drive_s / slowest > rest.after_driving_s
             });
@@ -119,9 +127,61 @@ fn extend(
     }
 }
 
+/// Tries a leg with each number of the required breaks that are left. The last leg takes them all.
+fn extend_required(
+    day: &Day,
+    (parent, state): (usize, &State),
+    (index, passage): (usize, &Passage),
+    labels: &mut Labels,
+) {
+    let (left, is_last) = (
+        &day.truck.required_breaks()[state.breaks_done..],
+        index == day.stops.len(),
+    );
+    for breaks in if is_last { left.len() } else { 0 }..=left.len() {
+        let mut next = *state;
+        day.step(
+            &mut next,
+            (index, day.free_s(index, passage)),
+            Choice {
+                breaks,
+                rests: false,
+            },
+            |_, _| {},
+        );
+        if !left[..breaks]
+            .iter()
+            .all(|required| passage.allows(required))
+        {
+            next.excess_s += OVERLOADED_S;
+        }
+        let [opens, closes] = left.get(breaks).map_or([f64::INFINITY; 2], |required| {
+            required.window_at(next.now_s - GRACE_S)
+        });
+        if next.now_s <= closes + GRACE_S {
+            keep(labels, next, [parent as u8, breaks as u8, 0]);
+        }
+        // To wait for the next break here gains nothing, unless it or a later one may need this load.
+        let is_early = left
+            .get(breaks)
+            .is_some_and(|required| next.now_s < opens && opens == required.windows[0][0]);
+        if is_early
+            && left[breaks..]
+                .iter()
+                .all(|required| !required.limits_load())
+        {
+            return;
+        }
+    }
+}
+
 /// A break that turns out not to be owed is priced as waiting, so that none is taken to save that price.
 fn cost(day: &Day, state: &State, depart_s: f64) -> f64 {
-    let taken = &day.truck.breaks[day.set_off(depart_s).breaks_done..state.breaks_done];
+    let taken = day
+        .truck
+        .breaks
+        .get(day.set_off(depart_s).breaks_done..state.breaks_done)
+        .unwrap_or_default();
     let needless = taken
         .iter()
         .filter(|taken| taken.window[1] >= state.now_s)

@@ -44,7 +44,7 @@ fn stay(day: &Day, leg: usize) -> (f64, [f64; 2]) {
         Some(&stop) => {
             let (client, index) = (&day.problem.clients[stop as usize], stop as usize);
             (
-                client.service_s + day.setup_s(leg),
+                client.service_s + day.added_s(leg),
                 [
                     client.window[0].max(day.problem.not_before_s(index)),
                     day.problem.latest_start_s(index),

@@ -7,7 +7,7 @@ use super::run::Run;
 use super::shift::Shift;
 use super::truck::Truck;
 use crate::limits;
-use crate::model::fleet::{Break, Rest};
+use crate::model::fleet::{Break, RequiredBreak, Rest};
 use crate::model::problem::Problem;
 use crate::travel::leg::Leg;
 use crate::travel::profile::SpeedProfile;
@@ -40,7 +40,7 @@ pub(super) struct State {
 /// What the driver chooses to do on a leg. A rest that falls due is taken in any case.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Choice {
-    /// The next so many breaks in a window.
+    /// The next so many breaks in a window, or required ones.
     pub breaks: usize,
     /// Make them long enough to count as rests, or without any, rest on arrival.
     pub rests: bool,
@@ -181,6 +181,17 @@ impl<P: FnMut(f64, f64)> Drive<'_, P> {
         self.pause(self.state.now_s.max(opens), duration_s);
     }
 
+    /// Takes a required break as soon as it may, which leaves the most time for the next. Returns
+    /// when its window closes.
+    fn take_required(&mut self, required: &RequiredBreak) -> f64 {
+        let [opens, closes] = required.window_at(self.state.now_s - GRACE_S);
+        self.drive(opens);
+        self.state.excess_s += beyond(self.state.now_s - closes);
+        self.state.breaks_done += 1;
+        self.pause(self.state.now_s.max(opens), required.duration_s);
+        closes
+    }
+
     fn finish(&mut self) {
         self.drive(f64::INFINITY);
         while self.left_s > 0.0 && self.may_rest() {
@@ -266,7 +277,11 @@ impl Day<'_> {
             let rest = rules
                 .rest
                 .unwrap_or(Rest::new(f64::INFINITY, f64::INFINITY));
-            let owed = &self.truck.breaks[state.breaks_done..][..choice.breaks];
+            let next = state.breaks_done..state.breaks_done + choice.breaks;
+            let (owed, required) = (
+                self.truck.breaks.get(next.clone()).unwrap_or_default(),
+                self.truck.required_breaks().get(next).unwrap_or_default(),
+            );
             let mut drive = Drive {
                 state,
                 rest,
@@ -277,6 +292,10 @@ impl Day<'_> {
                 paused_s,
                 report,
             };
+            for required in required {
+                let leaves_s = drive.state.now_s;
+                times.slack_s = times.slack_s.min(drive.take_required(required) - leaves_s);
+            }
             for &owed in owed {
                 times.slack_s = times
                     .slack_s
@@ -297,7 +316,7 @@ impl Day<'_> {
             (times.arrive_s, times.driven, paused_s) =
                 (drive.arrive_s, drive.driven, drive.paused_s);
         }
-        times.wait_s = if paused_s > 0.0 {
+        times.wait_s = if paused_s > 0.0 || choice.breaks > 0 {
             (state.now_s - depart_s - times.driven.seconds - paused_s).max(0.0)
         } else {
             0.0
@@ -305,7 +324,7 @@ impl Day<'_> {
         match self.stops.get(index) {
             Some(&client) if client != Run::RELOAD => {
                 self.serve(state, client as usize, &mut times);
-                state.now_s += self.setup_s(index);
+                state.now_s += self.added_s(index);
             }
             stop => self.reach_depot(state, stop.map(|_| index + 1), &mut times),
         }
@@ -332,24 +351,35 @@ impl Day<'_> {
         state.now_s = times.start_s + problem.clients[client].service_s;
     }
 
-    /// What the client of this index adds to its service.
+    /// What the stop of this index takes beyond its client's `service_s`.
     #[inline]
-    pub fn setup_s(&self, index: usize) -> f64 {
-        let rules = |index: usize| {
-            self.problem
-                .client_rules
-                .get(*self.stops.get(index)? as usize)
+    pub fn added_s(&self, index: usize) -> f64 {
+        let Some(&client) = self.stops.get(index).filter(|&&stop| stop != Run::RELOAD) else {
+            return 0.0;
         };
-        rules(index)
-            .filter(|own| own.setup_s > 0.0)
-            .map_or(0.0, |own| {
-                let before = rules(index.wrapping_sub(1)).and_then(|before| before.location);
-                if before.is_some() && before == own.location {
-                    0.0
-                } else {
-                    own.setup_s
-                }
-            })
+        let time = self
+            .problem
+            .visit_time(self.truck.vehicle_type, client as usize);
+        let is_set_up = || {
+            let location = self.problem.rules_of_client(client as usize).location;
+            location.is_some() && location == self.location_before(index)
+        };
+        time.extra_s
+            + if time.setup_s == 0.0 || is_set_up() {
+                0.0
+            } else {
+                time.setup_s
+            }
+    }
+
+    /// Of the client or depot from which the truck comes to the stop of this index.
+    fn location_before(&self, index: usize) -> Option<u32> {
+        let depot = match self.stops.get(index.wrapping_sub(1)) {
+            Some(&Run::RELOAD) => usize::from(self.shift.depot),
+            Some(&client) => return self.problem.rules_of_client(client as usize).location,
+            None => self.shift.start as usize,
+        };
+        self.problem.depots.get(depot)?.location
     }
 
     /// At the end of the day, or to reload for the trip that begins with the stop of index `next`.

@@ -1,9 +1,10 @@
 //! A vehicle type with everything that applies to it, and what is left of its allowances.
 
 use super::passage::GRACE_S;
+use crate::extras::only_with_extras;
 use crate::limits;
 use crate::model::day::{Trip, TripStatus};
-use crate::model::fleet::{Break, List, VehicleRules};
+use crate::model::fleet::{Break, List, RequiredBreak, VehicleRules};
 use crate::model::prices::Prices;
 use crate::model::problem::{Problem, VehicleType};
 use crate::model::progress::Progress;
@@ -19,6 +20,7 @@ pub(crate) struct Truck<'t> {
     pub reloads_left: u32,
     /// Those that it may still come to owe.
     pub breaks: List<Break, { limits::BREAKS }>,
+    required_breaks: &'t [RequiredBreak],
 }
 
 impl<'t> Truck<'t> {
@@ -37,6 +39,7 @@ impl<'t> Truck<'t> {
             used: &Progress::NONE,
             reloads_left: rules.max_reloads,
             breaks: rules.breaks,
+            required_breaks: problem.required_breaks_of(vehicle_type),
         }
     }
 
@@ -59,6 +62,16 @@ impl<'t> Truck<'t> {
                 && ready_s <= owed.window[1] + GRACE_S
         });
         self
+    }
+
+    /// If there are any, it has no other breaks and no rest.
+    #[inline]
+    pub fn required_breaks(&self) -> &'t [RequiredBreak] {
+        only_with_extras(self.required_breaks)
+    }
+
+    pub fn takes_pauses(&self) -> bool {
+        !self.breaks.is_empty() || self.rules.rest.is_some() || !self.required_breaks().is_empty()
     }
 
     /// The driving since the last rest. If that is too much already, a rest is due at once.

@@ -6,8 +6,7 @@
 use core::cell::Cell;
 
 use super::clock::Clock;
-
-use super::network::Network;
+use super::network::{Network, own_road};
 use super::passage::{Passage, Pause};
 use super::paths::{self, Paths};
 use super::pauses::Trail;
@@ -66,6 +65,11 @@ impl<'w> Walk<'w> {
             .zip(self.passages)
             .filter(|&(&stop, _)| stop != Run::RELOAD);
         stops.map(move |(&client, passage)| (client as usize, &clients[client as usize], passage))
+    }
+
+    /// The sites at either end of each leg.
+    pub(crate) fn leg_ends(&self) -> impl Iterator<Item = [usize; 2]> {
+        (0..=self.stops.len()).map(|leg| leg_ends(self.problem, &self.shift, self.stops, leg))
     }
 
     /// The clients of each trip.
@@ -150,6 +154,8 @@ pub(crate) struct Walker<'a> {
     pauses: &'a mut [Pause],
     /// The index of each client's shipment; empty if there are none.
     shipment_of: &'a [u32],
+    /// Only costs and broken rules are wanted, so any departure will do that is as good as the best.
+    is_for_costs: bool,
 }
 
 impl<'a> Walker<'a> {
@@ -163,7 +169,8 @@ impl<'a> Walker<'a> {
         let has_pauses = problem
             .vehicle_rules
             .iter()
-            .any(|rules| !rules.breaks.is_empty() || rules.rest.is_some());
+            .any(|rules| !rules.breaks.is_empty() || rules.rest.is_some())
+            || !problem.required_breaks.is_empty();
         let legs_if = |needed: bool| if needed { stops + 1 } else { 0 };
         let shipment_of = arena.take_with(
             if problem.shipments.is_empty() {
@@ -190,6 +197,15 @@ impl<'a> Walker<'a> {
             trails: arena.take(legs_if(has_pauses)),
             pauses: arena.take(if has_pauses { limits::PAUSES } else { 0 }),
             shipment_of,
+            is_for_costs: false,
+        }
+    }
+
+    /// For the search, which wants no schedule.
+    pub fn for_costs(problem: &Problem, arena: &mut Arena<'a>) -> Self {
+        Self {
+            is_for_costs: true,
+            ..Self::new(problem, limits::STOPS, arena)
         }
     }
 
@@ -326,6 +342,10 @@ impl<'a> Walker<'a> {
         let (speed_factor, mut missing_road) =
             (problem.rules_of_type(vehicle_type).speed_factor, None);
         let is_electric = problem.rules_of_type(vehicle_type).battery_kwh.is_some();
+        let (has_profiles, profile) = (
+            problem.profile_tables().next().is_some(),
+            problem.rules_of_type(vehicle_type).road_profile,
+        );
         let rates = (!self.paths.is_empty()).then(|| problem.driving_rates(vehicle_type));
         for (index, passage) in self.passages[..=count].iter_mut().enumerate() {
             let sites = leg_ends(problem, shift, &self.stops[..count], index);
@@ -340,7 +360,11 @@ impl<'a> Walker<'a> {
             let objective = thrift.map_or(Objective::FASTEST, |rates| {
                 Objective::cheapest(&rates, passage.load_kg, 0.0)
             });
-            let leg = self.network.leg(problem, sites, objective);
+            let leg = if has_profiles {
+                own_road(problem, profile, sites)
+            } else {
+                self.network.leg(problem, sites, objective)
+            };
             missing_road = missing_road.or(leg.is_none().then_some(sites));
             passage.leg = leg.unwrap_or_default().at_speed(speed_factor);
             if let Some(free) = self.free_legs.get_mut(index) {
@@ -378,6 +402,7 @@ impl<'a> Walker<'a> {
             self.pauses,
             self.trails,
         );
+        clock.is_for_costs = self.is_for_costs;
         let passages = &mut self.passages[..=count];
         let is_late = clock.set(passages).excess_s > 0.0
             || passages.iter().any(|passage| passage.late_s > 0.0);

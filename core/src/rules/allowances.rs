@@ -30,7 +30,7 @@ pub(super) const DEFINITION: Definition = Definition {
     ..Definition::BARE
 };
 
-const GRACE_KM: f64 = 9e-7;
+pub(crate) const GRACE_KM: f64 = 9e-7;
 /// What sums in `f32` may be off by.
 const ROUNDING: f64 = 1.001;
 
@@ -79,7 +79,7 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
 #[repr(C)]
 struct Allowance {
     metres: f32,
-    /// At the travel's own speed.
+    /// As the search's legs count them.
     ticks: f32,
     /// Reloads count as stops in the search.
     stops: u32,
@@ -105,6 +105,7 @@ impl<'a> Rule<'a> for Allowances<'a> {
         let has_paths = problem.travel.zone_speeds().is_some();
         Self(Table::new(fleet.vehicle_count, arena, |vehicle| {
             let Truck {
+                vehicle_type,
                 rules,
                 used,
                 reloads_left,
@@ -119,7 +120,7 @@ impl<'a> Rule<'a> for Allowances<'a> {
                 ticks: time
                     .limit(
                         (rules.max_driving_s - used.driving_s).max(0.0)
-                            * rules.speed_factor
+                            * problem.speed_on_arcs(vehicle_type)
                             * problem.speed_profile.fastest()
                             * ROUNDING,
                     )

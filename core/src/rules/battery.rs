@@ -101,7 +101,10 @@ impl<'a> Rule<'a> for Battery<'a> {
         let profile = problem.speed_profile;
         Self(Table::new(fleet.vehicle_count, arena, |vehicle| {
             let truck = fleet.truck(problem, vehicle);
-            let (burn, speed) = (problem.burn(truck.vehicle_type), truck.rules.speed_factor);
+            let (burn, speed) = (
+                problem.burn(truck.vehicle_type),
+                problem.speed_on_arcs(truck.vehicle_type),
+            );
             let left_kwh = truck
                 .rules
                 .battery_kwh

@@ -12,6 +12,7 @@ use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::instance::demand::Demand;
 use crate::model::problem::Problem;
+use crate::route::passage::exceeds;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{Load, Node, ShiftId, UNLIMITED, VehicleId};
@@ -44,11 +45,6 @@ fn validate(problem: &Problem) -> Result<(), Error> {
         Subject::VehicleType(index).range("capacity_kg", vehicle.capacity_kg, AMOUNT)?;
     }
     Ok(())
-}
-
-/// Whether a load is above a limit by more than rounding.
-pub(super) fn exceeds(kg: f64, limit_kg: f64) -> bool {
-    kg > limit_kg * (1.0 + 1e-12) + 9e-7
 }
 
 fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {

@@ -5,7 +5,6 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::capacity::exceeds;
 use super::rule::{Definition, KeptBy, Violation};
 use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject};
@@ -16,6 +15,7 @@ use crate::limits;
 
 use crate::model::problem::Problem;
 use crate::route::day;
+use crate::route::passage::exceeds;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{DepotId, Id, Load};

@@ -1,6 +1,7 @@
 //! Every leg needs a road. Driving it costs the prices of distance and of time at the wheel, and the
 //! fuel of the empty truck.
 
+use super::roads;
 use super::rule::{ArcRates, Assessment, Definition, Figures, Rule, Totals, Violation};
 use crate::arena::Arena;
 use crate::error::{Error, Subject};
@@ -71,10 +72,19 @@ impl<'a> Rule<'a> for Driving<'a> {
     fn new(instance: &Instance<'a>, arena: &mut Arena<'a>) -> Self {
         let Instance { problem, fleet, .. } = instance;
         let rates = Table::new(fleet.vehicle_count, arena, |vehicle| {
-            let rates = problem.driving_rates(usize::from(fleet.types[vehicle]));
+            let vehicle_type = usize::from(fleet.types[vehicle]);
+            let rates = problem
+                .rates(vehicle_type)
+                .at_speed(problem.speed_on_arcs(vehicle_type));
+            let pays_tolls = roads::has_tolls_for_drag(problem)
+                && problem.rules_of_type(vehicle_type).tolls.is_some();
             ArcRates {
                 per_metre: rates.per_metre as f32,
-                per_drag: rates.per_drag as f32,
+                per_drag: if pays_tolls {
+                    1.0
+                } else {
+                    rates.per_drag as f32
+                },
                 per_tick: instance.time.price(rates.per_second),
             }
         });

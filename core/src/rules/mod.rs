@@ -2,7 +2,7 @@
 //!
 //! This file lists them: once for validation and the exact walk, and once for the search.
 
-mod allowances;
+pub(crate) mod allowances;
 mod battery;
 mod both;
 mod breaks;
@@ -13,6 +13,8 @@ mod driving;
 mod fuel;
 mod prices;
 pub(crate) mod reloads;
+mod required_breaks;
+pub(crate) mod roads;
 pub(crate) mod rule;
 pub(crate) mod service;
 mod shifts;
@@ -23,10 +25,11 @@ mod time;
 mod traffic;
 mod units;
 pub(crate) mod vehicles;
+mod visits;
 mod windows;
 
 use crate::error::{Error, Subject, at_most};
-use crate::extras::EXTRAS;
+use crate::extras::{EXTRAS, only_with_extras};
 use crate::limits;
 use crate::model::day::{Day, Order, Trip};
 use crate::model::fleet::{ClientRules, Shipment, VehicleRules};
@@ -46,6 +49,7 @@ use stability::Stability;
 use time::Time;
 use traffic::Traffic;
 use units::Units;
+use visits::Service;
 
 /// The rules of the paper's model and of replanning.
 const BASIC: [Definition; 9] = [
@@ -86,11 +90,20 @@ const FLEET: [Definition; 22] = [
     traffic::DEFINITION,
 ];
 
+/// More rules of a real fleet, for a day that has not begun. They need the `extras` feature.
+const MORNING: [Definition; 5] = [
+    roads::PROFILES,
+    roads::TOLLS,
+    visits::OWN_TIMES,
+    visits::PRICE,
+    required_breaks::DEFINITION,
+];
+
 fn definitions() -> impl Iterator<Item = &'static Definition> {
-    BASIC.iter().chain(&FLEET)
+    BASIC.iter().chain(&FLEET).chain(only_with_extras(&MORNING))
 }
 
-/// The bits of the rules in the device protocol are their places in the two lists, so add new ones last.
+/// The bits of the rules in the device protocol are their places in the lists, so add new ones last.
 pub(crate) const BASIC_BITS: u64 = (1 << BASIC.len()) - 1;
 /// A truck's day can state the first 31, apart from `setup_s`.
 pub(crate) const DAY_BITS: u64 = (1 << 31) - 1 - (1 << 23);
@@ -102,7 +115,10 @@ pub(crate) fn name(bit: usize) -> Option<&'static str> {
 /// Every rule that has summaries.
 pub(crate) type All<'a> = (
     Basic<'a>,
-    (Skills<'a>, (Units<'a>, (Allowances<'a>, Battery<'a>))),
+    (
+        Skills<'a>,
+        (Units<'a>, (Allowances<'a>, (Battery<'a>, Service<'a>))),
+    ),
 );
 
 /// Those of [`BASIC`].
@@ -118,6 +134,11 @@ pub(crate) type FuelPickups<'a> = (Pickups<'a>, Fuel<'a>);
 pub(crate) type TimedFuel<'a> = (Timed<'a>, Fuel<'a>);
 pub(crate) type TimedFuelPickups<'a> = (TimedPickups<'a>, Fuel<'a>);
 pub(crate) type TimedSkills<'a> = (Timed<'a>, Skills<'a>);
+
+pub(crate) type TimedFleet<'a> = (
+    TimedPickups<'a>,
+    (Skills<'a>, (Units<'a>, (Allowances<'a>, Service<'a>))),
+);
 
 /// For a problem that [`has_lanes`].
 pub(crate) type Lanes<'a> = (TimedFuelPickups<'a>, Traffic<'a>);
@@ -150,10 +171,61 @@ pub(crate) fn needs_walking(problem: &Problem, compact: bool) -> bool {
     lacks_summaries || (walked(problem).next().is_some() && !has_lanes(problem))
 }
 
+/// Whether the quick walk keeps and prices every rule that a problem uses. It lists those that it
+/// takes, so that a new rule cannot slip past it.
+pub(crate) fn suits_quick_walk(problem: &Problem) -> bool {
+    const TAKEN: [&Definition; 25] = [
+        &driving::DEFINITION,
+        &fuel::DEFINITION,
+        &fuel::OWN,
+        &depots::DEFINITION,
+        &depots::MAX_OPEN,
+        &capacity::DEFINITION,
+        &capacity::PICKUPS,
+        &time::DEFINITION,
+        &vehicles::DEFINITION,
+        &prices::DEFINITION,
+        &shifts::DEFINITION,
+        &shifts::SPEED,
+        &units::DEFINITION,
+        &skills::DEFINITION,
+        &allowances::DEFINITION,
+        &windows::DEFINITION,
+        &windows::SETUP,
+        &service::PRIORITIES,
+        &service::OPTIONAL,
+        &shipments::DEFINITION,
+        &roads::PROFILES,
+        &roads::TOLLS,
+        &visits::OWN_TIMES,
+        &visits::PRICE,
+        &required_breaks::DEFINITION,
+    ];
+    // It tries only the earliest departure, and with these another may be better.
+    let departure_matters = problem
+        .all_prices()
+        .any(|prices| prices.wait_per_min + prices.duration_per_min > 0.0)
+        || problem
+            .vehicle_types
+            .iter()
+            .any(|vehicle| vehicle.max_duration_s.is_finite());
+    !departure_matters
+        && problem
+            .rules()
+            .all(|name| TAKEN.iter().any(|taken| taken.name == name))
+}
+
 /// Refuses a problem that uses a rule of a real fleet, on behalf of something that does not keep those.
 pub(crate) fn require_basic(problem: &Problem, by: &'static str) -> Result<(), Error> {
-    FLEET
-        .iter()
+    require_none(FLEET.iter().chain(only_with_extras(&MORNING)), problem, by)
+}
+
+fn require_none(
+    mut rules: impl Iterator<Item = &'static Definition>,
+    problem: &Problem,
+    by: &'static str,
+) -> Result<(), Error> {
+    rules
         .find(|rule| (rule.is_used)(problem))
         .map_or(Ok(()), |rule| {
             Err(Error::Unsupported {
@@ -191,6 +263,10 @@ fn every_field_has_a_rule(
         buffer_s: _windows,
         speed_profile: _traffic,
         grid_co2_kg_per_kwh: _battery,
+        road_profiles: _roads,
+        tolls: _,
+        visit_times: _visits,
+        required_breaks: _required_breaks,
     } = problem;
     let Prices {
         fuel_per_l: _fuel,
@@ -201,12 +277,14 @@ fn every_field_has_a_rule(
         driving_per_min: _driving_too,
         late_per_min: _windows,
         electricity_per_kwh: _,
+        service_per_min: _visits,
     } = prices;
     let Depot {
         position: _driving,
         opening_cost: _depots,
         capacity_kg: _depots_too,
         window: _time,
+        location: _windows,
     } = depot;
     let Client {
         position: _driving,
@@ -277,6 +355,8 @@ fn every_field_has_a_rule(
         rest: _,
         fuel: _fuel,
         battery_kwh: _battery,
+        road_profile: _roads,
+        tolls: _,
     } = vehicle_rules[0];
     let Shipment {
         from: _shipments,
@@ -315,7 +395,21 @@ impl Problem<'_> {
         FLEET
             .iter()
             .chain(&BASIC)
+            .chain(only_with_extras(&MORNING))
             .try_for_each(|rule| (rule.validate)(self))?;
+        if EXTRAS.is_none() {
+            Subject::Options.require(
+                self.road_profiles.durations_s.len()
+                    + self.tolls.len()
+                    + self.visit_times.len()
+                    + self.required_breaks.len()
+                    == 0
+                    && !(visits::PRICE.is_used)(self),
+                "a rule needs the feature `extras`",
+            )?;
+        } else if self.day.is_some() {
+            require_none(MORNING.iter(), self, "a day under way")?;
+        }
         if day::has_progress(self) {
             Ok(())
         } else {

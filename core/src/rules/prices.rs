@@ -41,6 +41,7 @@ fn validate(subject: Subject, prices: &Prices) -> Result<(), Error> {
         driving_per_min,
         late_per_min,
         electricity_per_kwh,
+        service_per_min,
     } = *prices;
     [
         ("fuel_per_l", fuel_per_l),
@@ -51,6 +52,7 @@ fn validate(subject: Subject, prices: &Prices) -> Result<(), Error> {
         ("driving_per_min", driving_per_min),
         ("late_per_min", late_per_min),
         ("electricity_per_kwh", electricity_per_kwh),
+        ("service_per_min", service_per_min),
     ]
     .into_iter()
     .try_for_each(|(key, found)| subject.range(key, found, PRICE))

@@ -150,10 +150,10 @@ impl<'a> Rule<'a> for Time<'a> {
             time,
             ..
         } = instance;
-        // Arcs are at the travel's own speed. Stretching the clock instead lets every truck be as
+        // Most arcs are at the travel's own speed. Stretching the clock instead lets every truck be as
         // fast as the fastest in the lightest traffic, and the walk sees to the others.
         let stretch = (0..problem.vehicle_types.len())
-            .map(|index| problem.rules_of_type(index).speed_factor)
+            .map(|index| problem.speed_on_arcs(index))
             .fold(0.0, f64::max)
             * problem.speed_profile.fastest();
         let (amount, limit) = (

@@ -3,7 +3,6 @@
 //! The summary adds up deliveries and pickups, which rules out most routes. The walk sees to the
 //! peak in between, to shipments and to each trip.
 
-use super::capacity::exceeds;
 use super::rule::{Assessment, Definition, KeptBy, Rule, Totals, Violation};
 use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject};
@@ -12,6 +11,7 @@ use crate::instance::arcs::Arc;
 use crate::limits::UNITS;
 use crate::model::problem::Problem;
 use crate::route::day;
+use crate::route::passage::exceeds;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{Node, VehicleId};

@@ -1,9 +1,8 @@
 //! What putting one stop in a gap costs at least in driving.
 
-use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::instance::chords::{Chords, Position, chord};
-use crate::instance::legs::{Legs, Row};
+use crate::instance::legs::{LegSet, Legs, Row};
 use crate::rules::rule::ArcRates;
 use crate::units::{Id, Node};
 
@@ -14,6 +13,12 @@ pub(super) trait Detour: Copy {
 
     /// Measuring a leg takes less time than testing the order of stops.
     const IS_QUICK: bool;
+
+    /// For a route that drives these legs.
+    #[inline(always)]
+    fn on(self, _set: LegSet) -> Self {
+        self
+    }
 
     fn reaching(&self, from: Node) -> Self::Leg;
 
@@ -42,17 +47,21 @@ pub(super) trait Detour: Copy {
 #[derive(Clone, Copy)]
 pub(super) struct ByLegs<'d, 'a> {
     legs: &'d Legs<'a>,
+    set: LegSet,
+    stop: Node,
     reaching: Row<'d, 'a>,
     leaving: Row<'d, 'a>,
 }
 
 impl<'d, 'a> ByLegs<'d, 'a> {
     #[inline(always)]
-    pub fn new(Instance { legs, .. }: &'d Instance<'a>, stop: Node) -> Self {
+    pub fn new(legs: &'d Legs<'a>, set: LegSet, stop: Node) -> Self {
         Self {
             legs,
-            reaching: legs.reaching(stop),
-            leaving: legs.leaving(stop),
+            set,
+            stop,
+            reaching: legs.reaching(set, stop),
+            leaving: legs.leaving(set, stop),
         }
     }
 }
@@ -61,6 +70,15 @@ impl Detour for ByLegs<'_, '_> {
     type Leg = Arc;
 
     const IS_QUICK: bool = false;
+
+    #[inline(always)]
+    fn on(self, set: LegSet) -> Self {
+        if set == self.set {
+            self
+        } else {
+            Self::new(self.legs, set, self.stop)
+        }
+    }
 
     #[inline(always)]
     fn reaching(&self, from: Node) -> Arc {
@@ -84,7 +102,7 @@ impl Detour for ByLegs<'_, '_> {
 
     #[inline(always)]
     fn between(&self, from: Node, to: Node) -> Arc {
-        self.legs.between(from, to)
+        self.legs.between(self.set, from, to)
     }
 
     #[inline(always)]

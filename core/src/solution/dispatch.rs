@@ -60,7 +60,8 @@ evaluators!(
     FuelPickups,
     TimedFuel,
     TimedFuelPickups,
-    TimedSkills
+    TimedSkills,
+    TimedFleet
 );
 
 #[expect(

@@ -224,12 +224,7 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
         stops: &[Node],
         ends: Ends,
     ) -> Option<f32> {
-        let (
-            Instance {
-                fleet, legs, nodes, ..
-            },
-            rules,
-        ) = (view.instance, self.rules());
+        let (Instance { fleet, nodes, .. }, rules) = (view.instance, self.rules());
         let shift = &fleet.shifts[route.shift];
         let start = ends.start.then(|| (shift.start, rules.start(route.shift)));
         let end = ends.end.then(|| (shift.end, rules.end(route.shift)));
@@ -250,7 +245,7 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
                 .chain(visits)
                 .chain(end)
                 .reduce(|(from, first), (to, second)| {
-                    let arc = legs.between(from, to);
+                    let arc = view.instance.arc(route.shift, from, to);
                     totals.add_arc(arc);
                     (to, rules.join(first, arc, second))
                 })?;
@@ -261,9 +256,9 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
         Some(Self::increase(view, policy, route, &price))
     }
 
-    /// False if one stop can on no route come just before another.
-    pub fn may_precede(&self, view: View, first: Node, second: Node) -> bool {
-        let arc = view.instance.legs.between(first, second);
+    /// False if one stop cannot come just before another on any route with the legs of this shift.
+    pub fn may_precede(&self, view: View, shift: ShiftId, [first, second]: [Node; 2]) -> bool {
+        let arc = view.instance.arc(shift, first, second);
         !arc.is_missing()
             && R::may_follow(self.rules().visit(first), arc, self.rules().visit(second))
     }
@@ -278,9 +273,10 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
         else {
             return true;
         };
-        let head = self.summaries.prefix(view, routes.routes[head].shift, from);
+        let shift = routes.routes[head].shift;
+        let head = self.summaries.prefix(view, shift, from);
         let tail = self.summaries.suffix(view, routes.routes[tail].shift, to);
-        R::may_follow(head, view.instance.legs.between(from, to), tail)
+        R::may_follow(head, view.instance.arc(shift, from, to), tail)
     }
 
     /// The first stop of a route that it cannot reach without breaking a rule.
@@ -288,7 +284,7 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
         let (routes, shift) = (view.routes, view.routes.routes[slot].shift);
         routes.stops(slot).find(|&stop| {
             routes
-                .arc(view.instance, routes.links[stop].prev, stop)
+                .arc(view.instance, shift, routes.links[stop].prev, stop)
                 .is_missing()
                 || R::is_broken(self.summaries.prefix(view, shift, stop))
         })

@@ -10,6 +10,7 @@ mod loading;
 pub(crate) mod outcome;
 pub(crate) mod plan;
 pub(crate) mod policy;
+mod quick_walk;
 pub(crate) mod record;
 pub(crate) mod routes;
 mod shortlist;

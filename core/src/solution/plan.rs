@@ -159,12 +159,14 @@ impl<'a> Plan<'a> {
     fn confirm(&mut self, slot: Slot) -> bool {
         let route = *self.route(slot);
         let exact = match &self.walking {
-            Some(walking) if route.len() > 0 && route.excess_load == Load::ZERO => walking.price(
-                &self.instance,
-                &self.routes,
-                &route,
-                self.routes.stops(slot),
-            ),
+            Some(walking) if route.len() > 0 && route.excess_load == Load::ZERO => walking
+                .price(
+                    &self.instance,
+                    (&self.routes, &route),
+                    self.routes.stops(slot),
+                    true,
+                )
+                .ok(),
             _ => Some((route.vehicle, route.cost)),
         };
         exact
@@ -310,7 +312,7 @@ impl<'a> Plan<'a> {
     #[inline]
     pub fn leg_cost(&self, slot: Slot, from: Node, to: Node) -> f32 {
         let (arc, vehicle) = (
-            self.instance.legs.between(from, to),
+            self.instance.arc(self.route(slot).shift, from, to),
             self.route(slot).vehicle,
         );
         let rates = with_evaluator!(&self.evaluator, it => it.detour_rates.get(vehicle.index()));
@@ -361,9 +363,13 @@ impl<'a> Plan<'a> {
         with_evaluator!(&self.evaluator, it => it.increase_with(self.view(), &self.policy, &route, stops, ends))
     }
 
-    /// False if one stop can on no route come just before another.
+    /// False if one stop cannot come just before another, on its own route or on any like it.
     pub fn may_precede(&self, first: Node, second: Node) -> bool {
-        with_evaluator!(&self.evaluator, it => it.may_precede(self.view(), first, second))
+        let shift = self
+            .routes
+            .slot_of(first)
+            .map_or(ShiftId::new(0), |slot| self.route(slot).shift);
+        with_evaluator!(&self.evaluator, it => it.may_precede(self.view(), shift, [first, second]))
     }
 
     /// False if a route up to one node cannot go on with another route from a second.

@@ -74,7 +74,7 @@ impl Route {
             ..Self::zeroed()
         };
         if shift.start != shift.end {
-            route.add_arcs(&[instance.legs.between(shift.start, shift.end)], &[]);
+            route.add_arcs(&[instance.arc(id, shift.start, shift.end)], &[]);
         }
         route
     }
@@ -313,11 +313,11 @@ impl<'a> Routes<'a> {
 
     /// The leg between two consecutive nodes of a route.
     #[inline(always)]
-    pub fn arc(&self, instance: &Instance, prev: Node, next: Node) -> Arc {
+    pub fn arc(&self, instance: &Instance, shift: ShiftId, prev: Node, next: Node) -> Arc {
         if self.is_stop(prev) {
             self.links[prev].arc
         } else {
-            instance.legs.between(prev, next)
+            instance.arc(shift, prev, next)
         }
     }
 
@@ -377,10 +377,14 @@ impl<'a> Routes<'a> {
     #[inline]
     pub fn link(&mut self, instance: &Instance, stop: Node, slot: Slot, prev: Node) {
         let next = self.after(slot, prev);
-        let old = self.arc(instance, prev, next);
+        let shift = self.routes[slot].shift;
+        let (old, legs) = (
+            self.arc(instance, shift, prev, next),
+            instance.fleet.legs(shift),
+        );
         let (there, onward) = (
-            instance.legs.reaching(stop).get(prev),
-            instance.legs.leaving(stop).get(next),
+            instance.legs.reaching(legs, stop).get(prev),
+            instance.legs.leaving(legs, stop).get(next),
         );
         *self.links.edit(stop) = Link {
             arc: onward,
@@ -422,9 +426,10 @@ impl<'a> Routes<'a> {
         } = *link;
         let waits = !instance.nodes.is_reload(stop);
         (link.slot, link.waits) = (Slot::NONE, Count::from(waits));
+        let shift = self.routes[slot].shift;
         let (there, direct) = (
-            self.arc(instance, prev, stop),
-            instance.legs.between(prev, next),
+            self.arc(instance, shift, prev, stop),
+            instance.arc(shift, prev, next),
         );
         self.set_next(slot, prev, next, direct);
         self.set_prev(slot, next, prev);

@@ -164,7 +164,7 @@ impl<'a, R: Rule<'a>> Summaries<'a, R> {
         let next = routes.after(slot, prev);
         self.rules.join(
             self.prefix(view, shift, prev),
-            routes.arc(instance, prev, next),
+            routes.arc(instance, shift, prev, next),
             self.suffix(view, shift, next),
         )
     }
@@ -188,7 +188,7 @@ impl<'a, R: Rule<'a>> Summaries<'a, R> {
             let start = routes.links[route.first].prev;
             (
                 self.rules.start(route.shift),
-                instance.legs.between(start, route.first),
+                instance.arc(route.shift, start, route.first),
                 route.first,
             )
         };

@@ -8,10 +8,12 @@ use core::cell::{Cell, RefCell};
 
 use bytemuck::{Pod, Zeroable};
 
+use super::quick_walk::{QuickWalk, Reached};
 use super::routes::{Route, Routes};
 use crate::arena::Arena;
+use crate::extras::{EXTRAS, Extras};
 use crate::instance::Instance;
-use crate::limits;
+
 use crate::parameters::walking::{MEMOS, MOST_CLIENTS_FOR_PATHS, TINY_MEMOS, TRUCK_MEMOS};
 use crate::route::run::Run;
 use crate::route::walk::Walker;
@@ -29,6 +31,7 @@ struct Memo {
 
 pub(super) struct Walking<'a> {
     walker: RefCell<Walker<'a>>,
+    quick: Option<(Extras, RefCell<QuickWalk<'a>>)>,
     memos: &'a [Cell<Memo>],
     /// The summaries' choice of a vehicle is not to be trusted.
     tries_every_vehicle: bool,
@@ -55,7 +58,13 @@ impl<'a> Walking<'a> {
             && problem.day.is_none();
         (has_exact_paths || instance.has_loose_clock || rules::needs_walking(problem, compact))
             .then(|| Self {
-                walker: RefCell::new(Walker::new(problem, limits::STOPS, arena)),
+                walker: RefCell::new(Walker::for_costs(problem, arena)),
+                quick: EXTRAS.and_then(|extras| {
+                    Some((
+                        extras,
+                        RefCell::new(QuickWalk::new(instance, compact, arena)?),
+                    ))
+                }),
                 memos: arena.take_cells(if compact && problem.day.is_some() {
                     TRUCK_MEMOS
                 } else if instance.is_tiny() || compact {
@@ -63,23 +72,22 @@ impl<'a> Walking<'a> {
                 } else {
                     MEMOS
                 }),
-                tries_every_vehicle: instance.is_tiny()
-                    || problem
-                        .vehicle_rules
-                        .iter()
-                        .any(|rules| rules.speed_factor != 1.0),
+                tries_every_vehicle: (0..problem.vehicle_types.len())
+                    .any(|index| problem.speed_on_arcs(index) != 1.0)
+                    || !problem.visit_times.is_empty(),
             })
     }
 
-    /// The best vehicle for a route with these stops, and its cost without the fixed one. As a rule
-    /// the route keeps its vehicle if that will do.
+    /// The best vehicle for a route with these stops, and its cost without the fixed one. The route
+    /// keeps its vehicle if that will do, unless the summaries cannot choose one and `is_final`.
+    /// If no vehicle will do, it says how many stops the best of them might still reach.
     pub fn price(
         &self,
         instance: &Instance,
-        routes: &Routes,
-        route: &Route,
+        (routes, route): (&Routes, &Route),
         stops: impl Iterator<Item = Node> + Clone,
-    ) -> Option<(VehicleId, f32)> {
+        is_final: bool,
+    ) -> Result<(VehicleId, f32), Reached> {
         let Instance {
             problem,
             nodes,
@@ -87,7 +95,16 @@ impl<'a> Walking<'a> {
             load,
             ..
         } = instance;
-        let heaviest = reloads::heaviest_trip(nodes, stops.clone());
+        let mut quick = self.quick.as_ref().map(|(_, quick)| quick.borrow_mut());
+        if quick
+            .as_mut()
+            .is_some_and(|quick| !quick.set_route(instance, stops.clone()))
+        {
+            return Err(Reached::MAX);
+        }
+        let heaviest = quick
+            .is_none()
+            .then(|| reloads::heaviest_trip(nodes, stops.clone()));
         let clients = stops.map(|stop| {
             nodes
                 .client(stop)
@@ -95,34 +112,39 @@ impl<'a> Walking<'a> {
         });
         let cost_with = |vehicle: VehicleId| {
             let vehicle_type = usize::from(fleet.types[vehicle]);
-            let fits = heaviest <= load.limit(problem.vehicle_types[vehicle_type].capacity_kg);
-
-            Some((
-                vehicle,
-                fits.then(|| self.cost(instance, (route.shift, vehicle_type), clients.clone()))
-                    .filter(|cost| cost.is_finite())?,
-            ))
-        };
-        let held = Some(route.vehicle)
-            .filter(|&held| !self.tries_every_vehicle && route.allowed.contains(held));
-        let cheapest = || {
-            let free = route.allowed.iter().filter(|&vehicle| {
-                Some(vehicle) != held && routes.vehicles.can_exchange(route.vehicle, vehicle)
-            });
-            let total = |(vehicle, cost): (VehicleId, f64)| {
-                cost + f64::from(routes.vehicles.fixed_cost(vehicle))
-            };
-            free.filter_map(&cost_with).reduce(|best, other| {
-                if total(other) < total(best) {
-                    other
-                } else {
-                    best
+            if let Some(quick) = &quick {
+                let cost = quick.cost(instance, route.shift, vehicle)?;
+                if quick.is_exact {
+                    return Ok(cost);
                 }
-            })
+            }
+            let fits = heaviest.is_none_or(|heaviest| {
+                heaviest <= load.limit(problem.vehicle_types[vehicle_type].capacity_kg)
+            });
+            let cost =
+                fits.then(|| self.cost(instance, (route.shift, vehicle_type), clients.clone()));
+            cost.filter(|cost| cost.is_finite()).ok_or(Reached::MAX)
         };
-        held.and_then(&cost_with)
-            .or_else(cheapest)
-            .map(|(vehicle, cost)| (vehicle, cost as f32))
+        let is_open_choice = instance.is_tiny() || (is_final && self.tries_every_vehicle);
+        let held =
+            Some(route.vehicle).filter(|&held| !is_open_choice && route.allowed.contains(held));
+        let others = route.allowed.iter().filter(|&vehicle| {
+            Some(vehicle) != held && routes.vehicles.can_exchange(route.vehicle, vehicle)
+        });
+        let (mut best, mut least, mut reached) = (None, f64::INFINITY, 0);
+        for vehicle in held.into_iter().chain(others) {
+            match cost_with(vehicle) {
+                Ok(cost) if Some(vehicle) == held => return Ok((vehicle, cost as f32)),
+                Ok(cost) => {
+                    let total = cost + f64::from(routes.vehicles.fixed_cost(vehicle));
+                    if total < least {
+                        (best, least) = (Some((vehicle, cost as f32)), total);
+                    }
+                }
+                Err(stops) => reached = stops.max(reached),
+            }
+        }
+        best.ok_or(reached)
     }
 
     fn cost(

@@ -27,6 +27,28 @@ pub enum Travel<'a> {
     },
 }
 
+/// More road matrices, each laid out as in [`Travel::Matrix`], one after another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RoadProfiles<'a> {
+    /// Metres.
+    pub distances_m: &'a [f64],
+    /// Seconds.
+    pub durations_s: &'a [f64],
+}
+
+impl<'a> RoadProfiles<'a> {
+    pub(crate) const NONE: Self = Self::new(&[], &[]);
+
+    /// From all their distances and all their durations.
+    pub const fn new(distances_m: &'a [f64], durations_s: &'a [f64]) -> Self {
+        Self {
+            distances_m,
+            durations_s,
+        }
+    }
+}
+
 impl Travel<'_> {
     /// Whether no detour is ever quicker than the direct leg.
     pub fn is_metric(&self) -> bool {
@@ -66,7 +88,11 @@ impl Travel<'_> {
     }
 }
 
-fn validate_matrix(sites: usize, distances_m: &[f64], durations_s: &[f64]) -> Result<(), Error> {
+pub(crate) fn validate_matrix(
+    sites: usize,
+    distances_m: &[f64],
+    durations_s: &[f64],
+) -> Result<(), Error> {
     Subject::Travel.require(
         distances_m.len() == sites * sites && durations_s.len() == sites * sites,
         "distances_m and durations_s need a row and a column for each depot and client",

@@ -51,7 +51,8 @@ impl Leg {
 }
 
 /// Litres, or money, as a linear function of a leg and its load.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Rates {
     pub per_second: f64,
     pub per_metre: f64,
@@ -71,6 +72,7 @@ impl Rates {
         }
     }
 
+    #[inline]
     pub fn of(&self, leg: &Leg, load_kg: f64) -> f64 {
         (self.per_second + self.per_kg_second * load_kg) * leg.seconds
             + self.per_drag * leg.drag

@@ -11,10 +11,12 @@ mod trips;
 use core::cell::Cell;
 
 use crate::instance::arcs::Arc;
+use crate::instance::legs::LegSet;
 use crate::solution::detour::{ByChords, ByLegs, Detour};
 use crate::solution::evaluator::Evaluator;
 use crate::solution::plan::Plan;
 use crate::solution::policy::Policy;
+use crate::solution::quick_walk::Reached;
 use crate::solution::routes::{Route, Routes};
 use crate::solution::shortlist::Shortlist;
 use crate::solution::summaries::View;
@@ -127,7 +129,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
                 rules.stop_cost(stop)
             },
             overload_price: plan.policy.vehicle_price.unwrap_or(0.0),
-            legs: ByLegs::new(instance, stop),
+            legs: ByLegs::new(&instance.legs, LegSet::default(), stop),
             best: Insertion {
                 cost: f32::MAX,
                 position: Position::NewRoute(ShiftId::NONE),
@@ -338,12 +340,21 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     }
 
     #[inline(always)]
-    fn gap_between(&self, prev: Node, next: Node) -> Gap {
+    fn gap_between(&self, route: &Route, prev: Node, next: Node) -> Gap {
         Gap {
             prev,
             next,
-            arc: self.view.routes.arc(self.view.instance, prev, next),
+            arc: self
+                .view
+                .routes
+                .arc(self.view.instance, route.shift, prev, next),
         }
+    }
+
+    /// A measure of the stop's legs, as a route drives them.
+    #[inline(always)]
+    fn along<D: Detour>(&self, detour: D, route: &Route) -> D {
+        detour.on(self.view.instance.fleet.legs(route.shift))
     }
 
     /// The leg between two consecutive nodes of a route.
@@ -399,6 +410,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         if penalty == f32::INFINITY || (floor > 0.0 && floor >= self.best.cost) {
             return;
         }
+        let detour = self.along(detour, route);
         let (mut prev, mut next) = (view.instance.fleet.shifts[route.shift].start, route.first);
         if R::ORDERS_STOPS {
             summaries.update_all(view, route);
@@ -525,7 +537,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         list: &mut Shortlist,
         random: &mut Random,
     ) {
-        let terms = self.floor(route);
+        let (terms, detour) = (self.floor(route), self.along(detour, route));
         if let Some(bound) = self.bound(detour, route, terms, first) {
             self.list_gap(bound, slot, first[0], list, random);
         }
@@ -600,7 +612,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             let cost = self.exact_cost(
                 slot,
                 route,
-                self.gap_between(prev, routes.after(slot, prev)),
+                self.gap_between(route, prev, routes.after(slot, prev)),
             );
             let stop = self.stop;
             self.offer(cost, route, Position::After(slot, prev), move || {
@@ -610,6 +622,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     }
 
     /// Considers a place in a route that the summaries put at `estimate`. It would give the route `stops`.
+    /// If a walk finds those broken, it returns how many come before the fault.
     #[inline(always)]
     fn offer<I: Iterator<Item = Node> + Clone>(
         &mut self,
@@ -617,12 +630,14 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         route: &Route,
         position: Position,
         stops: impl FnOnce() -> I,
-    ) {
+    ) -> Option<Reached> {
         if self.is_promising(estimate) {
-            let cost = self.confirmed(estimate, (position.slot(), route), stops)
-                + self.depot_penalty(route.depots);
-            self.consider(cost, position);
+            match self.confirmed(estimate, (position.slot(), route), stops) {
+                Ok(cost) => self.consider(cost + self.depot_penalty(route.depots), position),
+                Err(reached) => return Some(reached),
+            }
         }
+        None
     }
 
     /// In a tiny problem no estimate is trusted to hide a place from the walk.
@@ -639,9 +654,9 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         estimate: f32,
         (slot, route): (Slot, &Route),
         stops: impl FnOnce() -> I,
-    ) -> f32 {
+    ) -> Result<f32, Reached> {
         let Some(walking) = self.walking else {
-            return estimate;
+            return Ok(estimate);
         };
         let (routes, vehicles, rules, stops) = (
             self.view.routes,
@@ -650,8 +665,8 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             stops(),
         );
         walking
-            .price(self.view.instance, routes, route, stops.clone())
-            .map_or(f32::INFINITY, |(vehicle, mut cost)| {
+            .price(self.view.instance, (routes, route), stops.clone(), false)
+            .map(|(vehicle, mut cost)| {
                 if rules.has_surcharge() {
                     cost += rules.surcharge(slot, route.shift, stops);
                 }
@@ -672,7 +687,8 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         let Some([before, after]) = self.summaries_around(route, gap.prev, gap.next) else {
             return f32::INFINITY;
         };
-        let (there, onward) = (self.legs.reaching(gap.prev), self.legs.leaving(gap.next));
+        let legs = self.along(self.legs, route);
+        let (there, onward) = (legs.reaching(gap.prev), legs.leaving(gap.next));
         let summary = self.join(self.join(before, there, self.visit), onward, after);
         self.increase(route, summary, || {
             route
@@ -694,7 +710,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
         );
         for node in nodes {
             let [there, onward] = [[gap.prev, node], [node, gap.next]]
-                .map(|[from, to]| view.instance.legs.between(from, to));
+                .map(|[from, to]| view.instance.arc(route.shift, from, to));
             head = self.join(head, there, self.evaluator.rules().visit(node));
             totals = totals.with_stop(view.instance.nodes.demand(node), [there, onward], gap.arc);
             (gap.prev, gap.arc) = (node, onward);

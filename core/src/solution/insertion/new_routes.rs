@@ -16,7 +16,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
         let gap = Gap {
             prev,
             next,
-            arc: self.view.instance.legs.between(prev, next),
+            arc: self.view.instance.arc(shift, prev, next),
         };
         match self.second {
             Some(_) => self.cost_of_all(&route, gap, self.order()),
@@ -98,6 +98,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
             instance.fleet.shifts[shift].start,
             instance.fleet.shifts[shift].end,
         );
+        let detour = detour.on(instance.fleet.legs(shift));
         let driving = detour.cost(
             &self.evaluator.least_rates,
             detour.reaching(start),
@@ -109,9 +110,11 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
         }
         let mut cost = self.alone(shift);
         if self.walking.is_some() && self.is_promising(cost + extra) {
-            cost = self.confirmed(cost, (Slot::NONE, &Route::empty(instance, shift)), || {
-                self.order()
-            });
+            cost = self
+                .confirmed(cost, (Slot::NONE, &Route::empty(instance, shift)), || {
+                    self.order()
+                })
+                .unwrap_or(f32::INFINITY);
         }
         self.consider(cost + extra, Position::NewRoute(shift));
         cost.is_finite()

@@ -18,34 +18,30 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
         if !self.has_room(route) || !self.evaluator.rules().admits(route.shift, second) {
             return;
         }
-        let (floor, rates) = self.floor(route);
-        for prev in core::iter::once(view.instance.fleet.shifts[route.shift].start)
+        let ((floor, rates), legs) = (self.floor(route), self.along(self.legs, route));
+        for (position, prev) in core::iter::once(view.instance.fleet.shifts[route.shift].start)
             .chain(routes.stops(slot))
+            .enumerate()
         {
             let before = self.evaluator.summaries.prefix(view, route.shift, prev);
             if !R::may_follow(before, Arc::default(), self.visit) {
                 return;
             }
-            let gap = self.gap_between(prev, routes.after(slot, prev));
-            let bound = floor
-                + self.legs.cost(
-                    &rates,
-                    self.legs.reaching(prev),
-                    self.legs.leaving(gap.next),
-                    gap.arc,
-                );
+            let gap = self.gap_between(route, prev, routes.after(slot, prev));
+            let bound =
+                floor + legs.cost(&rates, legs.reaching(prev), legs.leaving(gap.next), gap.arc);
             if bound < self.best.cost && !random.chance(self.policy.blink) {
-                self.try_second(second, slot, (gap, before), (bound, rates));
+                self.try_second(second, slot, (gap, position, before), (bound, rates));
             }
         }
     }
 
-    /// Tries the second end in every gap of the trip from the first end's on.
+    /// Tries the second end in every gap of the trip from the first end's on, which has `position` stops before it.
     fn try_second(
         &mut self,
         second: Node,
         slot: Slot,
-        (first_gap, before): (Gap, R::Summary),
+        (first_gap, mut position, before): (Gap, usize, R::Summary),
         (bound, rates): (f32, ArcRates),
     ) {
         let Self {
@@ -55,10 +51,17 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
             ..
         } = *self;
         let (routes, route, rules) = (view.routes, &view.routes.routes[slot], evaluator.rules());
-        let (legs, visit) = (ByLegs::new(view.instance, second), rules.visit(second));
+        let (first_legs, set) = (
+            self.along(self.legs, route),
+            view.instance.fleet.legs(route.shift),
+        );
+        let (legs, visit) = (
+            ByLegs::new(&view.instance.legs, set, second),
+            rules.visit(second),
+        );
         let first_arcs = [
-            self.legs.reaching(first_gap.prev),
-            self.legs.leaving(first_gap.next),
+            first_legs.reaching(first_gap.prev),
+            first_legs.leaving(first_gap.next),
         ];
         let totals = route
             .totals()
@@ -71,6 +74,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
         };
         while !R::is_broken(head) && R::may_follow(head, Arc::default(), visit) {
             let Gap { prev, next, arc } = gap;
+            position += 1;
             let (there, onward) = (legs.reaching(prev), legs.leaving(next));
             if bound + legs.cost(&rates, there, onward, arc) < self.best.cost {
                 let summary = self.join(
@@ -81,7 +85,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
                 let estimate = self.increase(route, summary, || {
                     totals.with_stop(Demand::default(), [there, onward], arc)
                 });
-                self.offer(
+                let reached = self.offer(
                     estimate,
                     route,
                     Position::Pair(slot, [first_gap.prev, prev]),
@@ -94,12 +98,16 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
                             .chain(routes.onward(next))
                     },
                 );
+                // A fault before the second end is there for every later gap too.
+                if reached.is_some_and(|reached| reached < position) {
+                    return;
+                }
             }
             if view.instance.nodes.client(next).is_none() {
                 return;
             }
             head = self.join(head, arc, rules.visit(next));
-            gap = self.gap_between(next, routes.links[next].next);
+            gap = self.gap_between(route, next, routes.links[next].next);
         }
     }
 }

@@ -27,7 +27,7 @@ impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
             let added = before.into_iter().chain(self.order()).chain(after);
             let estimate = self.cost_of_all(
                 route,
-                self.gap_between(prev, routes.after(slot, prev)),
+                self.gap_between(route, prev, routes.after(slot, prev)),
                 added.clone(),
             );
             self.offer(estimate, route, Position::NewTrip(slot, prev), || {
