@@ -49,10 +49,10 @@ pub use check::{Verdict, check};
 #[doc(hidden)]
 pub use commands::cli::{run_arguments, run_command_line};
 pub use domain::energy::{Consumption, Engine, Preset};
-pub use domain::fleet::{Amounts, Break, Reloads, Rest, Shipment, VehiclePrices};
+pub use domain::fleet::{Amounts, Break, Reloads, RequiredBreak, Rest, Shipment, VehiclePrices};
 pub use domain::plan::{Cost, Leg, Pause, Plan, Route, SearchRecord, Stop, Totals, Unserved};
 pub use domain::problem::{
-    Client, Departure, Depot, Period, Prices, Travel, TravelKind, VehicleType, Zone,
+    Client, Departure, Depot, Period, Prices, RoadProfile, Travel, TravelKind, VehicleType, Zone,
 };
 pub use domain::site::{Position, Window};
 pub use domain::state::{ClientChange, RouteState, State, Visit};

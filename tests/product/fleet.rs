@@ -4,6 +4,7 @@ mod cases;
 mod checker;
 mod days;
 pub mod mixtures;
+mod morning;
 mod optimum;
 mod refusals;
 mod seeded;

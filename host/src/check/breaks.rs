@@ -1,6 +1,6 @@
 //! A driver's breaks: how they cut up a leg, and whether all that are owed are taken.
 
-use super::facts::{Break, Rest};
+use super::facts::{Break, RequiredBreak, Rest};
 use super::faults::{Faults, GRACE_S};
 use crate::domain::plan::Pause;
 use crate::words::{moment, number};
@@ -146,6 +146,26 @@ impl Driver {
                     moment(opens),
                     moment(closes)
                 ));
+            }
+        }
+    }
+
+    /// How many it has taken so far.
+    pub fn pauses(&self) -> usize {
+        self.taken.len()
+    }
+
+    /// The day's first breaks are the required ones, in their order.
+    pub fn check_required(&self, breaks: &[RequiredBreak], faults: &mut Faults) {
+        for (index, required) in breaks.iter().enumerate() {
+            let fits = |pause: &Pause| {
+                pause.duration_s >= required.duration_s - GRACE_S
+                    && (required.windows.iter()).any(|[opens, closes]| {
+                        (opens - GRACE_S..=closes + GRACE_S).contains(&pause.start_s)
+                    })
+            };
+            if !self.taken.get(index).is_some_and(fits) {
+                faults.push(format!("does not take required_breaks[{index}], of {} s, in its turn and in one of its windows", required.duration_s));
             }
         }
     }

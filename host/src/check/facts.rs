@@ -2,13 +2,15 @@
 //!
 //! Every file type is taken apart without `..`, so a new key does not compile until it is handled here.
 
+use std::collections::BTreeMap;
+
 use greenhaul_core::Point;
 
 use super::fuel::{Cmem, Fuel};
 use super::travel::{Location, Network};
 use crate::domain::day::Spot;
 use crate::domain::fleet::{self, Amounts};
-use crate::domain::problem::{self as file, Departure, Prices, ProblemFile};
+use crate::domain::problem::{self as file, Departure, Matrix, Prices, ProblemFile};
 use crate::domain::time::Time;
 use crate::problem::Problem;
 
@@ -19,12 +21,15 @@ pub(super) struct Facts<'p> {
     pub fixed_departure: bool,
     pub max_open_depots: Option<u32>,
     pub network: Network<'p>,
-    pub depots: Vec<Depot>,
+    /// By name, each profile's roads and its tolls.
+    pub profiles: BTreeMap<&'p str, (Network<'p>, Option<&'p Matrix>)>,
+    pub depots: Vec<Depot<'p>>,
     pub clients: Vec<Client<'p>>,
     pub vehicle_types: Vec<VehicleType<'p>>,
 }
 
-pub(super) struct Depot {
+pub(super) struct Depot<'p> {
+    pub location: Option<&'p String>,
     pub opening_cost: f64,
     pub capacity_kg: f64,
     pub window: [f64; 2],
@@ -43,12 +48,23 @@ impl Goods<'_> {
     }
 }
 
+/// A length of time, and those of the vehicle types that have their own.
+pub(super) struct Seconds<'p>(f64, &'p BTreeMap<String, f64>);
+
+impl Seconds<'_> {
+    pub fn of(&self, vehicle_type: &str) -> f64 {
+        self.1.get(vehicle_type).copied().unwrap_or(self.0)
+    }
+}
+
 pub(super) struct Client<'p> {
     pub delivery: Goods<'p>,
     pub pickup: Goods<'p>,
     /// The one that is loaded or unloaded here.
     pub shipment: Option<Shipment<'p>>,
-    pub service_s: f64,
+    pub service: Seconds<'p>,
+    pub setup: Seconds<'p>,
+    pub location: Option<&'p String>,
     /// In order. There is at least one.
     pub windows: Vec<[f64; 2]>,
     pub max_late_s: f64,
@@ -86,6 +102,15 @@ pub(super) struct VehicleType<'p> {
     pub reload_s: f64,
     pub breaks: Vec<Break>,
     pub rest: Option<Rest>,
+    pub required_breaks: Vec<RequiredBreak<'p>>,
+    pub profile: Option<&'p str>,
+}
+
+pub(super) struct RequiredBreak<'p> {
+    pub duration_s: f64,
+    /// There is at least one.
+    pub windows: Vec<[f64; 2]>,
+    pub max_load: Goods<'p>,
 }
 
 pub(super) struct Break {
@@ -137,6 +162,22 @@ impl<'p> Facts<'p> {
         }
         let prices = prices.clone().unwrap_or_default();
         let travel = travel.as_ref().expect("a valid problem has travel");
+        let network = Network::new(travel, positions, geographic);
+        let profiles = travel.profiles.iter().map(|(name, profile)| {
+            let file::RoadProfile {
+                distances_m,
+                durations_s,
+                tolls,
+                meta: _,
+            } = profile;
+            (
+                name.as_str(),
+                (
+                    network.with_matrix(distances_m, durations_s),
+                    tolls.as_ref(),
+                ),
+            )
+        });
         Self {
             names: problem,
             speed_profile: &travel.speed_profile,
@@ -145,7 +186,8 @@ impl<'p> Facts<'p> {
                 Some(Departure::Flexible) | None => false,
             },
             max_open_depots: *max_open_depots,
-            network: Network::new(travel, positions, geographic),
+            profiles: profiles.collect(),
+            network,
             depots,
             clients,
             vehicle_types: vehicle_types
@@ -153,6 +195,17 @@ impl<'p> Facts<'p> {
                 .map(|given| vehicle_type(given, &prices, problem))
                 .collect(),
         }
+    }
+
+    /// The roads that a vehicle type drives on.
+    pub fn network_of(&self, vehicle: &VehicleType) -> &Network<'p> {
+        vehicle
+            .profile
+            .map_or(&self.network, |name| &self.profiles[name].0)
+    }
+
+    pub fn toll(&self, vehicle: &VehicleType, [from, to]: [usize; 2]) -> Option<f64> {
+        self.profiles[vehicle.profile?].1.filter(|_| from != to)?[from][to]
     }
 
     pub fn locate(&self, spot: &Spot) -> Location {
@@ -181,11 +234,18 @@ fn seconds(window: Option<[Time; 2]>) -> [f64; 2] {
     window.map_or([0.0, f64::INFINITY], |ends| ends.map(|end| end.seconds))
 }
 
+fn several(windows: &[[Time; 2]], otherwise: Option<[Time; 2]>) -> Vec<[f64; 2]> {
+    match windows {
+        [] => vec![seconds(otherwise)],
+        _ => windows.iter().map(|&ends| seconds(Some(ends))).collect(),
+    }
+}
+
 fn position(east: Option<f64>, north: Option<f64>) -> Option<Point> {
     Some([east?, north?])
 }
 
-fn depot(given: &file::Depot) -> Located<Depot> {
+fn depot(given: &file::Depot) -> Located<Depot<'_>> {
     let &file::Depot {
         id: _,
         x,
@@ -195,9 +255,11 @@ fn depot(given: &file::Depot) -> Located<Depot> {
         opening_cost,
         capacity_kg,
         window,
+        ref location,
         meta: _,
     } = given;
     let depot = Depot {
+        location: location.as_ref(),
         opening_cost,
         capacity_kg: capacity_kg.unwrap_or(f64::INFINITY),
         window: seconds(window),
@@ -215,6 +277,10 @@ fn client(given: &file::Client, common_max_late_s: f64) -> Located<Client<'_>> {
         delivery_kg,
         pickup_kg,
         service_s,
+        setup_s,
+        ref location,
+        ref service_per_type,
+        ref setup_per_type,
         window,
         ref windows,
         ref delivery,
@@ -237,11 +303,10 @@ fn client(given: &file::Client, common_max_late_s: f64) -> Located<Client<'_>> {
             units: pickup,
         },
         shipment: None,
-        service_s,
-        windows: match windows.as_deref() {
-            None | Some([]) => vec![seconds(window)],
-            Some(several) => several.iter().map(|&ends| seconds(Some(ends))).collect(),
-        },
+        service: Seconds(service_s, service_per_type),
+        setup: Seconds(setup_s, setup_per_type),
+        location: location.as_ref(),
+        windows: several(windows.as_deref().unwrap_or_default(), window),
         max_late_s: max_late_s.unwrap_or(common_max_late_s),
         release_s: release.map_or(0.0, |time| time.seconds),
         skills,
@@ -298,6 +363,8 @@ fn vehicle_type<'p>(
         ref reloads,
         ref breaks,
         ref rest,
+        ref required_breaks,
+        ref profile,
         meta: _,
     } = given;
     let preset = preset.or(given.assumed_preset());
@@ -347,6 +414,8 @@ fn vehicle_type<'p>(
         reload_s,
         breaks: breaks.iter().map(owed_break).collect(),
         rest: rest.as_ref().map(owed_rest),
+        required_breaks: required_breaks.iter().map(required_break).collect(),
+        profile: profile.as_deref(),
     }
 }
 
@@ -360,6 +429,7 @@ fn own_prices(own: &fleet::VehiclePrices, common: &Prices) -> Prices {
         driving_per_min,
         late_per_min,
         electricity_per_kwh,
+        service_per_min,
         meta: _,
     } = own;
     Prices {
@@ -371,6 +441,7 @@ fn own_prices(own: &fleet::VehiclePrices, common: &Prices) -> Prices {
         driving_per_min: driving_per_min.unwrap_or(common.driving_per_min),
         late_per_min: late_per_min.unwrap_or(common.late_per_min),
         electricity_per_kwh: electricity_per_kwh.unwrap_or(common.electricity_per_kwh),
+        service_per_min: service_per_min.unwrap_or(common.service_per_min),
         meta: None,
     }
 }
@@ -384,6 +455,24 @@ fn owed_break(given: &fleet::Break) -> Break {
     Break {
         duration_s,
         window: seconds(Some(window)),
+    }
+}
+
+fn required_break(given: &fleet::RequiredBreak) -> RequiredBreak<'_> {
+    let fleet::RequiredBreak {
+        duration_s,
+        windows,
+        max_load_kg,
+        max_load,
+        meta: _,
+    } = given;
+    RequiredBreak {
+        duration_s: *duration_s,
+        windows: several(windows, None),
+        max_load: Goods {
+            kg: max_load_kg.unwrap_or(f64::INFINITY),
+            units: max_load,
+        },
     }
 }
 

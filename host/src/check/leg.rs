@@ -113,7 +113,7 @@ impl Drive<'_> {
     }
 
     fn work_out(&self, stated: Option<&Leg>) -> Result<Driven, String> {
-        let network = &self.facts.network;
+        let network = self.facts.network_of(self.vehicle);
         let recorded = stated.filter(|leg| !(leg.distance_km + leg.duration_s).is_nan());
         let stretches = match (self.when, stated, recorded) {
             (When::PastPart, _, Some(leg)) => {

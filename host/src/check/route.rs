@@ -39,6 +39,9 @@ pub(super) struct Walk {
     pub driving_s: f64,
     pub wait_s: f64,
     pub late_s: f64,
+    /// Setup included.
+    pub service_s: f64,
+    pub tolls: f64,
     /// Or kWh.
     pub litres: f64,
 }
@@ -58,6 +61,8 @@ pub(super) struct Walker<'w> {
     /// Where the truck is, when, and with what on board.
     at: Location,
     pub now: f64,
+    /// Of the site that it was at last.
+    pub location: Option<&'w String>,
     pub cargo: Cargo<'w>,
     /// If it has left, its load on the stretch before. Only a load that has grown can then be a fault.
     accepted: Cargo<'w>,
@@ -197,6 +202,7 @@ impl Walk {
             is_resuming: left,
             last_transfer: None,
             now: depart_s,
+            location: facts.depots[outset.depot].location,
             shares: Vec::new(),
             walk: Self {
                 depot: outset.depot,
@@ -398,8 +404,24 @@ impl<'w> Walker<'w> {
         self.walk.km += driven.km;
         self.walk.driving_s += driven.seconds;
         self.walk.litres += driven.litres;
+        let toll = self
+            .at
+            .site
+            .zip(to.site)
+            .and_then(|sites| self.facts.toll(self.vehicle, sites.into()));
+        self.walk.tolls += toll.unwrap_or(0.0);
         self.at = to;
         let breaks = stated.map_or(&[][..], |leg| &leg.breaks);
+        for (pause, required) in breaks.iter().zip(
+            self.vehicle
+                .required_breaks
+                .iter()
+                .skip(self.driver.pauses()),
+        ) {
+            let place = || format!("during its break at {}", moment(pause.start_s));
+            self.cargo
+                .check_fit(required.max_load, &Cargo::default(), place, self.faults);
+        }
         // What is done brings its own times.
         if when != When::Ahead {
             self.driver.recall(stated_arrive_s, driven.seconds, breaks);

@@ -91,7 +91,7 @@ fn used(facts: &Facts, truck: &Truck) -> [f64; 2] {
 }
 
 /// Each price of a truck, and how much of it the truck uses.
-fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 8] {
+fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 9] {
     let Prices {
         fuel_per_l,
         co2_per_kg,
@@ -101,6 +101,7 @@ fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 8] {
         driving_per_min,
         late_per_min,
         electricity_per_kwh,
+        service_per_min,
         meta: _,
     } = facts.vehicle_types[truck.vehicle_type].prices;
     let ([litres, kwh], fuel) = (
@@ -116,6 +117,7 @@ fn priced(facts: &Facts, truck: &Truck) -> [[f64; 2]; 8] {
         [driving_per_min, truck.sum(|trip| trip.driving_s) / 60.0],
         [late_per_min, truck.sum(|trip| trip.late_s) / 60.0],
         [electricity_per_kwh, kwh],
+        [service_per_min, truck.sum(|trip| trip.service_s) / 60.0],
     ]
 }
 
@@ -140,6 +142,8 @@ pub(super) fn check_cost(
         lateness,
         skipped,
         electricity,
+        service,
+        tolls,
     } = stated;
     let opening = open_depots(trucks)
         .into_iter()
@@ -164,6 +168,12 @@ pub(super) fn check_cost(
         ("lateness", lateness.unwrap_or(f64::NAN), paid(6)),
         ("skipped", skipped.unwrap_or(f64::NAN), sum(skip_costs)),
         ("electricity", electricity.unwrap_or(f64::NAN), paid(7)),
+        ("service", service.unwrap_or(f64::NAN), paid(8)),
+        (
+            "tolls",
+            tolls.unwrap_or(f64::NAN),
+            sum(trucks.iter().map(|truck| truck.sum(|trip| trip.tolls))),
+        ),
     ];
     let true_total: f64 = parts.iter().map(|&(_, _, found)| found).sum();
     // Money may be rounded to cents. Times and lengths are written to a millionth, and a high price magnifies that.
@@ -187,7 +197,8 @@ pub(super) fn check_cost(
         duration,
         rare @ ..,
     ] = parts.map(found);
-    let [driving, lateness, skipped, electricity] = rare.map(|part| (part > 0.0).then_some(part));
+    let [driving, lateness, skipped, electricity, service, tolls] =
+        rare.map(|part| (part > 0.0).then_some(part));
     Cost {
         total,
         depots,
@@ -201,6 +212,8 @@ pub(super) fn check_cost(
         lateness,
         skipped,
         electricity,
+        service,
+        tolls,
     }
 }
 

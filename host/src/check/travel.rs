@@ -60,6 +60,8 @@ impl<'p> Network<'p> {
             zones,
             distances_m,
             durations_s,
+            // Each has a network of its own.
+            profiles: _,
             // `Traffic` applies it.
             speed_profile: _,
             meta: _,
@@ -87,6 +89,18 @@ impl<'p> Network<'p> {
                 .map(Option::unwrap_or_default)
                 .collect(),
             geographic,
+        }
+    }
+
+    /// The same sites on other roads.
+    pub fn with_matrix(&self, distances_m: &'p Matrix, durations_s: &'p Matrix) -> Self {
+        Self {
+            roads: Roads::Matrix {
+                distances_m,
+                durations_s,
+            },
+            positions: self.positions.clone(),
+            ..*self
         }
     }
 

@@ -52,6 +52,7 @@ impl Truck {
         };
         let hours = [self.trips[0].depart_s, self.last().end_s];
         driver.check_owed(&vehicle.breaks, hours, replanned_s, faults);
+        driver.check_required(&vehicle.required_breaks, faults);
         if hours[1] > vehicle.shift[1] + overtime_s + GRACE_S {
             faults.push(format!(
                 "ends at {}, after its shift ends at {}",

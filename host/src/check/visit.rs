@@ -8,7 +8,7 @@ use super::waypoints;
 use crate::domain::plan::{Leg, Stop};
 use crate::words::{moment, number, quoted};
 
-impl Walker<'_> {
+impl<'w> Walker<'w> {
     /// `drive` is the last stretch of the way there.
     pub(super) fn visit(
         &mut self,
@@ -98,6 +98,7 @@ impl Walker<'_> {
                 times,
             )
         };
+        self.location = client.location;
         if index < self.settled {
             self.walk.settled_s = self.now;
         }
@@ -128,7 +129,7 @@ impl Walker<'_> {
     fn serve(
         &mut self,
         name: &str,
-        client: &Client,
+        client: &Client<'w>,
         [arrive_s, retry_s, shown_s]: [f64; 3],
         stated: [f64; 3],
     ) -> f64 {
@@ -172,7 +173,16 @@ impl Walker<'_> {
             ));
         }
         self.walk.wait_s += start_s - self.now;
-        self.now = start_s + client.service_s;
+        let is_set_up = client.location.is_some() && client.location == self.location;
+        let vehicle_type = &self.route.vehicle_type;
+        let service_s = client.service.of(vehicle_type)
+            + if is_set_up {
+                0.0
+            } else {
+                client.setup.of(vehicle_type)
+            };
+        self.walk.service_s += service_s;
+        self.now = start_s + service_s;
         let times = [
             ("arrive_s", arrive_s.max(shown_s)),
             ("start_s", start_s.max(shown_s)),

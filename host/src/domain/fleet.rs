@@ -48,6 +48,10 @@ pub struct VehiclePrices {
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub electricity_per_kwh: Option<f64>,
+    /// For setup and service at clients.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub service_per_min: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }
@@ -66,6 +70,7 @@ impl VehiclePrices {
             electricity_per_kwh: self
                 .electricity_per_kwh
                 .unwrap_or(common.electricity_per_kwh),
+            service_per_min: self.service_per_min.unwrap_or(common.service_per_min),
             meta: None,
         }
     }
@@ -107,6 +112,28 @@ pub struct Break {
     pub duration_s: f64,
     /// When it must start.
     pub(crate) window: [Time; 2],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) meta: Meta,
+}
+
+/// A break that a truck takes however short its day is.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RequiredBreak {
+    /// Its length.
+    #[schemars(range(min = 0))]
+    pub duration_s: f64,
+    /// It starts in one of these, which are in order; at any time unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) windows: Vec<[Time; 2]>,
+    /// The most that the truck may have on board meanwhile; unlimited unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub max_load_kg: Option<f64>,
+    /// The same in units beside kg.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_load: Amounts,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }

@@ -237,16 +237,22 @@ pub struct Cost {
     /// Electricity, if there is any.
     #[serde(skip_serializing_if = "is_default")]
     pub electricity: Option<f64>,
+    /// The price of time at clients, if there is any.
+    #[serde(skip_serializing_if = "is_default")]
+    pub service: Option<f64>,
+    /// Tolls, if there are any.
+    #[serde(skip_serializing_if = "is_default")]
+    pub tolls: Option<f64>,
 }
 
 impl Default for Cost {
     fn default() -> Self {
-        Self::from_parts([unstated(); 11])
+        Self::from_parts([unstated(); 13])
     }
 }
 
 impl Cost {
-    pub(crate) const PARTS: [&str; 11] = [
+    pub(crate) const PARTS: [&str; 13] = [
         "depots",
         "vehicles",
         "fuel",
@@ -258,9 +264,11 @@ impl Cost {
         "lateness",
         "skipped",
         "electricity",
+        "service",
+        "tolls",
     ];
 
-    pub(crate) fn from_parts(parts: [f64; 11]) -> Self {
+    pub(crate) fn from_parts(parts: [f64; 13]) -> Self {
         let [
             depots,
             vehicles,
@@ -271,7 +279,7 @@ impl Cost {
             duration,
             rest @ ..,
         ] = parts.map(tidy);
-        let [driving, lateness, skipped, electricity] =
+        let [driving, lateness, skipped, electricity, service, tolls] =
             rest.map(|part| (part > 0.0).then_some(part));
         Self {
             total: tidy(parts.iter().sum()),
@@ -286,10 +294,12 @@ impl Cost {
             lateness,
             skipped,
             electricity,
+            service,
+            tolls,
         }
     }
 
-    pub(crate) fn parts(&self) -> [f64; 11] {
+    pub(crate) fn parts(&self) -> [f64; 13] {
         [
             self.depots,
             self.vehicles,
@@ -302,6 +312,8 @@ impl Cost {
             self.lateness.unwrap_or(0.0),
             self.skipped.unwrap_or(0.0),
             self.electricity.unwrap_or(0.0),
+            self.service.unwrap_or(0.0),
+            self.tolls.unwrap_or(0.0),
         ]
     }
 }

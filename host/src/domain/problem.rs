@@ -1,5 +1,6 @@
 //! The problem file, version 1, as it is written. Doc comments here become the JSON Schema's descriptions.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use greenhaul_core::limits;
@@ -9,7 +10,7 @@ use serde_json::Value;
 
 use super::bounds::{at_most, current_version, version};
 use super::energy::{Consumption, Engine, Fuel, Preset, fuel};
-use super::fleet::{Amounts, Break, Reloads, Rest, Shipment, VehiclePrices};
+use super::fleet::{Amounts, Break, Reloads, RequiredBreak, Rest, Shipment, VehiclePrices};
 use super::time::Time;
 
 /// Free data, passed through.
@@ -129,6 +130,10 @@ pub struct Prices {
     #[serde(skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub electricity_per_kwh: f64,
+    /// For setup and service at clients.
+    #[serde(skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub service_per_min: f64,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }
@@ -184,6 +189,9 @@ pub struct Travel {
     /// For matrix: laid out like distances_m.
     #[serde(default, skip_serializing_if = "is_default")]
     pub durations_s: Option<Matrix>,
+    /// For matrix: more matrices by name, for the vehicle types that give that name as their `profile`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub profiles: BTreeMap<String, RoadProfile>,
     /// Speeds by the time of day, in order of time. Before the first period the factor is 1.
     #[serde(
         default,
@@ -206,6 +214,7 @@ impl Travel {
             zones: None,
             distances_m: None,
             durations_s: None,
+            profiles: BTreeMap::new(),
             speed_profile: Vec::new(),
             meta: None,
         }
@@ -228,6 +237,34 @@ impl Travel {
             distances_m: Some(distances_m),
             durations_s: Some(durations_s),
             ..Self::straight(0.0)
+        }
+    }
+}
+
+/// The roads of one kind of vehicle, such as bikes.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RoadProfile {
+    /// Laid out like the travel's own.
+    pub distances_m: Matrix,
+    /// Laid out like the travel's own.
+    pub durations_s: Matrix,
+    /// Money for each leg, laid out alike. Null counts as 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tolls: Option<Matrix>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) meta: Meta,
+}
+
+impl RoadProfile {
+    /// As for [`Travel::matrix`], and without tolls.
+    pub fn new(distances_m: Vec<Vec<Option<f64>>>, durations_s: Vec<Vec<Option<f64>>>) -> Self {
+        Self {
+            distances_m,
+            durations_s,
+            tolls: None,
+            meta: None,
         }
     }
 }
@@ -390,6 +427,16 @@ pub struct VehicleType {
     /// The break that is owed after so much driving.
     #[serde(default, skip_serializing_if = "is_default")]
     pub rest: Option<Rest>,
+    /// Breaks that it takes in this order, however short its day is. Not with `breaks` or `rest`.
+    #[serde(
+        default,
+        deserialize_with = "at_most::<{ limits::REQUIRED_BREAKS }, _, _>",
+        skip_serializing_if = "is_default"
+    )]
+    pub required_breaks: Vec<RequiredBreak>,
+    /// Which of the travel's `profiles` it drives on; the travel's own matrix unless given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub profile: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
 }
@@ -440,6 +487,9 @@ pub struct Depot {
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub capacity_kg: Option<f64>,
+    /// A name for its place. Clients with the same need no setup straight after it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub location: Option<String>,
     /// Earliest departure and latest return.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) window: Option<[Time; 2]>,
@@ -474,6 +524,19 @@ pub struct Client {
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub service_s: f64,
+    /// Added to its service, unless the truck comes straight from a site of the same `location`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[schemars(range(min = 0))]
+    pub setup_s: f64,
+    /// A name that sites at one place share.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub location: Option<String>,
+    /// By the id of a vehicle type, seconds in place of `service_s`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub service_per_type: BTreeMap<String, f64>,
+    /// By the id of a vehicle type, seconds in place of `setup_s`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub setup_per_type: BTreeMap<String, f64>,
     /// When service may start.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) window: Option<[Time; 2]>,

@@ -2,7 +2,7 @@
 //!
 //! These are behind methods so that the file's spelling of them can grow without breaking callers.
 
-use super::fleet::Break;
+use super::fleet::{Break, RequiredBreak};
 use super::problem::{Client, Depot, VehicleType};
 use super::time::{NEVER_S, Time};
 
@@ -201,5 +201,20 @@ impl Break {
     /// When it must start.
     pub fn window(&self) -> Window {
         Window::from_keys(self.window)
+    }
+}
+
+impl RequiredBreak {
+    /// A break of `duration_s`, at any time and with any load.
+    pub fn new(duration_s: f64) -> Self {
+        Self {
+            duration_s,
+            ..Self::default()
+        }
+    }
+
+    /// Adds a time when it may start, after those that it has.
+    pub fn add_window(&mut self, opens_s: f64, closes_s: f64) {
+        self.windows.push(window_keys(opens_s, closes_s));
     }
 }

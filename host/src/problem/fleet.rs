@@ -6,8 +6,10 @@ use greenhaul_core::{self as core, limits};
 
 use super::indexed::Problem;
 use super::lower::{prices, seconds};
-use crate::domain::fleet::{Amounts, Break, Reloads, Rest, Shipment};
+use super::profiles;
+use crate::domain::fleet::{Amounts, Break, Reloads, RequiredBreak, Rest, Shipment};
 use crate::domain::problem::{self as file, Prices};
+use crate::domain::time::Time;
 use crate::error::{Error, Result, refuse};
 use crate::words::{nearest, quoted, some_of};
 
@@ -23,6 +25,8 @@ pub(crate) struct Fleet {
     pub client_rules: Vec<core::ClientRules>,
     pub vehicle_rules: Vec<core::VehicleRules>,
     pub shipments: Vec<core::Shipment>,
+    pub visit_times: Vec<core::VisitTime>,
+    pub required_breaks: Vec<core::RequiredBreak>,
     /// By client, the index of its shipment.
     pub shipment_index: HashMap<usize, usize>,
 }
@@ -47,6 +51,17 @@ pub(super) fn lower(problem: &Problem) -> Result<Fleet> {
         (fleet.vehicle(problem, given, &common))
             .map_err(|error| error.within(format!("vehicle type {}", quoted(&given.id))))
     })?;
+    for (index, vehicle) in file.vehicle_types.iter().enumerate() {
+        for given in &vehicle.required_breaks {
+            let required = (fleet.required_break(index, given)).map_err(|error| {
+                error.within(format!(
+                    "vehicle type {}: required_breaks",
+                    quoted(&vehicle.id)
+                ))
+            })?;
+            fleet.required_breaks.push(required);
+        }
+    }
     fleet.client_rules = table(file.clients(), |given| {
         (fleet.client(given, file.max_late_s))
             .map_err(|error| error.within(format!("client {}", quoted(&given.id))))
@@ -126,7 +141,12 @@ fn listed<'n>(names: impl IntoIterator<Item = &'n String>) -> String {
     some_of(&names)
 }
 
-fn find(index: &HashMap<String, usize>, key: &str, noun: &str, id: &str) -> Result<usize> {
+pub(super) fn find(
+    index: &HashMap<String, usize>,
+    key: &str,
+    noun: &str,
+    id: &str,
+) -> Result<usize> {
     index.get(id).copied().ok_or_else(|| {
         // Sorted, so that a tie is always broken alike.
         let ids: BTreeSet<&str> = index.keys().map(String::as_str).collect();
@@ -204,6 +224,9 @@ impl Fleet {
         (rules.fuel, rules.battery_kwh) =
             (given.fuel.as_ref().map(|fuel| fuel.core()), given.battery());
         rules.breaks = breaks(&given.breaks)?;
+        if let Some(name) = &given.profile {
+            [rules.road_profile, rules.tolls] = profiles::indexes(problem.travel(), name)?;
+        }
         if let Some(Rest {
             after_driving_s,
             duration_s,
@@ -213,6 +236,27 @@ impl Fleet {
             rules.rest = Some(core::Rest::new(after_driving_s, duration_s));
         }
         Ok(rules)
+    }
+
+    fn required_break(
+        &self,
+        vehicle_type: usize,
+        given: &RequiredBreak,
+    ) -> Result<core::RequiredBreak> {
+        let RequiredBreak {
+            duration_s,
+            windows,
+            max_load_kg,
+            max_load,
+            meta: _,
+        } = given;
+        let mut required = core::RequiredBreak::new(vehicle_type, *duration_s);
+        if !windows.is_empty() {
+            required.windows = window_list(windows, 0)?;
+        }
+        required.max_load_kg = max_load_kg.unwrap_or(f64::INFINITY);
+        required.max_load = self.amounts("max_load", max_load, f64::INFINITY)?;
+        Ok(required)
     }
 
     fn client(&self, given: &file::Client, max_late_s: f64) -> Result<core::ClientRules> {
@@ -292,15 +336,26 @@ fn later_windows(
     if given.window.is_some() {
         refuse!("it has both window and windows; put them all in windows");
     }
-    let Some((_, later)) = windows.split_first() else {
+    if windows.is_empty() {
         refuse!("windows is empty; give at least one, or leave it out if it is always open");
-    };
-    let later: Vec<core::Window> = later.iter().map(|&ends| seconds(Some(ends))).collect();
-    core::List::new(&later).ok_or_else(|| {
+    }
+    window_list(windows, 1)
+}
+
+/// All but the first so many.
+fn window_list<const N: usize>(
+    windows: &[[Time; 2]],
+    skipped: usize,
+) -> Result<core::List<core::Window, N>> {
+    let kept: Vec<core::Window> = windows[skipped..]
+        .iter()
+        .map(|&ends| seconds(Some(ends)))
+        .collect();
+    core::List::new(&kept).ok_or_else(|| {
         Error::input(format!(
             "it has {} windows, but the limit is {}; keep the widest",
             windows.len(),
-            limits::WINDOWS
+            N + skipped
         ))
     })
 }

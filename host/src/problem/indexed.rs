@@ -7,6 +7,7 @@ use std::sync::Arc;
 use greenhaul_core as core;
 
 use super::fleet::Fleet;
+use super::profiles::Profiles;
 
 use crate::domain::problem::ProblemFile;
 use crate::error::Error;
@@ -42,6 +43,7 @@ pub struct Problem {
     pub(crate) clients: Vec<core::Client>,
     pub(crate) vehicle_types: Vec<core::VehicleType>,
     pub(crate) roads: Roads,
+    pub(crate) profiles: Profiles,
     pub(crate) speed_profile: Vec<core::Period>,
     pub(crate) fleet: Fleet,
     /// By id.
@@ -89,6 +91,11 @@ impl Problem {
         problem.client_rules = &self.fleet.client_rules;
         problem.vehicle_rules = &self.fleet.vehicle_rules;
         problem.shipments = &self.fleet.shipments;
+        problem.road_profiles =
+            core::RoadProfiles::new(&self.profiles.distances_m, &self.profiles.durations_s);
+        problem.tolls = &self.profiles.tolls;
+        problem.visit_times = &self.fleet.visit_times;
+        problem.required_breaks = &self.fleet.required_breaks;
         problem.max_open_depots = self.file.max_open_depots;
         problem.buffer_s = self.file.buffer_s;
         problem.speed_profile = self.profile();

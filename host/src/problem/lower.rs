@@ -10,6 +10,8 @@ use greenhaul_core as core;
 use super::engines;
 use super::fleet::{self, Fleet};
 use super::indexed::{Coordinates, Problem, Roads};
+use super::profiles::Profiles;
+use super::visits;
 use crate::domain::energy::{Fuel, Preset};
 use crate::domain::problem::{
     self as file, Departure, Matrix, ProblemFile, RoundingMode, TravelKind,
@@ -19,7 +21,7 @@ use crate::error::{Error, Result, refuse};
 use crate::words::quoted;
 
 /// "depot" or "client", the site's id, and its `[x, y, lon, lat]`.
-type Located<'a> = (&'static str, &'a str, [Option<f64>; 4]);
+pub(super) type Located<'a> = (&'static str, &'a str, [Option<f64>; 4]);
 
 pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
     let ProblemFile {
@@ -75,6 +77,7 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
         clients: core_clients,
         vehicle_types: vehicle_types.iter().map(vehicle).collect::<Result<_>>()?,
         roads: roads(travel, coordinates, &sites).map_err(|error| error.within("travel"))?,
+        profiles: Profiles::new(travel, &sites).map_err(|error| error.within("travel"))?,
         depot_index: index("depots", depots.iter().map(|depot| &depot.id))?,
         client_index: index("clients", clients.iter().map(|client| &client.id))?,
         vehicle_index: index(
@@ -88,6 +91,7 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
         file,
     };
     problem.fleet = fleet::lower(&problem)?;
+    visits::lower(&mut problem)?;
     Ok(problem)
 }
 
@@ -110,6 +114,8 @@ fn depot(given: &file::Depot) -> (core::Depot, Located<'_>) {
         opening_cost,
         capacity_kg,
         window,
+        // `visits` lowers it.
+        location: _,
         meta: _,
     } = given;
     let mut depot = core::Depot::at(position([x, y, lon, lat]));
@@ -139,6 +145,11 @@ fn client(given: &file::Client) -> (core::Client, Located<'_>) {
         max_late_s: _,
         priority: _,
         skip_cost: _,
+        // `visits` lowers these.
+        setup_s: _,
+        location: _,
+        service_per_type: _,
+        setup_per_type: _,
         meta: _,
     } = given;
     let mut client = core::Client::at(position([x, y, lon, lat]));
@@ -159,6 +170,7 @@ pub(super) fn prices(given: &file::Prices) -> core::Prices {
         driving_per_min,
         late_per_min,
         electricity_per_kwh,
+        service_per_min,
         meta: _,
     } = given;
     let mut prices = core::Prices::default();
@@ -170,6 +182,7 @@ pub(super) fn prices(given: &file::Prices) -> core::Prices {
     prices.driving_per_min = driving_per_min;
     prices.late_per_min = late_per_min;
     prices.electricity_per_kwh = electricity_per_kwh;
+    prices.service_per_min = service_per_min;
     prices
 }
 
@@ -258,6 +271,8 @@ fn vehicle_type(given: &file::VehicleType, file: &ProblemFile) -> Result<core::V
         reloads: _,
         breaks: _,
         rest: _,
+        required_breaks: _,
+        profile: _,
         meta: _,
     } = given;
     let preset = preset.map(Preset::values);
@@ -282,6 +297,7 @@ fn roads(travel: &file::Travel, coordinates: Coordinates, sites: &[Located]) -> 
         zones,
         distances_m,
         durations_s,
+        profiles,
         // It goes with every kind.
         speed_profile: _,
         meta: _,
@@ -294,6 +310,7 @@ fn roads(travel: &file::Travel, coordinates: Coordinates, sites: &[Located]) -> 
         ("zones", zones.is_some(), &[Zones]),
         ("distances_m", distances_m.is_some(), &[Matrix]),
         ("durations_s", durations_s.is_some(), &[Matrix]),
+        ("profiles", !profiles.is_empty(), &[Matrix]),
     ] {
         if given && !kinds.contains(kind) {
             refuse!("{key} does not go with kind \"{name}\"; remove it, or change the kind");
@@ -348,7 +365,7 @@ fn zone(given: &file::Zone) -> core::Zone {
     core::Zone::new(min, max, speed_kmh)
 }
 
-fn flatten(key: &str, rows: &Matrix, sites: &[Located]) -> Result<Vec<f64>> {
+pub(super) fn flatten(key: &str, rows: &Matrix, sites: &[Located]) -> Result<Vec<f64>> {
     let size = sites.len();
     if rows.len() != size {
         refuse!(

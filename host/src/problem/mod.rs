@@ -9,10 +9,12 @@ mod goods;
 mod indexed;
 mod lower;
 mod plausibility;
+mod profiles;
 pub(crate) mod rules;
 pub(crate) mod streets;
 pub(crate) mod trips;
 mod validate;
+mod visits;
 
 pub use builder::ProblemBuilder;
 pub(crate) use indexed::Coordinates;

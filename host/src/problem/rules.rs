@@ -92,6 +92,42 @@ impl Problem {
         Ok(())
     }
 
+    /// For work on a day that is under way.
+    pub(crate) fn refuse_morning_rules(&self) -> Result<()> {
+        if let Some(key) = self.first_morning_rule() {
+            refuse!(
+                "{}: a day with the rule `{key}` cannot be replanned; write the rest of the day as a problem, and solve that",
+                self.name
+            );
+        }
+        Ok(())
+    }
+
+    /// The key of a rule that only a day that has not begun can have.
+    fn first_morning_rule(&self) -> Option<&'static str> {
+        let mut prices = (0..self.vehicle_types.len())
+            .map(|index| self.vehicle_rules(index).prices.unwrap_or(self.prices));
+        first_used([
+            ("profiles", !self.travel().profiles.is_empty()),
+            ("required_breaks", !self.fleet.required_breaks.is_empty()),
+            (
+                "service_per_type or setup_per_type",
+                !self.fleet.visit_times.is_empty(),
+            ),
+            (
+                "setup_s at a shared location",
+                self.fleet
+                    .client_rules
+                    .iter()
+                    .any(|rules| rules.setup_s > 0.0),
+            ),
+            (
+                "service_per_min",
+                prices.any(|prices| prices.service_per_min > 0.0),
+            ),
+        ])
+    }
+
     /// Its key, and who uses it.
     fn first_fleet_rule(&self) -> Option<(&'static str, String)> {
         let own = first_used([
@@ -105,7 +141,8 @@ impl Problem {
         ]);
         let mut types = (self.fleet.vehicle_rules.iter()).zip(&self.file.vehicle_types);
         let mut clients = self.fleet.client_rules.iter().zip(self.file.clients());
-        own.map(|key| (key, "the problem".into()))
+        own.or_else(|| self.first_morning_rule())
+            .map(|key| (key, "the problem".into()))
             .or_else(|| {
                 clients.find_map(|(rules, given)| {
                     Some((client_key(rules)?, format!("client {}", quoted(&given.id))))

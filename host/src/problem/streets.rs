@@ -18,6 +18,7 @@ impl Problem {
         let (mut file, speed_profile) = (self.file.clone(), self.travel().speed_profile.clone());
         file.travel = Some(Arc::new(Travel {
             speed_profile,
+            meta: self.travel().meta.clone(),
             ..matrix
         }));
         let assumptions = self

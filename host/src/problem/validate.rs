@@ -24,6 +24,16 @@ impl Problem {
         Ok(problem)
     }
 
+    /// For a format that has rules of its own on what is a mistake.
+    pub(crate) fn unquestioned(name: &str, file: ProblemFile) -> Result<Self> {
+        let problem = lower::lower(name, file)?;
+        problem
+            .core()
+            .validate()
+            .map_err(|error| problem.explain(&error))?;
+        Ok(problem)
+    }
+
     /// For a file cut from a valid problem, where a few sites alone might look implausible.
     pub(crate) fn part_of(whole: &Self, file: ProblemFile) -> Result<Self> {
         lower::lower(&whole.name, file)

@@ -14,7 +14,7 @@ use crate::problem::Problem;
 use crate::problem::trips::days;
 use crate::words::number;
 
-const COST_NAMES: [&str; 11] = [
+const COST_NAMES: [&str; 13] = [
     "Depots",
     "Vehicles",
     "Fuel",
@@ -26,6 +26,8 @@ const COST_NAMES: [&str; 11] = [
     "Lateness",
     "Left out",
     "Electricity",
+    "Service",
+    "Tolls",
 ];
 
 fn bars<'n>(parts: impl Iterator<Item = (&'n str, f64)> + Clone, decimals: usize) -> Vec<Value> {

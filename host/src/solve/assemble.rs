@@ -185,6 +185,8 @@ pub(crate) fn summed(
         money.lateness,
         skipped.sum(),
         money.electricity,
+        money.service,
+        money.tolls,
     ]);
     let uses_energy = figures.fuel_l + figures.energy_kwh > 0.0;
     let has_upstream = routes

@@ -4,7 +4,7 @@ use super::runs::varied;
 use super::tables::Section;
 use crate::domain::energy::Preset;
 use crate::domain::plan::Plan;
-use crate::domain::problem::VehicleType;
+use crate::domain::problem::{ProblemFile, VehicleType};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::trips::days;
@@ -83,12 +83,25 @@ pub(super) fn replacements(problem: &Problem, base: &Plan) -> Result<Vec<(String
                 let (own, gone) = (&mut file.vehicle_types[index], among(&trucks[..replaced]));
                 own.count = Some(own.count.unwrap_or(among(&trucks)).saturating_sub(gone));
                 let twin = electric_twin(problem, index, gone);
-                file.vehicle_types.extend((gone > 0).then_some(twin));
+                if gone > 0 {
+                    copy_visit_times(file, index, &twin.id);
+                    file.vehicle_types.push(twin);
+                }
             }
         })?;
         Ok((format!("{} replaced", count(replaced, "truck")), variant))
     };
     (1..=steps).map(variant).collect()
+}
+
+/// Gives a new type the times that clients have for the type of this index.
+fn copy_visit_times(file: &mut ProblemFile, index: usize, id: &str) {
+    for client in file.clients.iter_mut().flatten() {
+        for own in [&mut client.service_per_type, &mut client.setup_per_type] {
+            let seconds = own.get(&file.vehicle_types[index].id).copied();
+            own.extend(seconds.map(|seconds| (id.to_owned(), seconds)));
+        }
+    }
 }
 
 /// So many trucks with a type's payload, fixed cost and rules, and the electric preset of its size.

@@ -149,6 +149,7 @@ pub(super) fn depots<'t>(
             );
         }
         Depot {
+            location: None,
             id,
             x,
             y,
@@ -227,6 +228,10 @@ fn client(row: &Row, id: String, needs_position: bool) -> Client {
     let mut windows = [row.windows(0), row.windows(1)].concat();
     windows.sort_by(|a, b| a[0].seconds.total_cmp(&b[0].seconds));
     let mut client = Client {
+        setup_s: 0.0,
+        location: None,
+        service_per_type: Default::default(),
+        setup_per_type: Default::default(),
         id,
         x,
         y,
