@@ -16,10 +16,10 @@ use greenhaul_core::Point;
 use crate::domain::plan::Plan;
 use crate::domain::problem::Travel;
 use crate::domain::state::State;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::problem::{Coordinates, Problem, streets};
 use cache::Cache;
-pub(crate) use options::RouterOptions;
+pub(crate) use options::{Kind, RouterOptions};
 use protocol::{Failure, Protocol};
 
 /// Is told how much is done, and of how much. Returns false to give up.
@@ -116,6 +116,31 @@ impl Router {
         Ok(())
     }
 
+    /// The streets through two points or more, as an encoded polyline.
+    pub fn polyline(&self, points: &[Point]) -> Result<String> {
+        let line = self.line_through(points)?.into_iter().map(Into::into);
+        polyline::encode_coordinates(line, 5)
+            .map_err(|_| Error::environment("the router's streets are not on Earth"))
+    }
+
+    fn line_through(&self, points: &[Point]) -> Result<Vec<Point>> {
+        match self.protocol.line(points) {
+            Ok(line) => Ok(line),
+            Err(Failure::Fatal(error)) => Err(error),
+            // A router takes only so many points at once.
+            Err(_) if points.len() > 2 => {
+                let middle = points.len() / 2;
+                let mut line = self.line_through(&points[..=middle])?;
+                line.pop();
+                line.extend(self.line_through(&points[middle..])?);
+                Ok(line)
+            }
+            Err(_) => Err(Error::environment(format!(
+                "the router has no streets through {points:?}"
+            ))),
+        }
+    }
+
     /// Gives each leg its streets. The plan is good without them, so a failure is a warning.
     pub fn draw(&mut self, problem: &Problem, plan: &mut Plan, watch: Watch) {
         let legs = plan.routes.iter().map(|route| route.legs.len()).sum();
@@ -125,7 +150,8 @@ impl Router {
             if let Some(line) = self.cache.line(ends) {
                 return Some(line);
             }
-            let answer = (failure.is_none() && watch(done, legs)).then(|| self.protocol.line(ends));
+            let answer =
+                (failure.is_none() && watch(done, legs)).then(|| self.protocol.line(&ends));
             match answer {
                 Some(Ok(line)) => {
                     self.cache.keep_line(ends, &line);

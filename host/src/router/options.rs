@@ -16,8 +16,10 @@ use super::{Router, require_geographic};
 use crate::error::{Result, refuse};
 use crate::problem::Problem;
 
+const DEFAULT_TIMEOUT_S: u64 = 30;
+
 #[derive(Clone, Copy)]
-enum Kind {
+pub(crate) enum Kind {
     Osrm,
     Valhalla,
 }
@@ -39,7 +41,7 @@ pub(crate) struct RouterOptions {
     )]
     router_cache: Option<PathBuf>,
     /// How long one request to the router may take
-    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=3600), help_heading = "Roads")]
+    #[arg(long, value_name = "SECONDS", default_value_t = DEFAULT_TIMEOUT_S, value_parser = clap::value_parser!(u64).range(1..=3600), help_heading = "Roads")]
     router_timeout: u64,
 }
 
@@ -62,22 +64,46 @@ impl RouterOptions {
         self.router.is_some()
     }
 
+    /// A router at an address, whose answers are not kept.
+    pub fn at(kind: Kind, url: Uri) -> Self {
+        Self {
+            router: Some((kind, url)),
+            truck: None,
+            router_cache: Some("none".into()),
+            router_timeout: DEFAULT_TIMEOUT_S,
+        }
+    }
+
     /// The router for this problem's fleet, if one is named. Nothing is sent yet.
     pub fn open(&self, problem: &Problem) -> Result<Option<Router>> {
+        if self.is_given() {
+            require_geographic(problem)?;
+        }
+        self.open_for(|| Vehicle::largest(problem))
+    }
+
+    /// The same for a profile of VROOM's, which Valhalla takes as its costing model.
+    pub fn open_profile(&self, profile: &str) -> Result<Option<Router>> {
+        self.open_for(|| {
+            if profile == "car" {
+                Vehicle::Car
+            } else {
+                Vehicle::Costing(profile.into())
+            }
+        })
+    }
+
+    fn open_for(&self, vehicle: impl FnOnce() -> Vehicle) -> Result<Option<Router>> {
         let Some((kind, url)) = &self.router else {
             return Ok(None);
         };
-        require_geographic(problem)?;
         let client = Client::new(url, Duration::from_secs(self.router_timeout));
-        let protocol: Box<dyn Protocol> = match (kind, self.truck) {
+        let protocol: Box<dyn Protocol> = match (kind, self.truck.clone()) {
             (Kind::Osrm, None) => Box::new(Osrm(client)),
             (Kind::Osrm, Some(_)) => refuse!(
                 "--truck is for Valhalla, as OSRM's vehicle is fixed when its map is built; leave it out"
             ),
-            (Kind::Valhalla, truck) => Box::new(Valhalla(
-                client,
-                truck.unwrap_or_else(|| Vehicle::largest(problem)),
-            )),
+            (Kind::Valhalla, truck) => Box::new(Valhalla(client, truck.unwrap_or_else(vehicle))),
         };
         let folder = match &self.router_cache {
             Some(folder) => Some(folder.clone()).filter(|folder| folder.as_os_str() != "none"),

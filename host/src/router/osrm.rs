@@ -77,9 +77,12 @@ impl Protocol for Osrm {
         Ok(rows)
     }
 
-    fn line(&self, ends: [Point; 2]) -> Answer<Vec<Point>> {
+    fn line(&self, points: &[Point]) -> Answer<Vec<Point>> {
         let reply: Value = self.0.ask(
-            &format!("/route/v1/driving/{}?overview=full", coordinates(&ends)),
+            &format!(
+                "/route/v1/driving/{}?overview=full&continue_straight=false",
+                coordinates(points)
+            ),
             None,
             classify,
         )?;

@@ -36,7 +36,8 @@ pub(super) trait Protocol {
     /// A row for each source.
     fn table(&self, sources: &[Point], targets: &[Point]) -> Answer<Vec<Vec<Cell>>>;
 
-    fn line(&self, ends: [Point; 2]) -> Answer<Vec<Point>>;
+    /// The streets through two points or more.
+    fn line(&self, points: &[Point]) -> Answer<Vec<Point>>;
 }
 
 type Rows = Vec<Vec<Option<f64>>>;

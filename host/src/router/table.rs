@@ -35,7 +35,8 @@ struct Filling<'f> {
 }
 
 impl Router {
-    pub(super) fn travel(&mut self, sites: &[(String, Point)], watch: Watch) -> Result<Travel> {
+    /// The matrix between named points.
+    pub fn travel(&mut self, sites: &[(String, Point)], watch: Watch) -> Result<Travel> {
         if sites.len() > MOST_SITES {
             refuse!(
                 "{} sites, but a road matrix may have {}; split the problem, or leave --router out",

@@ -20,9 +20,11 @@ const SIZES: [(f64, [f64; 3]); 5] = [
 ];
 const ARTICULATED: [f64; 3] = [40.0, 4.0, 16.5];
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Vehicle {
     Car,
+    /// One of Valhalla's costing models, with its defaults.
+    Costing(String),
     /// Tonnes, height and length.
     Truck([f64; 3]),
 }
@@ -78,9 +80,12 @@ fn locations(points: &[Point]) -> Value {
 
 impl Valhalla {
     fn ask<T: DeserializeOwned>(&self, path: &str, mut body: Value) -> Answer<T> {
-        body["costing"] = json!("auto");
+        body["costing"] = match &self.1 {
+            Vehicle::Car => json!("auto"),
+            Vehicle::Costing(name) => json!(name),
+            Vehicle::Truck(_) => json!("truck"),
+        };
         if let Vehicle::Truck([weight, height, length]) = self.1 {
-            body["costing"] = json!("truck");
             body["costing_options"] =
                 json!({"truck": {"weight": weight, "height": height, "length": length}});
         }
@@ -90,8 +95,9 @@ impl Valhalla {
 
 impl Protocol for Valhalla {
     fn description(&self) -> String {
-        match self.1 {
+        match &self.1 {
             Vehicle::Car => "by Valhalla, for a car".into(),
+            Vehicle::Costing(name) => format!("by Valhalla, for the profile {name}"),
             Vehicle::Truck([tonnes, height, length]) => format!(
                 "by Valhalla, for a truck of {tonnes} t, {height} m high and {length} m long; set with --truck"
             ),
@@ -132,14 +138,22 @@ impl Protocol for Valhalla {
         Ok(cells(table.distances, 1000.0, table.durations))
     }
 
-    fn line(&self, ends: [Point; 2]) -> Answer<Vec<Point>> {
+    fn line(&self, points: &[Point]) -> Answer<Vec<Point>> {
         let reply: Value = self.ask(
             "/route",
-            json!({"locations": locations(&ends), "directions_type": "none"}),
+            json!({"locations": locations(points), "directions_type": "none"}),
         )?;
-        reply["trip"]["legs"][0]["shape"]
-            .as_str()
-            .and_then(|text| decoded(text, 6))
-            .ok_or(Failure::NoRoad)
+        let mut line = Vec::new();
+        for index in 1..points.len() {
+            let shape = reply["trip"]["legs"][index - 1]["shape"].as_str();
+            // Each leg begins where the one before it has ended.
+            line.pop();
+            line.extend(
+                shape
+                    .and_then(|text| decoded(text, 6))
+                    .ok_or(Failure::NoRoad)?,
+            );
+        }
+        Ok(line)
     }
 }
