@@ -26,3 +26,4 @@ mod roads;
 mod service;
 mod spreadsheets;
 mod support;
+mod vroom;

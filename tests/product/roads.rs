@@ -9,7 +9,7 @@ use crate::support::*;
 pub use real::Router;
 
 /// The longitude and latitude of a crossing in `tests/routers/grid.py`.
-fn crossing(column: usize, row: usize) -> [f64; 2] {
+pub fn crossing(column: usize, row: usize) -> [f64; 2] {
     [
         (10_000 + 3 * column) as f64 / 1e3,
         (50_000 + 2 * row) as f64 / 1e3,

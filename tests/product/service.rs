@@ -428,3 +428,43 @@ fn a_request_of_the_page_names_no_router_and_no_file_of_this_machine() {
         .json();
     assert!(answer["error"].is_string() && answer["problem"].is_null());
 }
+
+#[test]
+fn the_root_answers_as_vroom_express_does_under_the_token_and_the_limits() {
+    let server = Server::start(&["--max-clients", "2"], Some("word"));
+    let ask = |given: &Value| {
+        Answer::from(server.begin("/", "authorization: Bearer word\r\n", &given.to_string()))
+    };
+    let mut given = crate::vroom::input();
+    given["options"] = json!({"x": 1, "t": 4, "g": false});
+    let answer = ask(&given);
+    assert_eq!(
+        (answer.status, &answer.json()["summary"]["cost"]),
+        (200, &json!(490))
+    );
+    server.post("/", &given.to_string()).refuses(401, "Bearer");
+    assert_eq!(server.get("/").status, 200);
+
+    let job = |id: u32| json!({"id": id, "location_index": 1});
+    let by_position = json!({"vehicles": [{"id": 1, "start": [10, 50]}], "jobs": [{"id": 1, "location": [10.1, 50]}]});
+    let changed = |key: &str, value: Value| {
+        let mut given = given.clone();
+        given[key] = value;
+        given
+    };
+    for (body, status, code, phrase) in [
+        (changed("options", json!({"c": true})), 400, 2, "plan mode"),
+        (changed("vehicles", json!([])), 400, 2, "vehicles is empty"),
+        (
+            changed("jobs", (1..=3).map(job).collect()),
+            413,
+            4,
+            "limit is 2",
+        ),
+        (by_position, 500, 3, "this service has none"),
+    ] {
+        let answer = ask(&body);
+        answer.refuses(status, phrase);
+        assert_eq!(answer.json()["code"], code);
+    }
+}

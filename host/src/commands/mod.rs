@@ -7,3 +7,4 @@ mod options;
 mod schema;
 #[cfg(feature = "serve")]
 mod serve;
+mod vroom;

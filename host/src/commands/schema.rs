@@ -102,6 +102,11 @@ fn openapi() -> Value {
             "/v1/solve": solve,
             "/v1/check": post("check", "Cost a plan afresh and list its broken rules", &[], &object(json!({"problem": problem, "plan": plan})), &verdict),
             "/v1/replan": post("replan", "Plan the rest of a day", &options, &object(json!({"problem": problem, "plan": plan, "state": state})), &plan),
+            "/": {"post": {
+                "operationId": "vroom", "summary": "Answer VROOM's input as vroom-express does", "security": [{"bearer": []}, {}],
+                "requestBody": {"required": true, "content": content(&json!({"type": "object", "required": ["vehicles"]}))},
+                "responses": {"default": {"description": "VROOM's output, or its code and an error.", "content": content(&json!({"type": "object"}))}},
+            }},
             "/health": get("health", "The service is up: its load and its limits."),
             "/openapi.json": get("openapi", "This document."),
         },

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::benchmark::{self, RoundingRule};
-use super::{files, json};
+use super::{files, json, vroom};
 use crate::domain::plan::Plan;
 use crate::domain::problem::ProblemFile;
 use crate::domain::state::State;
@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::problem::Problem;
 
 impl Problem {
-    /// Reads a problem file, or a Prodhon, Schneider, Solomon or VRPLIB file.
+    /// Reads a problem file, VROOM's input, or a Prodhon, Schneider, Solomon or VRPLIB file.
     ///
     /// # Errors
     /// If it cannot be read or is not a valid problem.
@@ -49,7 +49,13 @@ impl Problem {
             None if rounding.is_some() => Err(Error::input(
                 "--rounding is for benchmark files; in a problem file, set travel.rounding",
             )),
-            None => json::parse(&text),
+            None => json::parse(&text).or_else(|error| {
+                if vroom::is_input(&text) {
+                    vroom::problem_file(&text)
+                } else {
+                    Err(error)
+                }
+            }),
         }
     }
 

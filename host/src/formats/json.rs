@@ -112,6 +112,7 @@ fn explain(text: &str, path: &Path, error: &serde_json::Error) -> Error {
         (_, Err(syntax)) => return explain_syntax(&syntax),
         // Valid JSON, so this is the parser's way to say that a choice among words is not a string.
         (message, _) if message == "expected value" => "expected a word in quotes".into(),
+        (message, _) if message == "trailing characters" => "the list has too many entries".into(),
         (message, _) => message,
     };
     let unknown = [("unknown field `", "key"), ("unknown variant `", "value")]

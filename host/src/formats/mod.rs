@@ -1,4 +1,4 @@
-//! Reads and writes files: JSON, benchmark files, spreadsheets, OSRM tables, CSV and GeoJSON.
+//! Reads and writes files: JSON, benchmark files, spreadsheets, VROOM's JSON, OSRM tables, CSV and GeoJSON.
 
 pub(crate) mod benchmark;
 mod documents;
@@ -13,3 +13,4 @@ pub(crate) mod spreadsheets;
 pub(crate) mod stop_book;
 mod stop_list;
 pub(crate) mod tabular;
+pub(crate) mod vroom;

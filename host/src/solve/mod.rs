@@ -4,6 +4,7 @@ pub(crate) mod assemble;
 mod barrier;
 mod emissions;
 mod finishing;
+pub(crate) mod given;
 pub(crate) mod lone;
 mod miss;
 pub(crate) mod order;
@@ -58,7 +59,8 @@ pub(crate) fn solve_watched(
         .initial
         .as_ref()
         .map(|plan| assignments(problem, plan).map_err(|error| error.within("the initial plan")))
-        .transpose()?;
+        .transpose()?
+        .or_else(|| given::warm_start(problem));
     let found = threads::search(
         problem,
         &model,

@@ -9,6 +9,7 @@ use super::input::{Input, InputOptions, warn};
 use super::news::News;
 use super::outcome::Outcome;
 use super::output::Output;
+use super::plan_file::PlanFile;
 use super::search::{Budget, Method};
 use super::{roads, summary};
 use crate::check::check;
@@ -52,7 +53,11 @@ impl Solve {
         self.output
             .probe(&problem, &[&self.method.trace], &self.input.files())?;
         let settings = Settings {
-            initial: self.initial.as_ref().map(Plan::read).transpose()?,
+            initial: self
+                .initial
+                .as_ref()
+                .map(|path| PlanFile::read(path)?.for_problem(&problem))
+                .transpose()?,
             ..self.budget.settings()
         };
         let plan = self.method.run(
@@ -76,7 +81,7 @@ impl Solve {
     override_usage = "greenhaul check [OPTIONS] <PROBLEM> <PLAN>\n       greenhaul check [OPTIONS] --clients <FILE> --depots <FILE> <PLAN>"
 )]
 pub(super) struct Check {
-    /// A problem file or a benchmark file, unless there are spreadsheets; then a plan for it, or a replanned day
+    /// A problem file, VROOM's input or a benchmark file, unless there are spreadsheets; then a plan for it, a replanned day or VROOM's output
     #[arg(required = true, num_args = 1..=2)]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -91,8 +96,9 @@ impl Check {
         let (input, [path]) = self.options.take_problem(&self.files) else {
             refuse!("name a problem and a plan; with spreadsheets, only the plan");
         };
-        let plan = Plan::read(path);
-        let (problem, plan) = (input.read_listing_defaults(plan.as_ref().ok())?, plan?);
+        let file = PlanFile::read(path);
+        let problem = input.read_listing_defaults(file.as_ref().ok().and_then(PlanFile::own))?;
+        let plan = file?.for_problem(&problem)?;
         let verdict = check(&problem, &plan).map_err(|error| error.within(path.display()))?;
         say(&if self.json {
             json::to_text(&verdict)

@@ -18,7 +18,7 @@ use crate::router::RouterOptions;
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A problem file, a spreadsheet of orders, or a Prodhon, Schneider, Solomon or VRPLIB file; - for standard input
+    /// A problem file, a spreadsheet of orders, VROOM's input, or a Prodhon, Schneider, Solomon or VRPLIB file; - for standard input
     #[arg(conflicts_with = "clients")]
     problem: Option<PathBuf>,
     #[command(flatten)]

@@ -7,10 +7,12 @@ mod input;
 mod news;
 mod outcome;
 mod output;
+mod plan_file;
 mod roads;
 mod search;
 mod summary;
 mod trace;
+mod vroom;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -57,7 +59,9 @@ enum Command {
     /// Answer solve, check and replan requests over HTTP
     #[cfg(feature = "serve")]
     Serve(crate::commands::serve::Config),
-    /// Write a benchmark file or spreadsheets as a problem file
+    /// Stand in for VROOM: its flags, input, output and exit statuses
+    Vroom(vroom::Vroom),
+    /// Write VROOM's input, a benchmark file or spreadsheets as a problem file
     Convert(convert::Convert),
     /// Write a seeded city in the style of the paper
     Generate(Generate),
@@ -119,7 +123,11 @@ pub fn run_command_line() -> ExitCode {
 /// Runs the `greenhaul` command, whose own name comes first, and returns its exit status.
 pub fn run_arguments(arguments: Vec<std::ffi::OsString>) -> u8 {
     let began = Instant::now();
+    if let Some(own) = vroom::own_arguments(&arguments) {
+        return vroom::run(own, began);
+    }
     let outcome = match Cli::parse_from(arguments).command {
+        Command::Vroom(args) => return args.run(began),
         Command::Solve(args) => args.run(began),
         Command::Check(args) => args.run(),
         Command::Replan(args) => args.run(began),

@@ -9,6 +9,7 @@ mod refusal;
 mod request;
 mod routes;
 mod service;
+mod vroom;
 
 use std::sync::Arc;
 use std::time::Duration;

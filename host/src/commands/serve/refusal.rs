@@ -2,7 +2,7 @@
 
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::gate::Halt;
 use crate::error::{Error, ErrorKind};
@@ -23,7 +23,14 @@ pub(super) fn reply(status: StatusCode, body: String) -> Response {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let mut response = reply(self.0, format!("{}\n", json!({"error": self.1})));
+        self.with_body(&json!({"error": self.1}))
+    }
+}
+
+impl Refusal {
+    /// Its status and its headers.
+    pub fn with_body(&self, body: &Value) -> Response {
+        let mut response = reply(self.0, format!("{body}\n"));
         let advice = match self.0 {
             StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
             StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),

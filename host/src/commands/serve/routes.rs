@@ -15,7 +15,7 @@ use serde_json::json;
 use super::refusal::{Refusal, reply};
 use super::request::{Job, admit, authorise, count_clients, parse, settings};
 use super::service::Service;
-use super::{origin, page};
+use super::{origin, page, vroom};
 use crate::check::check;
 use crate::commands::console::remark;
 use crate::commands::schema::Document;
@@ -31,6 +31,7 @@ pub(super) fn router(service: Arc<Service>) -> Router {
         .route("/v1/solve", job(Job::Solve))
         .route("/v1/check", job(Job::Check))
         .route("/v1/replan", job(Job::Replan))
+        .route("/", post(vroom::answer))
         .merge(page::routes())
         .route("/health", get(health))
         .route(

@@ -17,9 +17,12 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
-    /// Empty unless the problem came from a benchmark file.
+    /// Empty unless the problem came from a benchmark file, or from VROOM's input.
     pub fn of(file: &ProblemFile) -> Self {
-        let read = || Self::deserialize(file.travel.as_ref()?.meta.as_ref()?.get(KEY)?).ok();
+        let read = || {
+            let meta = file.travel.as_ref()?.meta.as_ref()?;
+            Self::deserialize(meta.get(KEY).or(meta.get("vroom"))?).ok()
+        };
         read().unwrap_or_default()
     }
 
