@@ -135,6 +135,17 @@ impl<'c> Clock<'c> {
         for owed in day.truck.breaks.iter() {
             try_from(owed.window[0], passages);
         }
+        // Just after one window of a required break, the truck heads for the next.
+        for &[opens, closes] in day
+            .truck
+            .required_breaks()
+            .iter()
+            .flat_map(|required| &*required.windows)
+        {
+            [opens, closes + 1.0]
+                .into_iter()
+                .for_each(|depart_s| try_from(depart_s, passages));
+        }
         let has_choices = !day.problem.client_rules.is_empty();
         for (index, &stop) in
             day.stops

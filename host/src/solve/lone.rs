@@ -38,13 +38,26 @@ pub(super) fn obstacles(
     timetable: &mut Timetable,
     clients: &[usize],
 ) -> HashMap<usize, Obstacle> {
-    // A proof does without what company could change: breaks, and a departure that a release puts off.
+    // A proof does without what company could change: breaks, setup, and a departure that a release puts off.
+    let (mut client_rules, mut visit_times) = (
+        problem.fleet.client_rules.clone(),
+        problem.fleet.visit_times.clone(),
+    );
+    client_rules
+        .iter_mut()
+        .for_each(|rules| rules.setup_s = 0.0);
+    visit_times.iter_mut().for_each(|time| time.setup_s = 0.0);
     let mut rules = problem.fleet.vehicle_rules.clone();
     for rules in &mut rules {
         (rules.breaks, rules.rest) = (core::List::default(), None);
     }
     let mut lenient = problem.core();
     (lenient.vehicle_rules, lenient.buffer_s) = (&rules, 0.0);
+    (
+        lenient.client_rules,
+        lenient.visit_times,
+        lenient.required_breaks,
+    ) = (&client_rules, &visit_times, &[]);
     if (lenient.client_rules.iter()).any(|rules| rules.release_s > 0.0) {
         lenient.departure = core::Departure::Flexible;
     }
@@ -190,6 +203,16 @@ fn suspects(problem: &Problem) -> String {
     }
     if model.vehicle_rules.iter().any(|rules| rules.rest.is_some()) {
         names.push("rest".into());
+    }
+    if !model.required_breaks.is_empty() {
+        names.push("required_breaks".into());
+    }
+    if model
+        .client_rules
+        .iter()
+        .any(|rules| rules.location.is_some())
+    {
+        names.push("setup_s".into());
     }
     if model.departure == core::Departure::Fixed
         && (model.client_rules.iter()).any(|rules| rules.release_s > 0.0)

@@ -1,4 +1,4 @@
-//! The rules that only a day that has not begun can have: profiles, tolls, setup, times for each type and required breaks.
+//! The rules that cannot be replanned: profiles, tolls, setup, times for each type and required breaks.
 
 use serde_json::{Value, json};
 
@@ -94,6 +94,40 @@ fn a_required_break_is_taken_in_a_window_and_with_a_light_load_even_on_a_short_d
     assert_fault(&given, &without, "does not take required_breaks[0]");
     given["vehicle_types"][0]["required_breaks"][0]["max_load_kg"] = json!(0.5);
     assert_fault(&given, &plan, "carries 1 kg during its break");
+}
+
+#[test]
+fn a_truck_leaves_in_time_for_a_later_window_of_its_break() {
+    let mut given = plane(json!([{"id": "a", "x": 10, "y": 0, "window": ["14:00", "16:00"]}]));
+    given["prices"] = json!({"duration_per_min": 1});
+    given["vehicle_types"][0]["max_duration_s"] = json!(7200);
+    given["vehicle_types"][0]["required_breaks"] =
+        json!([{"duration_s": 1800, "windows": [["09:00", "09:30"], ["15:00", "15:30"]]}]);
+    let plan = solved(&given);
+    assert_eq!(
+        (total_cost(&plan), orders(&plan)),
+        (50.0, vec!["a".to_owned()])
+    );
+}
+
+#[test]
+fn no_proof_rests_on_a_break_or_on_setup_that_company_could_save() {
+    let mut given = plane(
+        json!([{"id": "a", "x": 1, "y": 0, "setup_s": 1000, "location": "mall"}, {"id": "b", "x": 1, "y": 0, "location": "mall", "priority": 5}]),
+    );
+    given["vehicle_types"][0] =
+        json!({"id": "van", "capacity_kg": 1, "count": 1, "max_stops": 1, "max_duration_s": 900});
+    let reason = |given: &Value| {
+        let entry = &solved(given)["unserved"][0];
+        format!("{} {}", entry["reason"], entry["detail"])
+    };
+    assert!(
+        reason(&given).starts_with("\"no place found\"")
+            && reason(&given).contains("without setup_s")
+    );
+    given["clients"][0]["setup_s"] = json!(0);
+    given["vehicle_types"][0]["required_breaks"] = json!([{"duration_s": 1000}]);
+    assert!(reason(&given).contains("it could be served without required_breaks"));
 }
 
 #[test]
