@@ -48,7 +48,7 @@ def read(
     tabs: Sequence[str] = (),
     columns: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
-    """Reads a problem file, a benchmark file or spreadsheets.
+    """Reads a problem file, VROOM's input, a benchmark file or spreadsheets.
 
     Doubts are warnings. What was read and assumed goes to the logger "greenhaul", at level INFO.
     """
@@ -56,7 +56,7 @@ def read(
         "depots": depots,
         "vehicles": vehicles,
         "settings": settings,
-        "depot": ",".join(map(str, depot)) if depot else None,
+        "depot": ",".join(map(str, depot)) if depot is not None else None,
         "tabs": [tabs] if isinstance(tabs, str) else list(tabs),
         "columns": list((columns or {}).items()),
     }

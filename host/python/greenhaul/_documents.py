@@ -3,8 +3,8 @@
 import html
 import json
 import math
-from collections.abc import Mapping
-from typing import Any, TypedDict
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict, cast
 
 from . import _native
 
@@ -74,11 +74,13 @@ def _plain(value: object) -> object:
         return dict(value)
     if not hasattr(value, "tolist"):
         raise TypeError(f"a {type(value).__name__} is not plain data")
-    listed = value.tolist()
-    if getattr(value, "ndim", 0) != 2:
-        return listed
+    dimensions = getattr(value, "ndim", 0)
+    if dimensions > 1:
+        return list(cast(Iterable[object], value))
+    if dimensions == 0:
+        return value.tolist()
     # An array cannot hold None, so these stand for no road.
-    return [[None if cell != cell or cell == math.inf else cell for cell in row] for row in listed]
+    return [None if cell != cell or cell == math.inf else cell for cell in value.tolist()]
 
 
 def text(name: str, document: Mapping[str, object]) -> str:
