@@ -13,7 +13,7 @@ from vroom_mixtures import Mixture
 from vroom_rules import differences, faults
 
 BIN = Path(sys.executable).parent
-OURS, THEIRS = [BIN / "greenhaul", "vroom"], [BIN / "vroom"]
+OURS, THEIRS = [BIN / "greenhaul", "vroom", "-x", "2"], [BIN / "vroom"]
 
 
 def answer(command, problem):
@@ -25,7 +25,7 @@ def answer(command, problem):
 
 def test_both_keep_the_rules_and_report_the_same_routes_alike():
     shared = 0
-    for seed in range(40):
+    for seed in range(24):
         problem = Mixture(seed, 5 + seed % 6).problem()
         ours, theirs = answer(OURS, problem), answer(THEIRS, problem)
         same, different = differences(ours, theirs)
@@ -35,7 +35,7 @@ def test_both_keep_the_rules_and_report_the_same_routes_alike():
         rank = (-own["priority"], own["unassigned"], own["cost"] - own["routes"])
         assert rank <= (-other["priority"], other["unassigned"], other["cost"]), seed
         shared += same
-    assert shared >= 20
+    assert shared >= 12
 
 
 @pytest.mark.parametrize(

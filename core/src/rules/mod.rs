@@ -91,7 +91,7 @@ const FLEET: [Definition; 22] = [
 ];
 
 /// More rules of a real fleet, for a day that has not begun. They need the `extras` feature.
-const MORNING: [Definition; 5] = [
+const NOT_REPLANNED: [Definition; 5] = [
     roads::PROFILES,
     roads::TOLLS,
     visits::OWN_TIMES,
@@ -100,7 +100,10 @@ const MORNING: [Definition; 5] = [
 ];
 
 fn definitions() -> impl Iterator<Item = &'static Definition> {
-    BASIC.iter().chain(&FLEET).chain(only_with_extras(&MORNING))
+    BASIC
+        .iter()
+        .chain(&FLEET)
+        .chain(only_with_extras(&NOT_REPLANNED))
 }
 
 /// The bits of the rules in the device protocol are their places in the lists, so add new ones last.
@@ -217,7 +220,11 @@ pub(crate) fn suits_quick_walk(problem: &Problem) -> bool {
 
 /// Refuses a problem that uses a rule of a real fleet, on behalf of something that does not keep those.
 pub(crate) fn require_basic(problem: &Problem, by: &'static str) -> Result<(), Error> {
-    require_none(FLEET.iter().chain(only_with_extras(&MORNING)), problem, by)
+    require_none(
+        FLEET.iter().chain(only_with_extras(&NOT_REPLANNED)),
+        problem,
+        by,
+    )
 }
 
 fn require_none(
@@ -395,7 +402,7 @@ impl Problem<'_> {
         FLEET
             .iter()
             .chain(&BASIC)
-            .chain(only_with_extras(&MORNING))
+            .chain(only_with_extras(&NOT_REPLANNED))
             .try_for_each(|rule| (rule.validate)(self))?;
         if EXTRAS.is_none() {
             Subject::Options.require(
@@ -408,7 +415,7 @@ impl Problem<'_> {
                 "a rule needs the feature `extras`",
             )?;
         } else if self.day.is_some() {
-            require_none(MORNING.iter(), self, "a day under way")?;
+            require_none(NOT_REPLANNED.iter(), self, "a day under way")?;
         }
         if day::has_progress(self) {
             Ok(())

@@ -19,6 +19,9 @@ pub(crate) const PLAN_MODE: &str = "plan mode (-c, --choose-eta) is not supporte
 /// For each task, at each level of exploration.
 const ITERATIONS: [u64; 6] = [60, 125, 250, 500, 750, 1_000];
 
+/// The longest search by the clock at the highest level: so long, and so much for each pair of tasks.
+const USEFUL_S: [f64; 2] = [0.1, 0.002];
+
 /// VROOM's codes, which are its exit statuses too.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Code {
@@ -98,8 +101,10 @@ impl Job<'_> {
     fn settings(&self, tasks: usize, began: Instant) -> Settings {
         let iterations = ITERATIONS[self.exploration.min(5) as usize];
         // VROOM ends before its limit once it has nothing more to try, so callers set generous ones.
-        let useful =
-            Duration::from_secs_f64((50.0 + (tasks * tasks) as f64) * iterations as f64 * 2e-6);
+        let useful = Duration::from_secs_f64(
+            (USEFUL_S[0] + USEFUL_S[1] * (tasks * tasks) as f64) * iterations as f64
+                / ITERATIONS[5] as f64,
+        );
         Settings {
             time_limit: self
                 .limit

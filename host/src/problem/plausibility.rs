@@ -116,7 +116,14 @@ pub(super) fn warnings(problem: &Problem) -> Result<Vec<String>> {
             warnings.push(format!("vehicle type {} is a cargo bike, and is planned at the speed of a truck; give it a speed_factor", crate::words::quoted(&given.id)));
         }
     }
-    if problem.core().prices == greenhaul_core::Prices::default() && !problem.clients.is_empty() {
+    if problem.core().prices == greenhaul_core::Prices::default()
+        && !problem.clients.is_empty()
+        && problem
+            .fleet
+            .vehicle_rules
+            .iter()
+            .all(|rules| rules.tolls.is_none() && rules.prices.is_none())
+    {
         warnings.push("no price is set, so driving is free and the order of stops is arbitrary; set prices.fuel_per_l or prices.distance_per_km".into());
     }
     Ok(warnings)

@@ -93,8 +93,8 @@ impl Problem {
     }
 
     /// For work on a day that is under way.
-    pub(crate) fn refuse_morning_rules(&self) -> Result<()> {
-        if let Some(key) = self.first_morning_rule() {
+    pub(crate) fn require_replannable(&self) -> Result<()> {
+        if let Some(key) = self.first_rule_not_replanned() {
             refuse!(
                 "{}: a day with the rule `{key}` cannot be replanned; write the rest of the day as a problem, and solve that",
                 self.name
@@ -104,7 +104,7 @@ impl Problem {
     }
 
     /// The key of a rule that only a day that has not begun can have.
-    fn first_morning_rule(&self) -> Option<&'static str> {
+    fn first_rule_not_replanned(&self) -> Option<&'static str> {
         let mut prices = (0..self.vehicle_types.len())
             .map(|index| self.vehicle_rules(index).prices.unwrap_or(self.prices));
         first_used([
@@ -141,7 +141,7 @@ impl Problem {
         ]);
         let mut types = (self.fleet.vehicle_rules.iter()).zip(&self.file.vehicle_types);
         let mut clients = self.fleet.client_rules.iter().zip(self.file.clients());
-        own.or_else(|| self.first_morning_rule())
+        own.or_else(|| self.first_rule_not_replanned())
             .map(|key| (key, "the problem".into()))
             .or_else(|| {
                 clients.find_map(|(rules, given)| {

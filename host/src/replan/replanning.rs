@@ -44,7 +44,7 @@ impl<'r> Replanning<'r> {
         state: &State,
         change_cost: Option<f64>,
     ) -> Result<Self> {
-        given.refuse_morning_rules()?;
+        given.require_replannable()?;
         let earlier = with_day(given, plan.day.as_ref())?;
         let old = completed(&earlier, plan)?;
         let of_state = |error: Error| {
@@ -61,7 +61,7 @@ impl<'r> Replanning<'r> {
         } else {
             with_day(given, Some(&record)).map_err(of_state)?
         };
-        problem.refuse_morning_rules()?;
+        problem.require_replannable()?;
         let mut fleet =
             Fleet::new([&earlier, &problem], &old, state, &mut record).map_err(of_state)?;
         let mut ledger = Ledger::new(&problem, &mut fleet.trips).map_err(of_state)?;

@@ -13,13 +13,12 @@ use crate::commands::options::parse_seconds;
 use crate::commands::vroom::{Code, Failure, Job, PLAN_MODE};
 use crate::error::{Error, Result, refuse};
 use crate::formats::files;
-use crate::formats::vroom::Request;
+use crate::formats::vroom::{DEFAULT_PROFILE, Request};
 use crate::router::{Kind, Router, RouterOptions};
 use crate::words::quoted;
 
 /// The release of VROOM whose format this is.
 const VERSION: &str = "1.15.0";
-const DEFAULT_PROFILE: &str = "car";
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Engine {

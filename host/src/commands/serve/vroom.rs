@@ -8,6 +8,7 @@ use axum::extract::{Request, State as Shared};
 use axum::http::StatusCode;
 use axum::response::Response;
 use serde::Deserialize;
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use super::refusal::{Refusal, reply};
@@ -23,35 +24,51 @@ use crate::words::quoted;
 const TOO_LARGE: u8 = 4;
 
 /// The flags that a body may set. Each search has one thread, whatever its `t`.
-#[derive(Default, Deserialize)]
-#[serde(default)]
 struct Options {
-    g: bool,
-    c: bool,
-    x: Option<f64>,
-    l: Option<f64>,
+    has_geometry: bool,
+    exploration: Option<f64>,
+    limit_s: Option<f64>,
 }
 
+/// An option of another type than its own is passed over.
 fn parse(body: &[u8]) -> Result<(vroom::Request, Options), Error> {
     #[derive(Deserialize)]
     struct Body {
-        options: Option<Options>,
+        #[serde(default)]
+        options: Given,
+    }
+    #[derive(Default, Deserialize)]
+    #[serde(default)]
+    struct Given {
+        g: Option<Box<RawValue>>,
+        c: Option<Box<RawValue>>,
+        x: Option<Box<RawValue>>,
+        l: Option<Box<RawValue>>,
     }
     let text = files::decode(body)?;
-    let options = json::parse::<Body>(&text)?.options.unwrap_or_default();
-    if options.c {
+    let Given { g, c, x, l } = json::parse::<Body>(&text)?.options;
+    let [has_geometry, is_plan_mode] =
+        [g, c].map(|flag| flag.is_some_and(|flag| flag.get() == "true"));
+    let [exploration, limit_s] = [x, l].map(|number| number?.get().parse::<f64>().ok());
+    if is_plan_mode {
         refuse!("{PLAN_MODE}");
-    } else if options
-        .x
+    } else if exploration
         .into_iter()
-        .chain(options.l)
-        .any(|value| value < 0.0)
+        .chain(limit_s)
+        .any(f64::is_sign_negative)
     {
         refuse!("options: x and l cannot be negative");
     }
     let mut request = vroom::Request::parse(&text)?;
     request.unknown.remove("options");
-    Ok((request, options))
+    Ok((
+        request,
+        Options {
+            has_geometry,
+            exploration,
+            limit_s,
+        },
+    ))
 }
 
 pub(super) async fn answer(Shared(service): Shared<Arc<Service>>, request: Request) -> Response {
@@ -96,11 +113,11 @@ async fn solve(
             router.ok_or_else(|| Error::environment(format!("profile {} needs a router, and this service has none; give matrices, or start it with --router", quoted(profile))))
         };
         let job = Job {
-            has_geometry: options.g,
+            has_geometry: options.has_geometry,
             threads: 1,
-            exploration: options.x.map_or(u64::MAX, |level| level as u64),
+            exploration: options.exploration.map_or(u64::MAX, |level| level as u64),
             limit: options
-                .l
+                .limit_s
                 .map(|seconds| Duration::from_secs_f64(seconds.min(longest.as_secs_f64()))),
             longest: Some(longest),
             began: Instant::now(),

@@ -13,7 +13,7 @@ pub(super) type Window = [u32; 2];
 pub(super) type Rows = Vec<Vec<u32>>;
 
 pub(super) const ALWAYS: Window = [0, u32::MAX];
-pub(super) const DEFAULT_PROFILE: &str = "car";
+pub(crate) const DEFAULT_PROFILE: &str = "car";
 pub(super) const DEFAULT_PER_HOUR: u32 = 3600;
 
 /// For a key that may be left out, but may not be null.

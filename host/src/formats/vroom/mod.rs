@@ -18,6 +18,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 pub(crate) use answer::Answer;
+pub(crate) use input::DEFAULT_PROFILE;
 pub(crate) use matrices::Tables;
 pub(crate) use request::Request;
 pub(crate) use routes::{GivenRoute, given_routes, read_solution};
