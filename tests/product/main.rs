@@ -16,6 +16,7 @@ mod firmware;
 mod fleet;
 mod formats;
 mod library;
+mod limits;
 mod onboard;
 mod outputs;
 mod page;

@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use greenhaul_core::limits;
+
 use super::breaks::Driver;
 use super::facts::{Facts, VehicleType};
 use super::faults::{Faults, GRACE_S};
@@ -103,6 +105,14 @@ impl Truck {
             ));
         }
         let stops: usize = self.trips.iter().map(|trip| trip.stops).sum();
+        // Each return to the depot between trips counts as a stop.
+        if stops + self.trips.len() - 1 > limits::STOPS {
+            faults.push(format!(
+                "makes {}, more than the limit of {} in a truck's day",
+                count(stops + self.trips.len() - 1, "stop"),
+                limits::STOPS
+            ));
+        }
         if let Some(most) = vehicle.max_stops.filter(|&most| stops > most as usize) {
             faults.push(format!(
                 "makes {}, more than the max_stops of {most}",

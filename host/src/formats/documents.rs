@@ -83,7 +83,7 @@ impl Plan {
     /// If it is not a plan.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
         files::decode(bytes)
-            .and_then(|text| json::parse(&text))
+            .and_then(|text| json::parse_plan(&text))
             .map_err(|error: Error| error.within(name))
     }
 

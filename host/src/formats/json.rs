@@ -7,12 +7,24 @@ use serde_json::value::RawValue;
 use serde_path_to_error::{Path, Segment};
 
 use crate::domain::bounds::version;
+use crate::domain::plan::Plan;
 use crate::error::{Error, Result, refuse};
 use crate::words::{nearest, quoted};
 
 const TOO_DEEP: &str = "recursion limit exceeded";
+const MOST_LEVELS: usize = 128;
+/// A plan passes on its problem's `meta`, a few levels further in.
+const MOST_LEVELS_OF_A_PLAN: usize = MOST_LEVELS + 8;
 
 pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+    parse_nested(text, MOST_LEVELS)
+}
+
+pub(crate) fn parse_plan(text: &str) -> Result<Plan> {
+    parse_nested(text, MOST_LEVELS_OF_A_PLAN)
+}
+
+fn parse_nested<T: DeserializeOwned>(text: &str, most_levels: usize) -> Result<T> {
     match text.trim_start().chars().next() {
         Some('{') => {}
         None => refuse!("it is empty; expected a JSON object"),
@@ -21,16 +33,47 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
         ),
     }
     require_modest_meta(text)?;
-    // Tracking the path costs time on a large matrix, so only a faulty file pays for it.
-    serde_json::from_str(text).map_err(|plain| {
-        match serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(
-            text,
-        )) {
-            Err(error) => {
-                newer_version(text).unwrap_or_else(|| explain(text, error.path(), error.inner()))
-            }
-            Ok(_) => explain_syntax(&plain),
+    // Counting levels and tracking the path cost time on a large matrix, so a usual file pays for neither.
+    let plain = match serde_json::from_str(text) {
+        Ok(value) => return Ok(value),
+        Err(error) => error,
+    };
+    let mut deserializer = serde_json::Deserializer::from_str(text);
+    if bare_message(&plain) == TOO_DEEP {
+        if let Some((at, _)) = structure(text).find(|&(_, level)| level > most_levels) {
+            refuse!(
+                "line {}: nested more deeply than the limit of {most_levels} levels",
+                text[..=at].lines().count()
+            );
         }
+        // The parser's own limit is lower.
+        deserializer.disable_recursion_limit();
+    }
+    let value = serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {
+        newer_version(text).unwrap_or_else(|| explain(text, error.path(), error.inner()))
+    })?;
+    deserializer
+        .end()
+        .map(|()| value)
+        .map_err(|error| explain_syntax(&error))
+}
+
+/// The position of each bracket and comma outside quotes, and the level of nesting after it.
+fn structure(text: &str) -> impl Iterator<Item = (usize, usize)> {
+    let (mut level, mut is_quoted, mut is_escaped) = (0usize, false, false);
+    text.bytes().enumerate().filter_map(move |(at, byte)| {
+        match byte {
+            _ if std::mem::take(&mut is_escaped) => return None,
+            b'\\' | b'"' => {
+                (is_escaped, is_quoted) = (byte == b'\\', is_quoted != (byte == b'"'));
+                return None;
+            }
+            b'[' | b'{' if !is_quoted => level += 1,
+            b']' | b'}' if !is_quoted => level = level.saturating_sub(1),
+            b',' if !is_quoted => {}
+            _ => return None,
+        }
+        Some((at, level))
     })
 }
 
@@ -39,28 +82,17 @@ fn require_modest_meta(text: &str) -> Result<()> {
     const MOST_VALUES: usize = 2_000_000;
     let (mut rest, mut values) = (if text.len() > MOST_VALUES { text } else { "" }, 0);
     while let Some((_, after)) = rest.split_once("meta\"") {
-        let (mut depth, mut is_quoted, mut is_escaped) = (0, false, false);
         let value = after
             .trim_start()
             .strip_prefix(':')
             .map(str::trim_start)
             .filter(|value| value.starts_with(['[', '{']));
         let end = value.map(|value| {
-            value
-                .bytes()
-                .position(|byte| {
-                    match byte {
-                        _ if std::mem::take(&mut is_escaped) => {}
-                        b'\\' => is_escaped = true,
-                        b'"' => is_quoted = !is_quoted,
-                        b'[' | b'{' if !is_quoted => (depth, values) = (depth + 1, values + 1),
-                        b']' | b'}' if !is_quoted => depth -= 1,
-                        b',' if !is_quoted => values += 1,
-                        _ => {}
-                    }
-                    depth == 0
-                })
-                .map_or("", |end| &value[end..])
+            let mut marks = structure(value)
+                .inspect(|&(at, _)| values += usize::from(!value[at..].starts_with([']', '}'])));
+            marks
+                .find(|&(_, level)| level == 0)
+                .map_or("", |(end, _)| &value[end..])
         });
         if values > MOST_VALUES {
             refuse!(
@@ -94,7 +126,6 @@ fn bare_message(error: &serde_json::Error) -> String {
 
 fn explain_syntax(error: &serde_json::Error) -> Error {
     let message = match bare_message(error).as_str() {
-        TOO_DEEP => "nested more deeply than the limit of 128 levels".into(),
         message if error.is_eof() => {
             format!("the JSON is cut short ({message}); check that the file is complete")
         }
@@ -108,7 +139,6 @@ fn explain(text: &str, path: &Path, error: &serde_json::Error) -> Error {
         bare_message(error),
         serde_json::from_str::<de::IgnoredAny>(text),
     ) {
-        (message, _) if message == TOO_DEEP => return explain_syntax(error),
         (_, Err(syntax)) => return explain_syntax(&syntax),
         // Valid JSON, so this is the parser's way to say that a choice among words is not a string.
         (message, _) if message == "expected value" => "expected a word in quotes".into(),
