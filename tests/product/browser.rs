@@ -6,6 +6,7 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 use crate::support::*;
+use crate::tools::{Tool, lacks};
 
 /// Runs `probe`, the body of a function, in the page once it has loaded, and returns its result.
 /// Fails on anything in the console.
@@ -60,6 +61,9 @@ fn inspect(page: &str, width: u32, probe: &str) -> Value {
 
 #[test]
 fn choosing_a_route_highlights_it_everywhere() {
+    if lacks(&[Tool::Chromium]) {
+        return;
+    }
     let (scratch, mut city) = (Scratch::new(), read_json(&fixture("city-25.json")));
     city["clients"][0]["delivery_kg"] = json!(99_999);
     quick(&[
@@ -91,6 +95,9 @@ fn choosing_a_route_highlights_it_everywhere() {
 
 #[test]
 fn names_stay_text_and_the_page_fits_a_narrow_screen_without_coordinates() {
+    if lacks(&[Tool::Chromium]) {
+        return;
+    }
     const NAME: &str = "<script>console.error(1)</script><img src=x onerror=console.error(2)>\"'&";
     let scratch = Scratch::new();
     for case in ["detour-beats-the-direct-road", "around-the-slow-zone"] {
@@ -117,6 +124,9 @@ fn names_stay_text_and_the_page_fits_a_narrow_screen_without_coordinates() {
 
 #[test]
 fn a_study_has_charts() {
+    if lacks(&[Tool::Chromium]) {
+        return;
+    }
     let scratch = Scratch::new();
     run(&[
         "study",

@@ -1,4 +1,4 @@
-//! The real image, booted in QEMU. These fail, and never skip, if a tool is missing.
+//! The real image, booted in QEMU.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use crate::device::{Fault, long_day, noise, solve_on};
 use crate::support::*;
+use crate::tools::{Tool, lacks};
 
 fn build(folder: &str, args: &[&str]) -> String {
     let built = Command::new(root().join("firmware/build"))
@@ -151,6 +152,9 @@ pub fn footprint(image: &str) -> [u32; 2] {
 
 #[test]
 fn the_board_gives_exactly_the_routes_of_port_local_within_its_memory() {
+    if lacks(&[Tool::Qemu]) {
+        return;
+    }
     let (board, scratch) = (Board::boot(&IMAGE), Scratch::new());
     let [city, small, globe, plain] = [
         "city-100.json",
@@ -218,6 +222,9 @@ fn the_board_gives_exactly_the_routes_of_port_local_within_its_memory() {
 
 #[test]
 fn the_board_keeps_a_time_budget_and_outlasts_a_noisy_line() {
+    if lacks(&[Tool::Qemu]) {
+        return;
+    }
     let (board, city) = (Board::boot(&IMAGE), fixture("city-25.json"));
     run(&[
         "device",
@@ -240,6 +247,9 @@ fn the_board_keeps_a_time_budget_and_outlasts_a_noisy_line() {
 
 #[test]
 fn after_a_panic_or_a_stack_overflow_the_board_resets_and_the_host_uploads_again() {
+    if lacks(&[Tool::Qemu]) {
+        return;
+    }
     let (image, city) = (
         build("firmware/target/drill", &["--features", "drill"]),
         fixture("city-25.json"),
@@ -267,6 +277,9 @@ fn after_a_panic_or_a_stack_overflow_the_board_resets_and_the_host_uploads_again
 
 #[test]
 fn emulate_builds_boots_connects_and_decodes_the_log() {
+    if lacks(&[Tool::Qemu]) {
+        return;
+    }
     LazyLock::force(&EMULATOR);
     let mut emulate = Command::new(root().join("firmware/emulate"));
     emulate

@@ -27,4 +27,5 @@ mod roads;
 mod service;
 mod spreadsheets;
 mod support;
+mod tools;
 mod vroom;

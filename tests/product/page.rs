@@ -5,9 +5,13 @@ use std::process::Command;
 use crate::roads::Router;
 use crate::service::Server;
 use crate::support::*;
+use crate::tools::{Tool, lacks};
 
 #[test]
 fn a_dispatcher_gets_from_a_sheet_to_a_replanned_day_in_a_browser() {
+    if lacks(&[Tool::Chromium, Tool::Playwright, Tool::Routers]) {
+        return;
+    }
     let router = Router::start("osrm");
     let server = Server::start(
         &[

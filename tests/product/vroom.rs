@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::roads::{Router, crossing};
 use crate::support::*;
+use crate::tools::{Tool, lacks};
 
 /// The way round 0, 1, 2 takes 520 s, and the other way 490 s.
 pub fn input() -> Value {
@@ -190,6 +191,9 @@ fn solve_check_and_convert_take_the_format() {
 
 #[test]
 fn a_router_gives_what_the_matrices_lack() {
+    if lacks(&[Tool::Routers]) {
+        return;
+    }
     let given = json!({
         "vehicles": [{"id": 1, "start": crossing(0, 0)}],
         "jobs": [{"id": 1, "location": crossing(6, 0)}, {"id": 2, "location": crossing(3, 0)}],

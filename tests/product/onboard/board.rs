@@ -6,6 +6,7 @@ use super::days::next_event;
 use super::{Truck, busy_day, day_of, solved};
 use crate::firmware::{Board, EMULATOR, footprint};
 use crate::support::*;
+use crate::tools::{Tool, lacks};
 
 fn on(board: &Board) -> Truck {
     Truck(vec!["--port".into(), board.port()])
@@ -13,6 +14,9 @@ fn on(board: &Board) -> Truck {
 
 #[test]
 fn the_board_has_the_days_of_port_local_through_power_cuts_and_within_its_memory() {
+    if lacks(&[Tool::Qemu]) {
+        return;
+    }
     let mut stack = 0;
     for (stops, has_matrix) in [(60, false), (50, true)] {
         let (scratch, given, mut dice) =

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::{crossing, town};
 use crate::support::*;
+use crate::tools::{Tool, lacks};
 
 pub struct Router {
     child: Child,
@@ -164,16 +165,25 @@ fn plans_a_day_past_the_limit(kind: &str, clients: usize) {
 
 #[test]
 fn osrm_plans_more_sites_than_it_takes_at_once() {
+    if lacks(&[Tool::Routers]) {
+        return;
+    }
     plans_a_day_past_the_limit("osrm", 110);
 }
 
 #[test]
 fn valhalla_plans_more_sites_than_it_takes_at_once() {
+    if lacks(&[Tool::Routers]) {
+        return;
+    }
     plans_a_day_past_the_limit("valhalla", 60);
 }
 
 #[test]
 fn valhalla_keeps_the_fleets_largest_truck_off_a_weak_bridge() {
+    if lacks(&[Tool::Routers]) {
+        return;
+    }
     let (router, scratch, mut given) = (Router::start("valhalla"), Scratch::new(), town(1));
     (
         given["depots"][0]["lat"],

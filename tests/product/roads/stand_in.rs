@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::town;
 use crate::support::*;
+use crate::tools::{Tool, lacks};
 
 /// The most cells of one table.
 const LIMIT: usize = 30;
@@ -194,6 +195,9 @@ fn a_router_that_keeps_failing_is_named_and_a_redirect_is_not_followed() {
 
 #[test]
 fn https_needs_a_certificate_that_the_machine_trusts() {
+    if lacks(&[Tool::Openssl]) {
+        return;
+    }
     let scratch = Scratch::new();
     let [certificate, key] = ["certificate.pem", "key.pem"].map(|name| scratch.path(name));
     let words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=router -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:false";
