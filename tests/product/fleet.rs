@@ -8,4 +8,5 @@ mod optimum;
 mod profiles;
 mod refusals;
 mod seeded;
+mod soak;
 mod tight;

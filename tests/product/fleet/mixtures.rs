@@ -237,3 +237,47 @@ pub fn with_energy(dice: &mut Dice, problem: &mut Value) {
         }
     }
 }
+
+/// Gives a mixture the rules that cannot be replanned: setup, times for each type, required breaks
+/// and, on a matrix, a profile with tolls.
+pub fn with_profiles(dice: &mut Dice, problem: &mut Value) {
+    problem["prices"]["service_per_min"] = json!(dice.roll(0, 2) as f64 / 4.0);
+    problem["depots"][0]["location"] = json!("0");
+    for client in problem["clients"].as_array_mut().unwrap() {
+        client["location"] = json!(dice.roll(0, 3).to_string());
+        client["setup_s"] = json!(dice.roll(0, 3) * TICK_S);
+        for key in ["service_per_type", "setup_per_type"]
+            .into_iter()
+            .take(dice.roll(0, 2))
+        {
+            client[key] = json!({"V0": dice.roll(0, 3) * TICK_S});
+        }
+    }
+    let sites = items(&problem["travel"]["durations_s"]).len();
+    if sites > 0 {
+        let (roads, tolls) = (dice.travel(2, sites, 15), dice.travel(2, sites, 0));
+        let tolls: Value = items(&tolls["durations_s"])
+            .iter()
+            .map(|row| {
+                items(row)
+                    .iter()
+                    .map(|cell| number(cell) / 100.0)
+                    .collect::<Value>()
+            })
+            .collect();
+        problem["travel"]["profiles"] = json!({"own": {"distances_m": roads["distances_m"], "durations_s": roads["durations_s"], "tolls": tolls}});
+    }
+    for truck in problem["vehicle_types"].as_array_mut().unwrap() {
+        if sites > 0 && dice.percent(60) {
+            truck["profile"] = json!("own");
+        }
+        if truck.get("breaks").or(truck.get("rest")).is_none() && dice.percent(60) {
+            let mut required = || {
+                let [first, second] = [dice.roll(2, 8), dice.roll(12, LAST_OPENING)]
+                    .map(|tick| [tick * TICK_S, (tick + 2) * TICK_S]);
+                json!({"duration_s": dice.roll(0, 2) * TICK_S, "windows": [first, second], "max_load_kg": dice.roll(0, 20) * 100})
+            };
+            truck["required_breaks"] = json!([required(), required()][..dice.roll(1, 2)]);
+        }
+    }
+}
