@@ -1,0 +1,4 @@
+//! Plans and states.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| greenhaul_fuzz::files::day(bytes));

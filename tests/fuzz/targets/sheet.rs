@@ -1,0 +1,4 @@
+//! CSV files and workbooks.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| greenhaul_fuzz::files::sheet(bytes));

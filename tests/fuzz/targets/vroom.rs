@@ -1,0 +1,4 @@
+//! VROOM's input and output.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| greenhaul_fuzz::files::vroom(bytes));
