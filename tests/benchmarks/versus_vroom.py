@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """greenhaul beside the real VROOM, on the same files and on one thread each.
 
 Usage: versus_vroom.py BENCHMARKS ROADS [SET ...], with pyvroom's `vroom` on the PATH or in VROOM.
