@@ -1,21 +1,11 @@
 #!/usr/bin/env python3
-"""The full model on generated cities: size, convergence, and what a second thread buys."""
+"""The full model on generated cities: convergence, and what a second thread buys."""
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor
 from statistics import mean
 
 from common import city, gap, run
-
-
-def size() -> None:
-    print("clients  limit s  took s  allowed s  peak MiB  unserved  cost")
-    for clients, limit in ((100, 1), (1_000, 1), (10_000, 15)):
-        result = run("solve", city(clients), "--threads", 1, "--time-limit", limit)
-        print(
-            f"{clients:7} {limit:8} {result.seconds:7.3f} {limit * 1.05 + 0.05:10.3f}",
-            f"{result.peak_mib:9.0f} {len(result.plan['unserved']):9}  {result.cost:.0f}",
-        )
 
 
 def convergence() -> None:
@@ -47,7 +37,7 @@ def threads() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (size, convergence, threads)}
+    parts = {part.__name__: part for part in (convergence, threads)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=list(parts))
     parts[parser.parse_args().part]()

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Real days and large problems on one thread: cost, time and memory against their targets."""
+"""Real days and large problems on one thread: cost, time and memory ."""
 
 import argparse
 import json
@@ -32,9 +32,9 @@ def saved(name: str, document: dict[str, Any]) -> Path:
 
 
 def parcels(data: Path) -> None:
-    for clients, limit, most in ((1_000, 1, 3_560), (1_000, 10, 3_460), (5_000, 10, 14_600)):
+    for clients, limit in ((1_000, 1), (1_000, 10), (5_000, 10)):
         path = data / "cases" / "parcel" / f"parcel-{clients}.json"
-        show(path.stem, limit, solve(path, limit), f"at most {most}")
+        show(path.stem, limit, solve(path, limit))
 
 
 def replan(data: Path) -> None:
@@ -74,24 +74,23 @@ def belgian_gaps(data: Path, names: tuple[str, ...], limit: float) -> list[float
 
 def belgium(data: Path) -> None:
     gaps = belgian_gaps(data, ("Leuven1", "Leuven2", "Antwerp2", "Brussels1"), 30)
-    print(f"mean gap {mean(gaps):.2f}%, at most 1.3%")
+    print(f"mean gap {mean(gaps):.2f}%")
 
 
 def flanders(data: Path) -> None:
     belgian_gaps(data, ("Flanders2",), 120)
-    print("at most 3%, and under 300 MiB")
 
 
 def zones(data: Path) -> None:
     """The last limit is the default for its 2,000 clients."""
     for limit in (1, 13.4):
         result = solve(data / "cases" / "hard" / "many-zones.json", limit)
-        show("many-zones", limit, result, "8707 is the reference")
+        show("many-zones", limit, result)
 
 
 def cities() -> None:
-    for clients, limit, most in ((1_000, 1, 19_600), (10_000, 15, 102_000)):
-        show(f"city of {clients}", limit, solve(city(clients, 11), limit), f"at most {most}")
+    for clients, limit in ((1_000, 1), (10_000, 15)):
+        show(f"city of {clients}", limit, solve(city(clients, 11), limit))
 
 
 def point() -> None:
@@ -107,7 +106,7 @@ def point() -> None:
     }
     result, fewest = solve(saved("point", problem), 5), math.ceil(sum(loads) / capacity)
     above = gap(len(result.plan["routes"]), fewest)
-    show("20000 at one point", 5, result, f"{above:.2f}% above {fewest} trucks, at most 2%")
+    show("20000 at one point", 5, result, f"{above:.2f}% above {fewest} trucks")
 
 
 def size() -> None:

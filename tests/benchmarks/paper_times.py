@@ -23,7 +23,7 @@ def seconds(instance: str) -> list[float]:
 
 
 def gaps(row: dict[str, str]) -> list[float]:
-    path, seeds = locate(Path(sys.argv[1]), row), range(1, int((sys.argv[2:] or [20])[0]) + 1)
+    path, seeds = locate(Path(sys.argv[1]), row), range(1, int((sys.argv[2:] or ["20"])[0]) + 1)
     found = []
     for algorithm, limit in zip(ALGORITHMS, seconds(row["instance"]), strict=True):
         options = ("--algorithm", algorithm, "--time-limit", limit)

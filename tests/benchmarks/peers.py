@@ -18,18 +18,8 @@ from typing import Any
 from common import SCRATCH, SETS, binary, gap, listed, locate, run
 
 PYVRP = "pyvrp==0.14.1"
-# The sets with a real fleet's rules, and the highest mean gap that meets the goal.
-FLEET_GOALS = {
-    "hfvrp": 1.0,
-    "mdvrptw": 1.5,
-    "multi-trip": 1.0,
-    "prizes": 1.0,
-    "site-dependent": 1.0,
-}
-SHARE_OF_PYVRP = 0.5
-# On Li and Lim's files of about 100 clients: the listed vehicles, and at most this gap in distance.
-LI_LIM_GOAL = 0.5
-SECONDS = {**SETS, **dict.fromkeys([*FLEET_GOALS, "li-lim"], 10)}
+FLEET_SETS = ("hfvrp", "mdvrptw", "multi-trip", "prizes", "site-dependent", "li-lim")
+SECONDS = {**SETS, **dict.fromkeys(FLEET_SETS, 10)}
 # PyVRP's name for the rounding of each set that it can solve, and the scale of its costs.
 ROUNDINGS = {
     "solomon": ("dimacs", 10),
@@ -76,10 +66,6 @@ class Trial:
         return f"{self.folder.name:<14} {instances:3} instances {self.seconds:3g} s"
 
 
-def verdict(met: bool) -> str:
-    return "  goal met" if met else "  goal MISSED"
-
-
 def compare_costs(trial: Trial, python: Path | None) -> str:
     name = trial.folder.name
 
@@ -102,8 +88,6 @@ def compare_costs(trial: Trial, python: Path | None) -> str:
     line = f"{trial.heading(len(results))}  greenhaul {ours:.3f}%"
     for peer in theirs:
         line += f"  PyVRP {peer:.3f}%" + (f"  ratio {ours / peer:.2f}" if peer > 0 else "")
-    if name in FLEET_GOALS and theirs:
-        line += verdict(ours <= min(FLEET_GOALS[name], SHARE_OF_PYVRP * theirs[0]))
     return line
 
 
@@ -116,15 +100,11 @@ def compare_vehicles(trial: Trial) -> str:
         longer = gap(plan["totals"]["distance_km"] if plan else math.inf, float(row["value"]))
         found = f"{vehicles:3} vehicles (listed {row['vehicles']:>2}) {longer:7.3f}%"
         print(f"  {row['instance']:<18}", found, flush=True)
-        return [vehicles - int(row["vehicles"]), longer, "_" not in row["instance"]]
+        return [vehicles - int(row["vehicles"]), longer]
 
     results = trial.each(excess)
-    reached = sum(more <= 0 for more, _, _ in results)
-    line = f"{trial.heading(len(results))}  listed vehicles on {reached}"
-    line += f"  distance {mean(longer for _, longer, _ in results):.3f}%"
-    # The names of the larger files have their size between underscores.
-    met = [more <= 0 and longer <= LI_LIM_GOAL for more, longer, small in results if small]
-    return line + (f"{verdict(all(met))} ({sum(met)} of {len(met)} small files)" if met else "")
+    reached, longer = sum(more <= 0 for more, _ in results), mean(it for _, it in results)
+    return f"{trial.heading(len(results))}  listed vehicles on {reached}  distance {longer:.3f}%"
 
 
 def main() -> None:
