@@ -14,7 +14,7 @@ use crate::domain::problem::{
 use crate::domain::time::{NEVER_S, Time};
 use crate::error::{Result, refuse};
 use crate::problem::Problem;
-use crate::solve::assemble::with_timetable;
+use crate::solve::timetable::with_timetable;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Placement {

@@ -17,7 +17,7 @@ use crate::domain::plan::{Plan, SearchRecord};
 use crate::error::{Result, refuse};
 use crate::problem::Problem;
 use crate::replan::Replanning;
-use crate::solve::assemble::Assignment;
+use crate::solve::assignment::Assignment;
 use crate::solve::settings::Settings;
 use crate::solve::{assemble, threads, verified};
 use crate::words::quoted;

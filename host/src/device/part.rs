@@ -6,7 +6,8 @@ use greenhaul_core::{self as core, Order, OrderStatus, Place, Travel, TripStatus
 
 use crate::error::Result;
 use crate::replan::Replanning;
-use crate::solve::assemble::{Assignment, with_timetable};
+use crate::solve::assignment::Assignment;
+use crate::solve::timetable::with_timetable;
 
 pub(super) struct Part {
     /// For each of its own, the day's index.

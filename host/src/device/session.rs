@@ -15,7 +15,7 @@ use greenhaul_core::onboard::message::Item;
 use super::link::{self, Link};
 use super::upload;
 use crate::error::{Error, Result, refuse};
-use crate::solve::assemble::Assignment;
+use crate::solve::assignment::Assignment;
 use crate::solve::settings::Settings;
 
 /// The wait for an answer grows from this to four times as much.

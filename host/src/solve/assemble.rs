@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use greenhaul_core::{self as core, Timetable};
+use greenhaul_core as core;
 
 use super::timing::time_day;
 use super::{emissions, unserved};
@@ -11,64 +11,9 @@ use crate::domain::plan::{Cost, Leg, Plan, Route, SearchRecord, Totals, Unserved
 use crate::error::Result;
 use crate::problem::Problem;
 
-/// What the search decides for one truck.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Assignment {
-    /// When replanning, a slot below the number of old trucks continues that truck.
-    pub slot: usize,
-    pub depot: usize,
-    pub vehicle_type: usize,
-    /// Clients, and [`core::Run::RELOAD`] between two trips.
-    pub stops: Vec<u32>,
-}
-
-impl Assignment {
-    pub fn run(&self) -> core::Run<'_> {
-        core::Run::wide(self.depot, self.vehicle_type, &self.stops)
-    }
-
-    /// In mid-day: as the rest of the day of the truck in its slot, if that has left.
-    pub fn continuation(&self) -> core::Run<'_> {
-        let mut run = self.run();
-        run.trip = Some(self.slot);
-        run
-    }
-
-    pub fn clients(&self) -> impl Iterator<Item = usize> + '_ {
-        let clients = self.stops.iter().filter(|&&stop| stop != core::Run::RELOAD);
-        clients.map(|&client| client as usize)
-    }
-}
-
-impl From<core::Tour<'_>> for Assignment {
-    fn from(tour: core::Tour) -> Self {
-        Self {
-            slot: tour.slot,
-            depot: tour.depot,
-            vehicle_type: tour.vehicle_type,
-            stops: tour.stops.wide().collect(),
-        }
-    }
-}
-
-/// Calls `work` with the core's exact scheduler. `model` is `problem` in the core's terms, in mid-day or not.
-pub(crate) fn with_timetable<T>(
-    problem: &Problem,
-    model: &core::Problem,
-    work: impl FnOnce(&mut Timetable) -> Result<T>,
-) -> Result<T> {
-    work(&mut new_timetable(problem, model, &mut Vec::new())?)
-}
-
-pub(crate) fn new_timetable<'a>(
-    problem: &Problem,
-    model: &core::Problem<'a>,
-    storage: &'a mut Vec<u64>,
-) -> Result<Timetable<'a>> {
-    let explain = |error| problem.explain(&error);
-    storage.resize(Timetable::words(model).map_err(explain)?, 0);
-    Timetable::new(model, storage).map_err(explain)
-}
+// `replan` imports these from here.
+pub(crate) use super::assignment::Assignment;
+pub(crate) use super::timetable::{new_timetable, with_timetable};
 
 /// The plan for a day that has not begun. Trucks are ordered by depot and departure, and each
 /// one's trips follow each other.

@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use greenhaul_core::{self as core, Search, Travel};
 
-use super::assemble::{Assignment, with_timetable};
+use super::assignment::Assignment;
 use super::settings::Settings;
+use super::timetable::with_timetable;
 use super::timing::walk;
 use crate::problem::Problem;
 

@@ -1,7 +1,9 @@
 //! Routes that come in VROOM's terms: the `steps` of its input, and the routes of its output.
 
-use super::assemble::{Assignment, fresh_plan, with_timetable};
+use super::assemble::fresh_plan;
+use super::assignment::Assignment;
 use super::lone::fault;
+use super::timetable::with_timetable;
 use crate::domain::plan::Plan;
 use crate::error::{Error, Result};
 use crate::formats::files;

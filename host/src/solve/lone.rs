@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use greenhaul_core::{self as core, Timetable, Violation};
 
-use super::assemble::with_timetable;
 use super::order;
+use super::timetable::with_timetable;
 use crate::problem::Problem;
 use crate::words::{number, quoted, some_of};
 

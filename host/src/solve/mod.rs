@@ -1,6 +1,7 @@
 //! From a problem to a checked plan.
 
 pub(crate) mod assemble;
+pub(crate) mod assignment;
 mod barrier;
 mod emissions;
 mod finishing;
@@ -11,18 +12,16 @@ pub(crate) mod order;
 pub(crate) mod progress;
 pub(crate) mod settings;
 pub(crate) mod threads;
+pub(crate) mod timetable;
 pub(crate) mod timing;
 pub(crate) mod unserved;
 
-use greenhaul_core::Run;
-
 use crate::check;
-use crate::domain::plan::{Plan, Route};
+use crate::domain::plan::Plan;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::problem::trips::days;
-use crate::words::quoted;
-use assemble::Assignment;
+use assignment::Assignment;
+pub(crate) use assignment::assignments;
 use progress::{Progress, throttled};
 use settings::Settings;
 use threads::Watcher;
@@ -92,54 +91,13 @@ pub(crate) fn solve_watched(
 fn keeps_buffer(problem: &Problem, routes: &[Assignment]) -> bool {
     let model = problem.core();
     model.buffer_s == 0.0
-        || assemble::with_timetable(problem, &model, |timetable| {
+        || timetable::with_timetable(problem, &model, |timetable| {
             Ok(routes.iter().all(|route| {
                 route.stops.is_empty()
                     || (timetable.walk(&route.run())).is_ok_and(|walk| walk.is_feasible())
             }))
         })
         .unwrap_or(false)
-}
-
-/// A plan's decisions by index, with the trips of each truck joined.
-pub(crate) fn assignments(problem: &Problem, plan: &Plan) -> Result<Vec<Assignment>> {
-    let assignment = |(slot, route): (usize, &Route)| {
-        let find = |index: &std::collections::HashMap<String, usize>, noun: &str, id: &String| {
-            let unknown = || {
-                format!(
-                    "route {} names {noun} {}, which is not in the problem",
-                    quoted(&route.id),
-                    quoted(id)
-                )
-            };
-            index
-                .get(id)
-                .copied()
-                .ok_or_else(|| Error::input(unknown()))
-        };
-        Ok(Assignment {
-            slot,
-            depot: find(&problem.depot_index, "depot", &route.depot)?,
-            vehicle_type: find(&problem.vehicle_index, "vehicle type", &route.vehicle_type)?,
-            stops: route
-                .stops
-                .iter()
-                .map(|stop| Ok(find(&problem.client_index, "client", &stop.client)? as u32))
-                .collect::<Result<_>>()?,
-        })
-    };
-    let joined = |day: Vec<usize>| {
-        let mut whole = assignment((day[0], &plan.routes[day[0]]))?;
-        for &index in &day[1..] {
-            let trip = assignment((index, &plan.routes[index]))?;
-            if !whole.stops.is_empty() && !trip.stops.is_empty() {
-                whole.stops.push(Run::RELOAD);
-            }
-            whole.stops.extend(trip.stops);
-        }
-        Ok(whole)
-    };
-    days(&plan.routes).into_iter().map(joined).collect()
 }
 
 /// No plan leaves the library without passing the independent check.

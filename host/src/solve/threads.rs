@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use greenhaul_core::{self as core, Search, Status};
 
-use super::assemble::Assignment;
+use super::assignment::Assignment;
 use super::barrier::Barrier;
 use super::finishing;
 use super::settings::{Settings, algorithm_name};

@@ -2,7 +2,7 @@
 
 use greenhaul_core::{self as core, Timetable};
 
-use super::assemble::Assignment;
+use super::assignment::Assignment;
 use crate::domain::plan::{Leg, Pause, Route, Stop, tidy};
 use crate::error::Result;
 use crate::problem::Problem;

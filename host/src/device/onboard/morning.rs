@@ -14,7 +14,8 @@ use crate::domain::plan::{Plan, Route};
 use crate::error::{Result, refuse};
 use crate::problem::trips::days;
 use crate::problem::{Coordinates, Problem};
-use crate::solve::assemble::{Assignment, with_timetable};
+use crate::solve::assignment::Assignment;
+use crate::solve::timetable::with_timetable;
 use crate::solve::timing::time_day;
 use crate::words::quoted;
 
