@@ -5,15 +5,11 @@ use std::collections::HashMap;
 use greenhaul_core::{self as core, Timetable, Violation};
 
 use super::order;
+use super::proof::{MARGIN, MARGIN_KG, MOST_WALKS};
 use super::timetable::with_timetable;
 use crate::problem::Problem;
 use crate::words::{number, quoted, some_of};
 
-/// No more routes than this are walked for one plan's reasons.
-const MOST_WALKS: usize = 200_000;
-/// A proof must clear the checker's tolerance, in whatever unit.
-const MARGIN: f64 = 0.001;
-const MARGIN_KG: f64 = 1e-6;
 /// A reason gives the faults of so many vehicle types.
 const MOST_FAULTS: usize = 4;
 

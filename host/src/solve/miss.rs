@@ -4,10 +4,8 @@ use std::fmt;
 
 use greenhaul_core::Violation;
 
+use super::proof::MARGIN;
 use crate::words::{moment, number};
-
-/// A proof must clear the checker's tolerance.
-const MARGIN_S: f64 = 0.001;
 
 /// In the order in which a truck comes up against them.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -30,7 +28,7 @@ pub(super) struct Miss {
 impl Miss {
     /// `None` if the limit is kept.
     pub fn new(limit: Limit, found_s: f64, allowed_s: f64) -> Option<Self> {
-        (found_s > allowed_s + MARGIN_S).then_some(Self {
+        (found_s > allowed_s + MARGIN).then_some(Self {
             limit,
             found_s,
             allowed_s,

@@ -10,6 +10,7 @@ pub(crate) mod lone;
 mod miss;
 pub(crate) mod order;
 pub(crate) mod progress;
+mod proof;
 pub(crate) mod settings;
 pub(crate) mod threads;
 pub(crate) mod timetable;

@@ -8,6 +8,7 @@ use greenhaul_core::{self as core, Timetable};
 use super::lone::{self, Obstacle};
 use super::miss::{Limit, Miss};
 use super::order;
+use super::proof::{MARGIN_KG, MOST_WALKS};
 use crate::domain::plan::{Plan, Route};
 use crate::problem::Problem;
 use crate::problem::trips::days;
@@ -18,13 +19,8 @@ pub(crate) const NOT_FOUND: &str = "no place found";
 pub(crate) const NOT_WORTH_IT: &str = "not worth it";
 pub(crate) const STOPPED_EARLY: &str =
     "the search was stopped before the first plan was complete, so allow more time";
-/// A client is called impossible only if it misses a limit by more than the checker forgives.
-const MARGIN_KG: f64 = 1e-6;
 /// Past this many sites, shortest paths through a matrix take too long for a message.
 const MOST_SITES: usize = 3_000;
-
-/// Nor are more routes than this walked in search of proofs.
-const MOST_WALKS: usize = 200_000;
 
 /// A site, and when a truck can leave it.
 type Start = (usize, f64);
