@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::problem::{Meta, Prices, is_default};
+use super::problem::{Meta, is_default};
 use super::time::Time;
 
 /// Amounts in units beside kg, by the unit's name, such as `pallets` or `m3`.
@@ -54,26 +54,6 @@ pub struct VehiclePrices {
     pub service_per_min: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) meta: Meta,
-}
-
-impl VehiclePrices {
-    /// These, and the problem's for the rest.
-    pub(crate) fn over(&self, common: &Prices) -> Prices {
-        Prices {
-            fuel_per_l: self.fuel_per_l.unwrap_or(common.fuel_per_l),
-            co2_per_kg: self.co2_per_kg.unwrap_or(common.co2_per_kg),
-            wait_per_min: self.wait_per_min.unwrap_or(common.wait_per_min),
-            distance_per_km: self.distance_per_km.unwrap_or(common.distance_per_km),
-            duration_per_min: self.duration_per_min.unwrap_or(common.duration_per_min),
-            driving_per_min: self.driving_per_min.unwrap_or(common.driving_per_min),
-            late_per_min: self.late_per_min.unwrap_or(common.late_per_min),
-            electricity_per_kwh: self
-                .electricity_per_kwh
-                .unwrap_or(common.electricity_per_kwh),
-            service_per_min: self.service_per_min.unwrap_or(common.service_per_min),
-            meta: None,
-        }
-    }
 }
 
 /// A truck may come back to its start depot, unload, and leave again.

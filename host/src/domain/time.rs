@@ -96,6 +96,11 @@ impl Time {
     }
 }
 
+/// No window is one that is always open.
+pub(crate) fn window_s(window: Option<[Time; 2]>) -> [f64; 2] {
+    window.map_or([0.0, f64::INFINITY], |ends| ends.map(|end| end.seconds))
+}
+
 /// Refuses a time that was set in code, as reading it from a file would have.
 pub(crate) fn require_valid(key: &str, seconds: f64) -> Result<(), Error> {
     let checked = Time::seconds(seconds).checked();

@@ -4,32 +4,15 @@ use std::collections::{BTreeSet, HashMap};
 
 use greenhaul_core::{self as core, limits};
 
-use super::indexed::Problem;
-use super::lower::{prices, seconds};
-use super::profiles;
+use super::indexed::{Fleet, Problem};
+use super::{prices, profiles};
 use crate::domain::fleet::{Amounts, Break, Reloads, RequiredBreak, Rest, Shipment};
 use crate::domain::problem::{self as file, Prices};
-use crate::domain::time::Time;
+use crate::domain::time::{Time, window_s};
 use crate::error::{Error, Result, refuse};
 use crate::words::{nearest, quoted, some_of};
 
 const HIGHEST_PRIORITY: u32 = 100;
-
-/// A table is empty unless some key gives it a rule.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Fleet {
-    /// The names of the units beside kg, in the core's order.
-    pub units: Vec<String>,
-    /// The skills that clients need, one for each bit.
-    pub skills: Vec<String>,
-    pub client_rules: Vec<core::ClientRules>,
-    pub vehicle_rules: Vec<core::VehicleRules>,
-    pub shipments: Vec<core::Shipment>,
-    pub visit_times: Vec<core::VisitTime>,
-    pub required_breaks: Vec<core::RequiredBreak>,
-    /// By client, the index of its shipment.
-    pub shipment_index: HashMap<usize, usize>,
-}
 
 /// `problem` has everything but its fleet.
 pub(super) fn lower(problem: &Problem) -> Result<Fleet> {
@@ -205,10 +188,10 @@ impl Fleet {
             (None, true) => core::End::Open,
             (None, false) => core::End::Home,
         };
-        rules.shift = seconds(given.shift);
+        rules.shift = window_s(given.shift);
         rules.capacity = self.amounts("capacity", &given.capacity, f64::INFINITY)?;
         rules.skills = self.bits(&given.skills);
-        rules.prices = (given.prices.as_ref()).map(|own| prices(&own.over(common)));
+        rules.prices = (given.prices.as_ref()).map(|own| prices::lower(&own.over(common)));
         rules.max_distance_km = given.max_distance_km.unwrap_or(f64::INFINITY);
         rules.max_driving_s = given.max_driving_s.unwrap_or(f64::INFINITY);
         rules.max_stops = given.max_stops;
@@ -309,11 +292,12 @@ impl Fleet {
 }
 
 fn breaks(given: &[Break]) -> Result<core::List<core::Break, { limits::BREAKS }>> {
-    let lowered = |&Break {
-                       duration_s,
-                       window,
-                       meta: _,
-                   }: &Break| core::Break::new(duration_s, seconds(Some(window)));
+    let lowered =
+        |&Break {
+             duration_s,
+             window,
+             meta: _,
+         }: &Break| core::Break::new(duration_s, window_s(Some(window)));
     let mut breaks: Vec<core::Break> = given.iter().map(lowered).collect();
     breaks.sort_by(|a, b| {
         (a.window[0].total_cmp(&b.window[0])).then(a.window[1].total_cmp(&b.window[1]))
@@ -349,7 +333,7 @@ fn window_list<const N: usize>(
 ) -> Result<core::List<core::Window, N>> {
     let kept: Vec<core::Window> = windows[skipped..]
         .iter()
-        .map(|&ends| seconds(Some(ends)))
+        .map(|&ends| window_s(Some(ends)))
         .collect();
     core::List::new(&kept).ok_or_else(|| {
         Error::input(format!(

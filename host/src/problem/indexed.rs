@@ -6,9 +6,6 @@ use std::sync::Arc;
 
 use greenhaul_core as core;
 
-use super::fleet::Fleet;
-use super::profiles::Profiles;
-
 use crate::domain::problem::ProblemFile;
 use crate::error::Error;
 use crate::words::quoted;
@@ -28,6 +25,31 @@ pub(crate) enum Roads {
     Zones(f64, Vec<core::Zone>),
     /// Shared, as they may take hundreds of megabytes.
     Matrix(Arc<Vec<f64>>, Arc<Vec<f64>>),
+}
+
+/// The road profiles: each kind of table, one profile's after another. They are shared, as they may be large.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Profiles {
+    pub distances_m: Arc<Vec<f64>>,
+    pub durations_s: Arc<Vec<f64>>,
+    /// Of the profiles that have any.
+    pub tolls: Arc<Vec<f64>>,
+}
+
+/// The core's side tables. One is empty unless some key gives it a rule.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Fleet {
+    /// The names of the units beside kg, in the core's order.
+    pub units: Vec<String>,
+    /// The skills that clients need, one for each bit.
+    pub skills: Vec<String>,
+    pub client_rules: Vec<core::ClientRules>,
+    pub vehicle_rules: Vec<core::VehicleRules>,
+    pub shipments: Vec<core::Shipment>,
+    pub visit_times: Vec<core::VisitTime>,
+    pub required_breaks: Vec<core::RequiredBreak>,
+    /// By client, the index of its shipment.
+    pub shipment_index: HashMap<usize, usize>,
 }
 
 /// A valid problem.

@@ -7,21 +7,14 @@ use std::sync::Arc;
 
 use greenhaul_core as core;
 
-use super::engines;
-use super::fleet::{self, Fleet};
-use super::indexed::{Coordinates, Problem, Roads};
-use super::profiles::Profiles;
-use super::visits;
+use super::indexed::{Coordinates, Fleet, Problem, Profiles, Roads};
+use super::matrix::{Located, flatten};
+use super::{engines, fleet, prices, visits};
 use crate::domain::energy::{Fuel, Preset};
-use crate::domain::problem::{
-    self as file, Departure, Matrix, ProblemFile, RoundingMode, TravelKind,
-};
-use crate::domain::time::Time;
+use crate::domain::problem::{self as file, Departure, ProblemFile, RoundingMode, TravelKind};
+use crate::domain::time::window_s;
 use crate::error::{Error, Result, refuse};
 use crate::words::quoted;
-
-/// "depot" or "client", the site's id, and its `[x, y, lon, lat]`.
-pub(super) type Located<'a> = (&'static str, &'a str, [Option<f64>; 4]);
 
 pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
     let ProblemFile {
@@ -62,7 +55,7 @@ pub(super) fn lower(name: &str, file: ProblemFile) -> Result<Problem> {
     let mut problem = Problem {
         name: name.into(),
         coordinates,
-        prices: given_prices.as_ref().map(prices).unwrap_or_default(),
+        prices: given_prices.as_ref().map(prices::lower).unwrap_or_default(),
         fuel: given_fuel.as_ref().map_or(core::Fuel::DIESEL, Fuel::core),
         speed_profile: travel
             .speed_profile
@@ -100,10 +93,6 @@ fn position([x, y, lon, lat]: [Option<f64>; 4]) -> core::Point {
     [x.or(lon).unwrap_or(0.0), y.or(lat).unwrap_or(0.0)]
 }
 
-pub(super) fn seconds(window: Option<[Time; 2]>) -> [f64; 2] {
-    window.map_or([0.0, f64::INFINITY], |ends| ends.map(|end| end.seconds))
-}
-
 fn depot(given: &file::Depot) -> (core::Depot, Located<'_>) {
     let &file::Depot {
         ref id,
@@ -121,7 +110,7 @@ fn depot(given: &file::Depot) -> (core::Depot, Located<'_>) {
     let mut depot = core::Depot::at(position([x, y, lon, lat]));
     depot.opening_cost = opening_cost;
     depot.capacity_kg = capacity_kg.unwrap_or(f64::INFINITY);
-    depot.window = seconds(window);
+    depot.window = window_s(window);
     (depot, ("depot", id, [x, y, lon, lat]))
 }
 
@@ -156,34 +145,8 @@ fn client(given: &file::Client) -> (core::Client, Located<'_>) {
     client.delivery_kg = delivery_kg;
     client.pickup_kg = pickup_kg;
     client.service_s = service_s;
-    client.window = seconds(window.or_else(|| windows.as_ref()?.first().copied()));
+    client.window = window_s(window.or_else(|| windows.as_ref()?.first().copied()));
     (client, ("client", id, [x, y, lon, lat]))
-}
-
-pub(super) fn prices(given: &file::Prices) -> core::Prices {
-    let &file::Prices {
-        fuel_per_l,
-        co2_per_kg,
-        wait_per_min,
-        distance_per_km,
-        duration_per_min,
-        driving_per_min,
-        late_per_min,
-        electricity_per_kwh,
-        service_per_min,
-        meta: _,
-    } = given;
-    let mut prices = core::Prices::default();
-    prices.fuel_per_l = fuel_per_l;
-    prices.co2_per_kg = co2_per_kg;
-    prices.wait_per_min = wait_per_min;
-    prices.distance_per_km = distance_per_km;
-    prices.duration_per_min = duration_per_min;
-    prices.driving_per_min = driving_per_min;
-    prices.late_per_min = late_per_min;
-    prices.electricity_per_kwh = electricity_per_kwh;
-    prices.service_per_min = service_per_min;
-    prices
 }
 
 fn index<'a>(list: &str, ids: impl Iterator<Item = &'a String>) -> Result<HashMap<String, usize>> {
@@ -363,27 +326,4 @@ fn zone(given: &file::Zone) -> core::Zone {
         meta: _,
     } = given;
     core::Zone::new(min, max, speed_kmh)
-}
-
-pub(super) fn flatten(key: &str, rows: &Matrix, sites: &[Located]) -> Result<Vec<f64>> {
-    let size = sites.len();
-    if rows.len() != size {
-        refuse!(
-            "{key} has {} rows, but needs {size}: one for each depot, then one for each client",
-            rows.len()
-        );
-    }
-    if let Some(row) = rows.iter().position(|row| row.len() != size) {
-        let (noun, id, _) = sites[row];
-        refuse!(
-            "{key}[{row}], the row of {noun} {}, has {} entries, but needs {size}; write null for no road",
-            quoted(id),
-            rows[row].len()
-        );
-    }
-    let mut cells = Vec::with_capacity(size * size);
-    for row in rows {
-        cells.extend(row.iter().map(|cell| cell.unwrap_or(f64::INFINITY)));
-    }
-    Ok(cells)
 }

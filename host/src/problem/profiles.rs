@@ -1,22 +1,12 @@
 //! From the travel's named profiles to the core's tables of roads and tolls.
 
-use std::sync::Arc;
-
 use greenhaul_core::limits;
 
-use super::lower::{Located, flatten};
+use super::indexed::Profiles;
+use super::matrix::{Located, flatten};
 use crate::domain::problem::{RoadProfile, Travel};
 use crate::error::{Result, refuse};
 use crate::words::{quoted, some_of};
-
-/// Each kind of table, one profile's after another. They are shared, as they may be large.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Profiles {
-    pub distances_m: Arc<Vec<f64>>,
-    pub durations_s: Arc<Vec<f64>>,
-    /// Of the profiles that have any.
-    pub tolls: Arc<Vec<f64>>,
-}
 
 impl Profiles {
     pub(super) fn new(travel: &Travel, sites: &[Located]) -> Result<Self> {
