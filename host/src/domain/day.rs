@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::bounds::at_most;
 use super::fleet::Amounts;
+use super::keys::{Meta, is_default};
 use super::plan::Leg;
-use super::problem::{Client, Meta, Travel, is_default};
+use super::problem::{Client, Travel};
 
 /// What has happened to the problem since the morning, so that the plan can be checked and replanned on its own.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]

@@ -6,7 +6,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
-use super::problem::{Meta, VehicleType, is_default};
+use super::keys::{Meta, is_default};
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(untagged)]
@@ -291,33 +291,5 @@ impl Fuel {
                     ..
                 })
         )
-    }
-}
-
-impl VehicleType {
-    /// Lets it burn this in place of the problem's fuel.
-    pub fn set_fuel(&mut self, fuel: Option<core::Fuel>) {
-        self.fuel = fuel.map(Fuel::spelled);
-    }
-
-    /// Its own, or else its preset's.
-    pub(crate) fn battery(&self) -> Option<f64> {
-        self.battery_kwh
-            .or_else(|| self.preset?.core().battery_kwh())
-    }
-
-    /// The preset of its size, if it says what it runs on or what it uses, and names no engine.
-    pub(crate) fn assumed_preset(&self) -> Option<Preset> {
-        let needs_engine =
-            self.battery_kwh.is_some() || self.consumption.is_some() || self.fuel.is_some();
-        self.preset_of_size().filter(|_| needs_engine)
-    }
-
-    /// `None` if it names a preset or an engine.
-    pub(crate) fn preset_of_size(&self) -> Option<Preset> {
-        let capacity_kg = self
-            .capacity_kg
-            .filter(|_| self.preset.is_none() && self.engine.is_none())?;
-        Some(Preset::of_size(capacity_kg, self.battery_kwh.is_some()))
     }
 }

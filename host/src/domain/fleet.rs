@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::problem::{Meta, is_default};
+use super::keys::{Meta, is_default};
 use super::time::Time;
 
 /// Amounts in units beside kg, by the unit's name, such as `pallets` or `m3`.

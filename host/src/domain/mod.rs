@@ -4,6 +4,7 @@ pub(crate) mod bounds;
 pub(crate) mod day;
 pub(crate) mod energy;
 pub(crate) mod fleet;
+pub(crate) mod keys;
 pub(crate) mod plan;
 pub(crate) mod problem;
 pub(crate) mod site;

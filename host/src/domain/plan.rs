@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::bounds::{at_most, current_version, version};
 use super::day::{DayRecord, Goods, Part};
 use super::fleet::Amounts;
-use super::problem::{Matrix, Meta, is_default};
+use super::keys::{Meta, is_default};
+use super::problem::Matrix;
 
 fn unstated() -> f64 {
     f64::NAN

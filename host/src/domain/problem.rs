@@ -6,19 +6,13 @@ use std::sync::Arc;
 use greenhaul_core::limits;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::Value;
 
 use super::bounds::{at_most, current_version, version};
 use super::energy::{Consumption, Engine, Fuel, Preset, fuel};
 use super::fleet::{Amounts, Break, Reloads, RequiredBreak, Rest, Shipment, VehiclePrices};
+pub(crate) use super::keys::Meta;
+use super::keys::is_default;
 use super::time::Time;
-
-/// Free data, passed through.
-pub(crate) type Meta = Option<Value>;
-
-pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
 
 /// A low-carbon location-routing problem.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
@@ -468,6 +462,32 @@ impl VehicleType {
             id: id.into(),
             ..Self::default()
         }
+    }
+
+    /// Lets it burn this in place of the problem's fuel.
+    pub fn set_fuel(&mut self, fuel: Option<greenhaul_core::Fuel>) {
+        self.fuel = fuel.map(Fuel::spelled);
+    }
+
+    /// Its own, or else its preset's.
+    pub(crate) fn battery(&self) -> Option<f64> {
+        self.battery_kwh
+            .or_else(|| self.preset?.core().battery_kwh())
+    }
+
+    /// The preset of its size, if it says what it runs on or what it uses, and names no engine.
+    pub(crate) fn assumed_preset(&self) -> Option<Preset> {
+        let needs_engine =
+            self.battery_kwh.is_some() || self.consumption.is_some() || self.fuel.is_some();
+        self.preset_of_size().filter(|_| needs_engine)
+    }
+
+    /// `None` if it names a preset or an engine.
+    pub(crate) fn preset_of_size(&self) -> Option<Preset> {
+        let capacity_kg = self
+            .capacity_kg
+            .filter(|_| self.preset.is_none() && self.engine.is_none())?;
+        Some(Preset::of_size(capacity_kg, self.battery_kwh.is_some()))
     }
 }
 

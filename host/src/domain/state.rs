@@ -10,8 +10,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::bounds::{at_most, current_version, version};
+use super::keys::{Meta, is_default};
 use super::plan::Pause;
-use super::problem::{Client, Meta, Travel, is_default};
+use super::problem::{Client, Travel};
 use super::site::{Position, window_keys};
 use super::time::Time;
 

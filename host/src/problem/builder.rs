@@ -5,9 +5,8 @@ use greenhaul_core::Fuel;
 use super::indexed::Problem;
 use crate::domain::energy;
 use crate::domain::fleet::Shipment;
-use crate::domain::problem::{
-    Client, Departure, Depot, Meta, Prices, ProblemFile, Travel, VehicleType,
-};
+use crate::domain::keys::Meta;
+use crate::domain::problem::{Client, Departure, Depot, Prices, ProblemFile, Travel, VehicleType};
 use crate::error::Result;
 
 /// The parts of a problem, not yet validated. They mean what the problem file's keys mean.
