@@ -134,20 +134,31 @@ impl Session {
         if self.limits.day_rules == 0 {
             return Err(self.fault("it keeps no day; update its firmware"));
         }
+        let send = |session: &mut Self| {
+            let mut commands = items.iter().cloned().map(Command::Day);
+            commands.try_fold(Reply::Ok, |_, command| session.ask(command))
+        };
+        self.retry_after_resets(send)?.ok_or_else(|| {
+            self.fault(format!(
+                "it has reset {MOST_UPLOADS} times; check its power and its log"
+            ))
+        })
+    }
+
+    /// Runs `job` under a new number until no reset interrupts it. `None` if every try was interrupted.
+    fn retry_after_resets<T>(
+        &mut self,
+        job: impl Fn(&mut Self) -> Attempt<T>,
+    ) -> Result<Option<T>> {
         for _ in 0..MOST_UPLOADS {
             self.job += 1;
-            match items
-                .iter()
-                .try_fold(Reply::Ok, |_, item| self.ask(Command::Day(item.clone())))
-            {
-                Ok(reply) => return Ok(reply),
+            match job(self) {
+                Ok(answer) => return Ok(Some(answer)),
                 Err(JobError::Reset) => self.resets += 1,
                 Err(JobError::Fatal(error)) => return Err(error),
             }
         }
-        Err(self.fault(format!(
-            "it has reset {MOST_UPLOADS} times; check its power and its log"
-        )))
+        Ok(None)
     }
 
     /// The answer to the latest request, or word that a line was damaged.
@@ -197,17 +208,12 @@ impl Session {
         if let Some(excess) = upload::excess(model, &self.limits) {
             refuse!("{excess}; solve it on the host, or split it");
         }
-        for _ in 0..MOST_UPLOADS {
-            self.job += 1;
-            match self.attempt(model, settings, end) {
-                Ok(routes) => return Ok(routes),
-                Err(JobError::Reset) => self.resets += 1,
-                Err(JobError::Fatal(error)) => return Err(error),
-            }
-        }
-        Err(self.fault(format!(
-            "it has reset {MOST_UPLOADS} times on this job; check its power and its log"
-        )))
+        let routes = self.retry_after_resets(|session| session.attempt(model, settings, end))?;
+        routes.ok_or_else(|| {
+            self.fault(format!(
+                "it has reset {MOST_UPLOADS} times on this job; check its power and its log"
+            ))
+        })
     }
 
     fn attempt(

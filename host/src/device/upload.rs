@@ -180,20 +180,30 @@ pub(super) fn commands(model: &Problem) -> Vec<Command> {
             distances_m,
             durations_s,
         } => {
-            let cells = |values: &[f64]| values.iter().map(|&value| limit(value)).collect();
-            let lines = distances_m
-                .chunks(ROADS_PER_LINE)
-                .zip(durations_s.chunks(ROADS_PER_LINE))
-                .zip((0..).step_by(ROADS_PER_LINE));
-            commands.extend(lines.map(|((metres, seconds), i)| {
-                Command::Roads(with!(Roads {
-                    i: i,
-                    m: cells(metres),
-                    s: cells(seconds)
-                }))
-            }));
+            let [metres, seconds]: [Vec<_>; 2] =
+                [distances_m, durations_s].map(|table| table.iter().copied().map(limit).collect());
+            commands.extend(road_lines(&metres, &seconds).map(Command::Roads));
         }
         _ => {}
     }
     commands
+}
+
+/// The cells of a matrix, as many to a message as fit on a line.
+pub(super) fn road_lines(
+    metres: &[Option<f64>],
+    seconds: &[Option<f64>],
+) -> impl Iterator<Item = message::Roads> {
+    let lines = metres
+        .chunks(ROADS_PER_LINE)
+        .zip(seconds.chunks(ROADS_PER_LINE));
+    lines
+        .zip((0..).step_by(ROADS_PER_LINE))
+        .map(|((metres, seconds), i)| {
+            with!(Roads {
+                i: i,
+                m: metres.iter().copied().collect(),
+                s: seconds.iter().copied().collect()
+            })
+        })
 }

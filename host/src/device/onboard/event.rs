@@ -1,14 +1,14 @@
 //! An event as a user writes it, and the items that carry it to the truck.
 
 use greenhaul_core::onboard::message::{self, EventKind, Item, Summary};
-use greenhaul_core::protocol::message::{ROADS_PER_LINE, Reply, Roads};
+use greenhaul_core::protocol::message::Reply;
 use serde::Deserialize;
 
 use super::morning::{times, trimmed};
 use super::state::log;
 use super::{id, name};
 use crate::device::Session;
-use crate::device::upload::with;
+use crate::device::upload::{road_lines, with};
 use crate::domain::problem::Client;
 use crate::domain::site::Position;
 use crate::domain::time::Time;
@@ -192,19 +192,6 @@ impl Event {
                 "with a matrix, a pickup needs a row and a column, each with {sites} distances_m and durations_s, in the order of `sites` in `device show --json`"
             ),
         };
-        let lines = metres
-            .chunks(ROADS_PER_LINE)
-            .zip(seconds.chunks(ROADS_PER_LINE))
-            .zip((0..).step_by(ROADS_PER_LINE));
-        let item = |((metres, seconds), i): ((&[_], &[_]), u16)| {
-            let mut roads = Roads::default();
-            (roads.i, roads.m, roads.s) = (
-                i,
-                metres.iter().copied().collect(),
-                seconds.iter().copied().collect(),
-            );
-            Item::NewRoads(roads)
-        };
-        Ok(lines.map(item).collect())
+        Ok(road_lines(&metres, &seconds).map(Item::NewRoads).collect())
     }
 }
