@@ -1,13 +1,11 @@
 //! An event as a user writes it, and the items that carry it to the truck.
 
 use greenhaul_core::onboard::message::{self, EventKind, Item, Summary};
-use greenhaul_core::protocol::message::Reply;
 use serde::Deserialize;
 
-use super::morning::{times, trimmed};
-use super::state::log;
-use super::{id, name};
-use crate::device::Session;
+use super::encoding::{id, name, times, trimmed};
+use super::queries::{log, pickups, summary};
+use crate::device::session::Session;
 use crate::device::upload::{road_lines, with};
 use crate::domain::problem::Client;
 use crate::domain::site::Position;
@@ -52,13 +50,6 @@ pub(crate) fn send(session: &mut Session, text: &str) -> Result<()> {
         .and_then(|event| event.items(session))
         .map_err(|error| error.within("the event"))?;
     session.tell(&items).map(drop)
-}
-
-fn summary(session: &mut Session) -> Result<Summary> {
-    match session.tell(&[Item::Summary])? {
-        Reply::Summary(summary) => Ok(summary),
-        _ => Err(session.fault("it does not answer with its summary")),
-    }
 }
 
 fn point(position: Position, day: &Summary) -> Result<[f64; 2]> {
@@ -170,7 +161,7 @@ impl Event {
             priority: client.priority as u8,
             skip_cost: client.skip_cost,
         });
-        if super::state::pickups(&log).contains(&&site) {
+        if pickups(&log).contains(&&site) {
             return Ok(Vec::new());
         }
         let mut items = vec![Item::NewSite(site)];

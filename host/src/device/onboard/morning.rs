@@ -6,9 +6,9 @@ use greenhaul_core::onboard::message::{
 use greenhaul_core::protocol::message::Command;
 use greenhaul_core::{self as core, End};
 
-use super::name;
+use super::encoding::{name, times, trimmed};
 use crate::check::check;
-use crate::device::Session;
+use crate::device::session::Session;
 use crate::device::upload::{self, limit, with};
 use crate::domain::plan::{Plan, Route};
 use crate::error::{Result, refuse};
@@ -38,25 +38,6 @@ struct Truck<'t> {
     assignment: Assignment,
     depots: Vec<usize>,
     clients: Vec<usize>,
-}
-
-/// Without the zeros at the end.
-pub(super) fn trimmed(amounts: &[f64]) -> impl Iterator<Item = f64> {
-    amounts[..amounts
-        .iter()
-        .rposition(|&amount| amount != 0.0)
-        .map_or(0, |last| last + 1)]
-        .iter()
-        .copied()
-}
-
-/// Their times in a row, without an infinite end.
-pub(super) fn times(windows: &[core::Window]) -> impl Iterator<Item = f64> {
-    windows
-        .iter()
-        .flatten()
-        .copied()
-        .filter(|time_s| time_s.is_finite())
 }
 
 pub(crate) fn load(session: &mut Session, morning: &Morning) -> Result<()> {

@@ -1,18 +1,14 @@
 //! What a truck's display would show.
 
-use std::time::{Duration, Instant};
-
-use greenhaul_core::onboard::message::{Item, Standing, Summary, Whereabouts};
+use greenhaul_core::onboard::message::{Item, Standing, Whereabouts};
 use greenhaul_core::protocol::message::{Reply, ResetCause};
 use serde::Serialize;
 
-use super::id;
-use crate::device::Session;
-use crate::device::session::STALL_TIMEOUT;
+use super::encoding::id;
+use super::queries::final_summary;
+use crate::device::session::Session;
 use crate::error::Result;
 use crate::words::{clock, short_clock};
-
-const PAUSE: Duration = Duration::from_millis(10);
 
 /// The open stops in order, with their times.
 #[derive(Serialize)]
@@ -42,24 +38,9 @@ struct Stop {
     late: bool,
 }
 
-/// Once the device has finished its search.
-pub(super) fn summary(session: &mut Session) -> Result<Summary> {
-    let began = Instant::now();
-    loop {
-        match session.tell(&[Item::Summary])? {
-            Reply::Summary(summary) if !summary.searching => return Ok(summary),
-            Reply::Summary(_) if began.elapsed() < 5 * STALL_TIMEOUT => std::thread::sleep(PAUSE),
-            _ => {
-                return Err(session
-                    .fault("it does not finish its search; load the day with fewer --iterations"));
-            }
-        }
-    }
-}
-
 impl Shown {
     pub fn read(session: &mut Session) -> Result<Self> {
-        let (summary, mut entries) = (summary(session)?, Vec::new());
+        let (summary, mut entries) = (final_summary(session)?, Vec::new());
         for site in 0..u16::from(summary.depots) + u16::from(summary.stops) {
             let Reply::Entry(entry) = session.tell(&[Item::Show(site)])? else {
                 return Err(session.fault("it does not answer with the stop that was asked for"));

@@ -1,40 +1,12 @@
 //! A truck's log of events as a state, for the gateway's `replan`.
 
 use greenhaul_core::onboard::message::{Event, EventKind, Item, Site, Summary};
-use greenhaul_core::protocol::message::Reply;
 use serde_json::{Map, Value, json};
 
-use super::id;
-use super::show::summary;
-use crate::device::Session;
+use super::encoding::id;
+use super::queries::{final_summary, log, pickups};
+use crate::device::session::Session;
 use crate::error::Result;
-
-/// The day's labels, new pickups and events, in order.
-pub(super) fn log(session: &mut Session) -> Result<Vec<Item>> {
-    let mut items = Vec::new();
-    for index in 0..u16::MAX {
-        let Reply::Logged(item) = session.tell(&[Item::Log(index)])? else {
-            break;
-        };
-        items.push(item);
-    }
-    Ok(items)
-}
-
-/// Those that were described and then opened by their event.
-pub(super) fn pickups(log: &[Item]) -> Vec<&Site> {
-    let (mut described, mut opened) = (None, Vec::new());
-    for item in log {
-        match item {
-            Item::NewSite(site) => described = Some(site),
-            Item::Event(event) if event.kind == EventKind::Pickup => {
-                opened.extend(described.take())
-            }
-            _ => {}
-        }
-    }
-    opened
-}
 
 fn labels(log: &[Item], of_units: bool) -> Vec<String> {
     let mut labels: Vec<_> = log
@@ -104,7 +76,7 @@ impl Trip<'_> {
             self.visits
                 .iter()
                 .filter(|visit| visit.kind == kind)
-                .map(|visit| json!({"client": super::id(&visit.stop), "left_at": left_s(visit)}))
+                .map(|visit| json!({"client": super::encoding::id(&visit.stop), "left_at": left_s(visit)}))
                 .collect::<Value>()
         };
         let mut route = json!({"id": id, "served": visits(EventKind::Served), "failed": visits(EventKind::Failed)});
@@ -205,7 +177,7 @@ fn trips<'e>(events: impl Iterator<Item = &'e Event>) -> Vec<Trip<'e>> {
 
 /// The state, and warnings about what a state cannot say.
 pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
-    let (day, log) = (summary(session)?, log(session)?);
+    let (day, log) = (final_summary(session)?, log(session)?);
     let events = || {
         log.iter().filter_map(|item| match item {
             Item::Event(event) => Some(event),
