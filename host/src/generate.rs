@@ -9,7 +9,7 @@ use rand_pcg::Pcg32;
 
 use crate::domain::energy::{Fuel, FuelName};
 use crate::domain::problem::{
-    Client, Departure, Depot, Prices, ProblemFile, Travel, TravelKind, Zone, paper_fleet,
+    Client, Departure, Depot, Prices, ProblemFile, Travel, Zone, paper_fleet,
 };
 use crate::domain::time::{NEVER_S, Time};
 use crate::error::{Result, refuse};
@@ -221,14 +221,7 @@ impl Recipe {
             vehicle_types,
             depots: (1..=depots).map(depot).collect(),
             clients: Some((1..=self.clients).map(client).collect()),
-            travel: Some(
-                Travel {
-                    kind: TravelKind::Zones,
-                    zones: Some(zones.clone()),
-                    ..Travel::straight(speeds[2])
-                }
-                .into(),
-            ),
+            travel: Some(Travel::zones(speeds[2], zones.clone()).into()),
             ..ProblemFile::new()
         };
         servable(Problem::new("the generated city", file)?)

@@ -9,7 +9,7 @@ mod upload;
 
 use std::time::Instant;
 
-use greenhaul_core::TripStatus;
+use greenhaul_core::{Algorithm, TripStatus};
 
 use part::Part;
 
@@ -18,14 +18,14 @@ use crate::error::{Result, refuse};
 use crate::problem::Problem;
 use crate::replan::Replanning;
 use crate::solve::assignment::Assignment;
-use crate::solve::settings::Settings;
+use crate::solve::settings::{Settings, algorithm_name};
 use crate::solve::{assemble, threads, verified};
 use crate::words::quoted;
 pub(crate) use session::Session;
 
 fn record(session: &Session, settings: &Settings) -> SearchRecord {
     SearchRecord {
-        algorithm: "auto".into(),
+        algorithm: algorithm_name(Algorithm::Auto).into(),
         seed: settings.seed,
         iterations: session
             .runs

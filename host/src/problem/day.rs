@@ -108,7 +108,7 @@ pub(crate) fn updated(merged: &Problem, plan: &Plan) -> Result<Problem> {
 }
 
 /// The problem with only these clients.
-pub(crate) fn with_clients(problem: &Problem, clients: &[usize]) -> Result<Problem> {
+fn with_clients(problem: &Problem, clients: &[usize]) -> Result<Problem> {
     let mut file = problem.file.clone();
     file.clients = Some(
         clients

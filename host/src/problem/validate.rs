@@ -9,12 +9,7 @@ impl Problem {
     pub(crate) fn new(name: &str, file: ProblemFile) -> Result<Self> {
         let mut problem = lower::lower(name, file).map_err(|error| error.within(name))?;
         let checked = plausibility::before_validation(&problem)
-            .and_then(|()| {
-                problem
-                    .core()
-                    .validate()
-                    .map_err(|error| problem.explain(&error))
-            })
+            .and_then(|()| problem.validate())
             .and_then(|()| plausibility::warnings(&problem));
         problem.warnings = checked
             .map_err(|error| error.within(name))?
@@ -27,15 +22,16 @@ impl Problem {
     /// For a format that has rules of its own on what is a mistake.
     pub(crate) fn unquestioned(name: &str, file: ProblemFile) -> Result<Self> {
         let problem = lower::lower(name, file)?;
-        problem
-            .core()
-            .validate()
-            .map_err(|error| problem.explain(&error))?;
+        problem.validate()?;
         Ok(problem)
     }
 
     /// For a file cut from a valid problem, where a few sites alone might look implausible.
     pub(crate) fn part_of(whole: &Self, file: ProblemFile) -> Result<Self> {
         lower::lower(&whole.name, file)
+    }
+
+    fn validate(&self) -> Result<()> {
+        self.core().validate().map_err(|error| self.explain(&error))
     }
 }

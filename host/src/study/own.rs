@@ -2,9 +2,10 @@
 
 use greenhaul_core::limits;
 
-use super::runs::{own_prices, recosted, rival_objectives, solve_all, varied};
+use super::runs::{energy_cost, own_prices, recosted, rival_objectives, solve_all, varied};
 use super::tables::{Section, Study};
 use crate::domain::plan::Plan;
+use crate::domain::problem::VehicleType;
 use crate::domain::time::Time;
 use crate::error::Result;
 use crate::problem::Problem;
@@ -114,8 +115,8 @@ impl Experiments<'_> {
 
     fn single_types(&self) -> Result<Vec<(String, Problem)>> {
         let types = &self.problem.file.vehicle_types;
-        let alone = |vehicle: &crate::domain::problem::VehicleType| {
-            let unlimited = crate::domain::problem::VehicleType {
+        let alone = |vehicle: &VehicleType| {
+            let unlimited = VehicleType {
                 count: None,
                 ..vehicle.clone()
             };
@@ -207,7 +208,7 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
         .solve(vec![(String::new(), problem.clone())], None)?
         .remove(0)
         .1;
-    let fuelled = first.cost.fuel + first.cost.co2 + first.cost.electricity.unwrap_or(0.0) > 0.0;
+    let fuelled = energy_cost(&first) > 0.0;
     let rivals = ["time", "distance"]
         .map(String::from)
         .into_iter()

@@ -62,10 +62,15 @@ fn without_energy_prices(file: &mut ProblemFile) -> &mut Prices {
     prices
 }
 
+/// What a plan pays for fuel, CO2 and electricity.
+pub(super) fn energy_cost(plan: &Plan) -> f64 {
+    plan.cost.fuel + plan.cost.co2 + plan.cost.electricity.unwrap_or(0.0)
+}
+
 /// The problem with driving time, and with distance, priced in place of fuel and CO2. Each price
 /// makes the routing term of `plan` as large as its fuel term.
 pub(super) fn rival_objectives(problem: &Problem, plan: &Plan) -> Result<[Problem; 2]> {
-    let fuel_term = plan.cost.fuel + plan.cost.co2 + plan.cost.electricity.unwrap_or(0.0);
+    let fuel_term = energy_cost(plan);
     let per = |amount: f64| {
         if amount > 0.0 {
             (fuel_term / amount).min(1e8)
