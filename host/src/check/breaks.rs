@@ -87,7 +87,7 @@ impl Driver {
     }
 
     /// As [`Self::drive`], for a drive that ended at `arrive_s` and so breaks no rule. A rest may be due at once.
-    pub fn recall(&mut self, arrive_s: f64, driving_s: f64, breaks: &[Pause]) {
+    pub fn record_past(&mut self, arrive_s: f64, driving_s: f64, breaks: &[Pause]) {
         self.taken.extend(breaks);
         let Some(rest) = self.rest else { return };
         let since_s = match breaks

@@ -7,7 +7,7 @@ use super::faults::Faults;
 use crate::domain::plan::{Route, Unserved};
 use crate::words::quoted;
 
-/// Each client is served, listed as unserved or cancelled,  once.
+/// Each client is served, listed as unserved or cancelled, exactly once.
 pub(super) fn check_coverage(
     facts: &Facts,
     routes: &[Route],

@@ -23,13 +23,13 @@ pub(super) struct Walk {
     pub end: Option<usize>,
     pub depart_s: f64,
     pub end_s: f64,
-    /// A truck that has left and has nothing more to do is not: it goes home, however late.
+    /// Closing times and the day's limits bind it. A truck that is only going home is exempt, however late.
     pub held_to_hours: bool,
     pub has_left: bool,
     pub has_returned: bool,
     /// If it has left: until when nothing that it does could be planned any more.
     pub settled_s: f64,
-    /// Some pickup comes after that.
+    /// It has a pickup still to plan, which counts against its depot's capacity.
     pub collects_more: bool,
     pub stops: usize,
     pub sent_kg: f64,
@@ -53,20 +53,21 @@ pub(super) struct Walker<'w> {
     pub vehicle: &'w VehicleType<'w>,
     driver: &'w mut Driver,
     pub faults: &'w mut Faults,
-    /// Stops served before the day was replanned, and the same with one that it was on its way to.
+    /// How many stops were served before the day was replanned.
     pub done: usize,
+    /// Those, and the one that the truck was on its way to.
     pub settled: usize,
     /// If the truck has left: when it goes on after the served stops.
     ready_s: Option<f64>,
     /// Where the truck is, when, and with what on board.
     at: Location,
     pub now: f64,
-    /// Of the site that it was at last.
+    /// The `location` of its last site, which decides whether the next needs setup.
     pub location: Option<&'w String>,
     pub cargo: Cargo<'w>,
     /// If it has left, its load on the stretch before. Only a load that has grown can then be a fault.
     accepted: Cargo<'w>,
-    /// It has left, and has driven nothing that is planned. It has on board what it has.
+    /// It has left, and has driven no planned stretch yet. Its load is then a fact, and is not checked.
     is_resuming: bool,
     /// The route that it fetched goods from at the last waypoint.
     last_transfer: Option<&'w String>,
@@ -232,7 +233,7 @@ impl<'w> Walker<'w> {
         }
         let (_, drive) = self.leg(self.route.stops.len(), self.walk.end);
         if self.walk.has_returned {
-            waypoints::recall(
+            waypoints::check_past_times(
                 "its depot",
                 self.now,
                 [stated_return_s; 3],
@@ -322,7 +323,7 @@ impl<'w> Walker<'w> {
         if waypoint.done && self.walk.has_left && index <= self.done {
             self.drive(drive, (to, waypoint.arrive_s), When::PastPart, true);
             self.walk.wait_s +=
-                waypoints::recall("a waypoint", self.now, times, drive, self.faults);
+                waypoints::check_past_times("a waypoint", self.now, times, drive, self.faults);
             self.walk.settled_s = waypoint.leave_s;
         } else {
             let arrive_s = self.drive(drive, (to, waypoint.arrive_s), When::Ahead, true);
@@ -424,7 +425,8 @@ impl<'w> Walker<'w> {
         }
         // What is done brings its own times.
         if when != When::Ahead {
-            self.driver.recall(stated_arrive_s, driven.seconds, breaks);
+            self.driver
+                .record_past(stated_arrive_s, driven.seconds, breaks);
             return self.now;
         }
         let timed = self

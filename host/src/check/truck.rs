@@ -86,7 +86,7 @@ impl Truck {
                 vehicle.max_driving_s,
             ),
         ] {
-            // A thousandth of a km is as small as one of a second.
+            // The same 0.001 of grace serves for km.
             if found > most + GRACE_S {
                 faults.push(format!(
                     "{verb} {} {unit}, longer than the {key} of {most}",

@@ -71,7 +71,7 @@ impl<'w> Walker<'w> {
             } else {
                 0.0
             };
-            self.walk.wait_s += waypoints::recall(
+            self.walk.wait_s += waypoints::check_past_times(
                 &format!("the served stop {name}"),
                 set_off_s,
                 times,

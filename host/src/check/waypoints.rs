@@ -119,7 +119,7 @@ pub(super) fn parts<'l>(
 }
 
 /// Times that record what has happened need only be in order. Returns the waiting in them.
-pub(super) fn recall(
+pub(super) fn check_past_times(
     name: &str,
     set_off_s: f64,
     [arrive_s, start_s, leave_s]: [f64; 3],

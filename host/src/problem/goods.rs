@@ -63,12 +63,12 @@ impl Problem {
         goods
     }
 
-    /// Its weight.
+    /// The weight of [`Self::first_goods`].
     pub(crate) fn first_load(&self, route: &Route) -> f64 {
         self.weigh(&self.first_goods(route)).0
     }
 
-    /// Its size in the units beside kg.
+    /// Their size in the units beside kg.
     pub(crate) fn first_amounts(&self, route: &Route) -> core::Amounts {
         self.weigh(&self.first_goods(route)).1
     }

@@ -10,10 +10,11 @@ use super::timetable::with_timetable;
 use super::timing::walk;
 use crate::problem::Problem;
 
+/// For each client: to time, check and write its stop.
 const CLIENT: Duration = Duration::from_micros(10);
 /// For each pair of sites in a matrix: to validate it again, and to free it.
 const ROAD: Duration = Duration::from_nanos(20);
-/// To write it.
+/// For each pair: to write it.
 const ROAD_WRITTEN: Duration = Duration::from_nanos(170);
 /// To look for a proof that a client cannot be reached.
 const ROAD_SEARCHED: Duration = Duration::from_nanos(30);

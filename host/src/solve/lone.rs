@@ -106,7 +106,7 @@ impl Trials<'_> {
             words(problem, client, &failures)
         );
         if self.failures(lenient, &stops, |_, _| true).is_none() {
-            text += &suspects(problem);
+            text += &relaxed_rules(problem);
         }
         Some(Obstacle::Hindrance(text))
     }
@@ -189,7 +189,7 @@ fn is_certain(
 }
 
 /// The rules that a proof does without, for an order that could be served but for them.
-fn suspects(problem: &Problem) -> String {
+fn relaxed_rules(problem: &Problem) -> String {
     let (model, mut names) = (problem.core(), Vec::new());
     if model.buffer_s > 0.0 {
         names.push(format!("buffer_s ({} s)", number(model.buffer_s, 3)));

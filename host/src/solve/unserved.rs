@@ -170,7 +170,7 @@ impl<'e> Explainer<'e, '_> {
     fn missed_alone(&mut self, index: usize) -> Option<String> {
         let (problem, stops) = (self.problem, [index as u32]);
         let client = &problem.clients[index];
-        let vehicle_type = self.most_patient_type(client)?;
+        let vehicle_type = self.longest_duration_type(client)?;
         let mut runs: Vec<_> = (0..problem.depots.len())
             .map(|depot| core::Run::wide(depot, vehicle_type, &stops))
             .collect();
@@ -201,7 +201,7 @@ impl<'e> Explainer<'e, '_> {
     }
 
     /// Of the types that can carry the client's goods, the one that may be out the longest.
-    fn most_patient_type(&self, client: &core::Client) -> Option<usize> {
+    fn longest_duration_type(&self, client: &core::Client) -> Option<usize> {
         let types = self.problem.vehicle_types.iter().enumerate();
         let able = types.filter(|(_, vehicle)| {
             vehicle.count != Some(0)
@@ -226,9 +226,9 @@ impl<'e> Explainer<'e, '_> {
                 .enumerate())
             .collect();
             let tables = [
-                self.spread(&starts, true),
-                self.spread(&depots, true),
-                self.spread(&depots, false),
+                self.shortest_times(&starts, true),
+                self.shortest_times(&depots, true),
+                self.shortest_times(&depots, false),
             ];
             self.shortest.get_or_init(|| tables);
         }
@@ -245,7 +245,7 @@ impl<'e> Explainer<'e, '_> {
             .map(|depot| depot.window[1])
             .chain(self.has_open_ends().then_some(f64::INFINITY))
             .fold(0.0, f64::max);
-        let longest = problem.vehicle_types[self.most_patient_type(&client)?].max_duration_s;
+        let longest = problem.vehicle_types[self.longest_duration_type(&client)?].max_duration_s;
         let (closes, max_late_s) = (
             problem.windows(index).last()?[1],
             problem.client_rules(index).max_late_s,
@@ -266,7 +266,7 @@ impl<'e> Explainer<'e, '_> {
     }
 
     /// Dijkstra's algorithm on the fastest type's driving times, from the starts or towards them.
-    fn spread(&mut self, starts: &[Start], outward: bool) -> Vec<f64> {
+    fn shortest_times(&mut self, starts: &[Start], outward: bool) -> Vec<f64> {
         let mut times = vec![f64::INFINITY; self.problem.sites()];
         for &(site, time) in starts {
             times[site] = times[site].min(time);

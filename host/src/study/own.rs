@@ -105,8 +105,7 @@ impl Experiments<'_> {
             .collect())
     }
 
-    /// At the problem's own prices.
-    fn truly(&self, plans: Vec<(String, Plan)>) -> Result<Vec<(String, Plan)>> {
+    fn at_own_prices(&self, plans: Vec<(String, Plan)>) -> Result<Vec<(String, Plan)>> {
         plans
             .into_iter()
             .map(|(name, plan)| Ok((name, recosted(self.problem, &plan)?)))
@@ -214,10 +213,10 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
         .into_iter()
         .zip(rival_objectives(problem, &first)?)
         .filter(|_| fuelled);
-    let mut objectives = experiments.truly(experiments.solve(rivals.collect(), None)?)?;
+    let mut objectives = experiments.at_own_prices(experiments.solve(rivals.collect(), None)?)?;
     let mut fleets = experiments.solve(experiments.single_types()?, None)?;
     let prices = experiments.carbon_prices()?;
-    let carbon = experiments.truly(experiments.solve(prices.clone(), Some(&first))?)?;
+    let carbon = experiments.at_own_prices(experiments.solve(prices.clone(), Some(&first))?)?;
 
     // A variant's plan becomes the base if it is valid and cheaper for the unchanged problem, so
     // that a lucky search is not reported as an effect of the variant.

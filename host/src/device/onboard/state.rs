@@ -203,7 +203,7 @@ pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
     let state = json!({
         "version": 1,
         "now": now_s,
-        // That speaks for the other trucks, and must not speak for this one.
+        // It is meant for the other trucks. If this one is not listed, it would be taken to have left.
         "on_schedule": !routes.is_empty(),
         "routes": routes,
         "cancelled": cancelled.map(|event| id(&event.stop)).collect::<Value>(),
