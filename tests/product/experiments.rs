@@ -220,3 +220,22 @@ fn a_users_study_answers_its_four_questions() {
         "no engine",
     ]);
 }
+
+#[test]
+fn a_single_type_is_studied_without_what_refers_to_the_others() {
+    let mut given = plane(
+        serde_json::json!([{"id": "c", "x": 1, "y": 1, "service_per_type": {"a": 60}, "setup_per_type": {"b": 60}}]),
+    );
+    given["vehicle_types"] = serde_json::json!([
+        {"id": "a", "capacity_kg": 10, "capacity": {"pallets": 5}},
+        {"id": "b", "capacity_kg": 20, "required_breaks": [{"duration_s": 60, "max_load": {"pallets": 1}}]},
+    ]);
+    run(&[
+        "study",
+        &Scratch::new().json("problem.json", &given),
+        "--iterations",
+        "20",
+    ])
+    .exits(0)
+    .says(&["only a", "only b"]);
+}

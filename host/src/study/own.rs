@@ -4,8 +4,9 @@ use greenhaul_core::limits;
 
 use super::runs::{energy_cost, own_prices, recosted, rival_objectives, solve_all, varied};
 use super::tables::{Section, Study};
+use crate::domain::fleet::Amounts;
 use crate::domain::plan::Plan;
-use crate::domain::problem::VehicleType;
+use crate::domain::problem::{ProblemFile, VehicleType};
 use crate::domain::time::Time;
 use crate::error::Result;
 use crate::problem::Problem;
@@ -121,18 +122,7 @@ impl Experiments<'_> {
             };
             Ok((
                 format!("only {}", vehicle.id),
-                varied(self.problem, |file| {
-                    // It has no limit in the units that only other types name.
-                    let clients = file.clients.iter_mut().flatten();
-                    let goods =
-                        clients.flat_map(|client| [&mut client.delivery, &mut client.pickup]);
-                    for amounts in
-                        goods.chain(file.shipments.iter_mut().map(|goods| &mut goods.amount))
-                    {
-                        amounts.retain(|unit, _| vehicle.capacity.contains_key(unit));
-                    }
-                    file.vehicle_types = vec![unlimited];
-                })?,
+                varied(self.problem, |file| keep_only(file, unlimited))?,
             ))
         };
         types
@@ -304,4 +294,25 @@ pub(crate) fn of_problem(problem: &Problem, settings: &Settings) -> Result<Study
         notes,
         sections,
     })
+}
+
+/// Makes this the only type, and takes out what refers to the others.
+fn keep_only(file: &mut ProblemFile, mut vehicle: VehicleType) {
+    // It has no limit in the units that only other types name.
+    let keep_units =
+        |amounts: &mut Amounts| amounts.retain(|unit, _| vehicle.capacity.contains_key(unit));
+    for client in file.clients.iter_mut().flatten() {
+        keep_units(&mut client.delivery);
+        keep_units(&mut client.pickup);
+        client.service_per_type.retain(|id, _| *id == vehicle.id);
+        client.setup_per_type.retain(|id, _| *id == vehicle.id);
+    }
+    file.shipments
+        .iter_mut()
+        .for_each(|goods| keep_units(&mut goods.amount));
+    vehicle
+        .required_breaks
+        .iter_mut()
+        .for_each(|pause| keep_units(&mut pause.max_load));
+    file.vehicle_types = vec![vehicle];
 }
