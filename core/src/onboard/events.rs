@@ -130,7 +130,7 @@ impl Schedule<'_> {
         use EventKind::{Cancelled, Delay, Failed, Pickup, Position, Served, Traffic, Window};
         Subject::Day.range("at", event.at, TIME)?;
         match (event.kind, &event.values[..]) {
-            (Window, &[opens, closes]) => Subject::Day.window([opens, closes])?,
+            (Window, times @ [_, ..]) => Subject::Day.window(windows(times).0)?,
             (Position, &[x, y]) => Subject::Day.position([x, y], self.is_geographic())?,
             (Delay, &[seconds]) => Subject::Day.range(
                 "the end of the delay",

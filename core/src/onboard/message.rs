@@ -79,7 +79,9 @@ item!(Load {
     detour: Option<f64>,
     round: Option<(i8, f64)>,
     depart: f64,
-    buffer: f64,
+        buffer: f64,
+    max_late: u32,
+
     change_cost: f64,
     seed: u64,
     iterations: Option<u32>,
@@ -172,6 +174,8 @@ reply!(Summary {
     depart: u32,
     back: u32,
     sound: bool,
+    max_late: u32,
+
     event_micros: u32,
     search_micros: u32,
 });

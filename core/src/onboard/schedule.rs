@@ -121,6 +121,7 @@ impl Schedule<'_> {
             depart: whole_s(self.next.passage.depart_s),
             back: whole_s(self.back_s),
             sound: self.is_sound,
+            max_late: self.load.max_late,
             ..Summary::default()
         }
     }

@@ -294,3 +294,52 @@ fn goods_are_on_board_only_if_they_can_be() {
     truck.tell(&json!({"at": "08:00", "left": true})).exits(0);
     truck.tell(&json!({"at": "08:40", "failed": "c"})).exits(2);
 }
+
+#[test]
+fn a_pickup_and_a_window_mean_the_same_to_the_truck_and_the_gateway() {
+    let (scratch, mut given) = (Scratch::new(), line());
+    given["max_late_s"] = json!(600);
+    let (truck, [problem, plan]) = loaded(&scratch, &given, &[&["a", "b", "c"]]);
+    let late = json!({"id": "late", "x": 5, "y": 0, "window": ["07:00", "08:00"], "setup_s": 120, "service_s": 60});
+    let last = json!({"id": "last", "x": 40, "y": 0, "window": ["10:00", null], "max_late_s": 0});
+    follow(
+        &truck,
+        &[
+            (
+                json!({"at": "08:00", "left": true}),
+                "a 08:10, b 08:25, c 08:40",
+            ),
+            (
+                json!({"at": "08:00", "pickup": late}),
+                "late 08:05, a 08:13, b 08:28, c 08:43",
+            ),
+            (
+                json!({"at": "08:00", "client": "c", "window": ["09:00", null]}),
+                "late 08:05, a 08:13, b 08:28, c 09:00",
+            ),
+            (
+                json!({"at": "08:00", "pickup": last}),
+                "late 08:05, a 08:13, b 08:28, c 09:00, last 10:00",
+            ),
+        ],
+    );
+    let state = truck.device(&["state"]).exits(0).json();
+    assert_eq!(state["new_clients"][1]["max_late_s"], 0.0);
+    let day = quick(&[
+        "replan",
+        &problem,
+        &plan,
+        &scratch.json("state.json", &state),
+    ])
+    .exits(0)
+    .json();
+    let starts = items(&day["routes"][0]["stops"])
+        .iter()
+        .map(|stop| number(&stop["start_s"]) / 60.0);
+    assert_eq!(Vec::from_iter(starts), [485.0, 493.0, 508.0, 540.0, 600.0]);
+    let typed = json!({"id": "typed", "x": 1, "y": 0, "service_per_type": {"van": 60}});
+    truck
+        .tell(&json!({"at": "08:01", "pickup": typed}))
+        .exits(2)
+        .says(&["service_s"]);
+}

@@ -9,7 +9,7 @@ use crate::device::session::Session;
 use crate::device::upload::{road_lines, with};
 use crate::domain::problem::Client;
 use crate::domain::site::Position;
-use crate::domain::time::Time;
+use crate::domain::time::{Time, require_valid};
 use crate::error::{Result, refuse};
 use crate::formats::json;
 use crate::words::quoted;
@@ -62,6 +62,9 @@ fn point(position: Position, day: &Summary) -> Result<[f64; 2]> {
 
 impl Event {
     fn items(&self, session: &mut Session) -> Result<Vec<Item>> {
+        require_valid("at", self.at.seconds)?;
+        self.window
+            .map_or(Ok(()), |[opens, _]| require_valid("window", opens.seconds))?;
         if self.client.is_some() != self.window.is_some() {
             refuse!("a changed window needs both client and window");
         } else if self.pickup.is_none() && (self.row.is_some() || self.column.is_some()) {
@@ -83,10 +86,13 @@ impl Event {
             self.pickup
                 .as_ref()
                 .map(|client| plain(EventKind::Pickup, &client.id)),
-            self.client
-                .as_ref()
-                .zip(self.window)
-                .map(|(id, ends)| (EventKind::Window, id, ends.map(|end| end.seconds).into())),
+            self.client.as_ref().zip(self.window).map(|(id, ends)| {
+                (
+                    EventKind::Window,
+                    id,
+                    times(&[ends.map(|end| end.seconds)]).collect(),
+                )
+            }),
             self.delay_s
                 .map(|seconds| (EventKind::Delay, none, vec![seconds])),
             position.map(|point| (EventKind::Position, none, point.into())),
@@ -126,6 +132,13 @@ impl Event {
                 "pickup: a truck that is out can take no new delivery, skills or release; take them off"
             );
         }
+        let shares_setup = client.setup_s > 0.0 && client.location.is_some();
+        if shares_setup || !client.service_per_type.is_empty() || !client.setup_per_type.is_empty()
+        {
+            refuse!(
+                "pickup: a truck knows no times by vehicle type, and no setup that stops share; give its whole time as service_s"
+            );
+        }
         let mut amounts = [0.0; greenhaul_core::limits::UNITS];
         for (unit, &amount) in &client.pickup {
             let known = log.iter().find_map(|item| match item {
@@ -156,8 +169,8 @@ impl Event {
             windows: times(&windows).collect(),
             pickup: client.pickup_kg,
             pickup_units: trimmed(&amounts).collect(),
-            service: client.service_s,
-            max_late: client.max_late_s.unwrap_or(0.0),
+            service: client.setup_s + client.service_s,
+            max_late: client.max_late_s.unwrap_or(day.max_late.into()),
             priority: client.priority as u8,
             skip_cost: client.skip_cost,
         });

@@ -168,6 +168,7 @@ impl<'m> Morning<'m> {
                     round: begin.round,
                     depart: timed[0].depart_s,
                     buffer: model.buffer_s,
+                    max_late: problem.file.max_late_s as u32,
                     change_cost: self
                         .change_cost
                         .unwrap_or(0.1 * running_cost / truck.clients.len().max(1) as f64),

@@ -28,13 +28,18 @@ fn position([x, y]: [f64; 2], day: &Summary) -> Value {
     }
 }
 
+/// One that never closes has only its opening.
+fn window(times: &[f64]) -> Value {
+    json!([times.first(), times.get(1)])
+}
+
 fn client(site: &Site, units: &[String], day: &Summary) -> Value {
     let mut client = if day.matrix && site.at == [0.0; 2] {
         json!({})
     } else {
         position(site.at, day)
     };
-    let windows: Vec<&[f64]> = site.windows.chunks_exact(2).collect();
+    let windows: Vec<Value> = site.windows.chunks(2).map(window).collect();
     let amounts: Map<String, Value> = units
         .iter()
         .cloned()
@@ -46,7 +51,11 @@ fn client(site: &Site, units: &[String], day: &Summary) -> Value {
         ("pickup", json!(amounts), !amounts.is_empty()),
         ("service_s", json!(site.service), true),
         ("windows", json!(windows), !windows.is_empty()),
-        ("max_late_s", json!(site.max_late), site.max_late > 0.0),
+        (
+            "max_late_s",
+            json!(site.max_late),
+            site.max_late != f64::from(day.max_late),
+        ),
         ("priority", json!(site.priority), site.priority > 0),
         ("skip_cost", json!(site.skip_cost), site.skip_cost.is_some()),
     ] {
@@ -207,7 +216,7 @@ pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
         "on_schedule": !routes.is_empty(),
         "routes": routes,
         "cancelled": cancelled.map(|event| id(&event.stop)).collect::<Value>(),
-        "changed_clients": of_kind(EventKind::Window).map(|event| json!({"id": id(&event.stop), "window": event.values[..]})).collect::<Value>(),
+        "changed_clients": of_kind(EventKind::Window).map(|event| json!({"id": id(&event.stop), "window": window(&event.values)})).collect::<Value>(),
         "new_clients": pickups(&log).into_iter().map(|site| client(site, &labels(&log, true), &day)).collect::<Value>(),
     });
     let traffic = of_kind(EventKind::Traffic)
