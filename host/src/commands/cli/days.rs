@@ -49,7 +49,7 @@ pub(super) struct Solve {
 
 impl Solve {
     pub fn run(&self, began: Instant) -> Result<Outcome> {
-        let (problem, defaults) = self.input.read()?;
+        let problem = self.input.read(None)?;
         self.output
             .probe(&problem, &[&self.method.trace], &self.input.files())?;
         let settings = Settings {
@@ -66,13 +66,7 @@ impl Solve {
             |settings, watch| solve_watched(&problem, settings, watch),
         )?;
         let plan = self.input.add_roads(&problem, plan)?;
-        let outcome = self.output.write(&problem, &plan, &defaults)?;
-        // Leaving out optional clients is no flaw.
-        Ok(if problem.is_short(&plan) {
-            outcome
-        } else {
-            Outcome::Done
-        })
+        self.output.write(&problem, &plan)
     }
 }
 
@@ -150,7 +144,7 @@ impl Day {
             ),
         };
         let old = Plan::read(plan_file);
-        let ((problem, defaults), old) = (input.read_for(old.as_ref().ok())?, old?);
+        let (problem, old) = (input.read(old.as_ref().ok())?, old?);
         let mut state = self.news.state(state_file, &self.options, &problem, &old)?;
         roads::ask(
             &self.options.router,
@@ -181,7 +175,7 @@ impl Day {
             replan(&day, settings, after_router(began, &self.options))?,
         )?;
         warn(plan.warnings());
-        let outcome = self.output.write(&day.problem, &plan, &defaults)?;
+        let outcome = self.output.write(&day.problem, &plan)?;
         self.updated_problem
             .iter()
             .try_for_each(|path| files::write(path, &updated(&day.problem, &plan)?.to_json()))?;

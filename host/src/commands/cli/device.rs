@@ -202,21 +202,15 @@ impl Device {
                 budget,
                 output,
             } => {
-                let ((problem, defaults), settings) = (input.read()?, budget.settings());
+                let (problem, settings) = (input.read(None)?, budget.settings());
                 problem
                     .refuse_fleet_rules("the device", "solve it on the host")
                     .map_err(|error| error.within(&problem.name))?;
                 output.probe(&problem, &[], &input.files())?;
-                output.write(
-                    &problem,
-                    &input.add_roads(
-                        &problem,
-                        port.run(&settings, |session| {
-                            device::solve(session, &problem, &settings)
-                        })?,
-                    )?,
-                    &defaults,
-                )
+                let plan = port.run(&settings, |session| {
+                    device::solve(session, &problem, &settings)
+                })?;
+                output.write(&problem, &input.add_roads(&problem, plan)?)
             }
             Self::Replan { port, route, day } => day.run(&None, began, |day, settings, began| {
                 let settings = Settings {

@@ -163,13 +163,8 @@ impl Input {
         .collect()
     }
 
-    /// The problem, and the defaults that were assumed. Prints any warnings.
-    pub fn read(&self) -> Result<(Problem, Vec<String>)> {
-        self.read_for(None)
-    }
-
-    /// As [`Self::read`], and on the roads that a plan carries, if it does.
-    pub fn read_for(&self, plan: Option<&Plan>) -> Result<(Problem, Vec<String>)> {
+    /// The problem, on the roads that `plan` carries if it does. Prints any warnings.
+    pub fn read(&self, plan: Option<&Plan>) -> Result<Problem> {
         let is_off_roads =
             plan.is_some_and(|plan| plan.roads.is_none() && plan.states_every_figure());
         let (mut notes, plan) = (Notes::default(), plan.filter(|plan| plan.roads.is_some()));
@@ -195,14 +190,13 @@ impl Input {
         } else if self.options.router.is_given() {
             warn(&["the problem has a matrix, so the router gives only the streets and any new orders' rows".into()]);
         }
-        let defaults = problem.assumptions().to_vec();
-        Ok((problem, defaults))
+        Ok(problem)
     }
 
     /// For commands whose standard output has no place for the defaults.
     pub fn read_listing_defaults(&self, plan: Option<&Plan>) -> Result<Problem> {
-        let (problem, defaults) = self.read_for(plan)?;
-        list_defaults(&problem, &defaults);
+        let problem = self.read(plan)?;
+        list_defaults(&problem, problem.assumptions());
         Ok(problem)
     }
 

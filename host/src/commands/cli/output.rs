@@ -77,9 +77,9 @@ impl Output {
     }
 
     /// `problem` has any new clients of the day.
-    pub fn write(&self, problem: &Problem, plan: &Plan, defaults: &[String]) -> Result<Outcome> {
+    pub fn write(&self, problem: &Problem, plan: &Plan) -> Result<Outcome> {
         let defaults = &[
-            defaults,
+            problem.assumptions(),
             &Notes::of(&problem.file).assumptions,
             &problem.assumed_presets(),
         ]
@@ -140,6 +140,7 @@ impl Output {
             }
         }
         written.into_iter().collect::<Result<()>>()?;
+        // Leaving out optional clients is no flaw.
         Ok(if problem.is_short(plan) {
             Outcome::Flawed
         } else {
