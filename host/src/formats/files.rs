@@ -37,6 +37,16 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Files that are already in memory, by name: uploads, and standard input, which cannot be read twice.
+pub(crate) type Preloaded = [(PathBuf, Vec<u8>)];
+
+pub(crate) fn read_preloaded<'p>(path: &Path, preloaded: &'p Preloaded) -> Result<Cow<'p, [u8]>> {
+    match preloaded.iter().find(|(name, _)| name == path) {
+        Some((_, bytes)) => Ok(Cow::Borrowed(bytes)),
+        None => read(path).map(Cow::Owned),
+    }
+}
+
 /// What messages call a problem that was read from several files.
 pub(crate) fn joint_name(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> String {
     let names = paths

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::files::Preloaded;
 use super::sheet::{Notes, Reader, Sources};
 use super::{files, json, osrm};
 use crate::domain::problem::ProblemFile;
@@ -32,8 +33,6 @@ pub struct Spreadsheets {
     pub columns: Vec<(String, String)>,
     /// Of CSV files, such as `windows-1250` (detected).
     pub encoding: Option<String>,
-    /// The sheets and settings that are in memory, and not on the disk.
-    pub(crate) held: Vec<(PathBuf, Vec<u8>)>,
 }
 
 impl Spreadsheets {
@@ -49,7 +48,6 @@ impl Spreadsheets {
             tabs: Vec::new(),
             columns: Vec::new(),
             encoding: None,
-            held: Vec::new(),
         }
     }
 
@@ -60,26 +58,24 @@ impl Spreadsheets {
     /// If a file cannot be read, or they do not make a valid problem.
     pub fn read(&self) -> Result<Problem> {
         let mut notes = Notes::default();
-        let mut problem = self.read_noting(None, &mut notes)?;
+        let mut problem = self.read_noting(&[], &mut notes)?;
         problem.warnings.splice(..0, notes.warnings);
         Ok(problem)
     }
 
     /// Leaves the sheets' warnings in `notes`, even on an error, which they often explain.
-    /// `bytes` are those of the clients' file, if it has been read already.
-    pub(crate) fn read_noting(&self, bytes: Option<&[u8]>, notes: &mut Notes) -> Result<Problem> {
+    pub(crate) fn read_noting(&self, preloaded: &Preloaded, notes: &mut Notes) -> Result<Problem> {
         let sources = Sources {
             clients: &self.clients,
-            bytes,
             depots: self.depots.as_deref(),
             vehicles: self.vehicles.as_deref(),
             depot: self.depot.as_deref(),
             has_matrix: self.matrix.is_some(),
         };
-        let (settings, kept) = self.settings()?;
-        let mut reader = kept.reader(notes)?;
-        reader.held = &self.held;
-        let mut file = reader.problem(&sources, settings)?;
+        let (settings, habits) = self.settings(preloaded)?;
+        let mut file = habits
+            .reader(preloaded, notes)?
+            .problem(&sources, settings)?;
         if let Some(path) = &self.matrix {
             file.travel = Some(osrm::read(path, &file, &mut notes.warnings)?.into());
         }
@@ -106,25 +102,19 @@ impl Spreadsheets {
     ) -> Result<Vec<crate::Client>> {
         let habits = Habits {
             sheets: Vec::new(),
-            ..self.settings()?.1
+            ..self.settings(&[])?.1
         };
         habits
-            .reader(notes)?
+            .reader(&[], notes)?
             .clients(path, &problem.file, !problem.has_matrix())
     }
 
     /// The settings' problem, and how to read the sheets. What is given here wins over what they keep.
-    fn settings(&self) -> Result<(ProblemFile, Habits)> {
+    fn settings(&self, preloaded: &Preloaded) -> Result<(ProblemFile, Habits)> {
         let (file, mut habits) = match &self.settings {
-            Some(path) => files::decode(
-                &self
-                    .held
-                    .iter()
-                    .find(|(name, _)| name == path)
-                    .map_or_else(|| files::read(path), |(_, bytes)| Ok(bytes.clone()))?,
-            )
-            .and_then(|text| parse_settings(&text))
-            .map_err(|error| error.within(path.display()))?,
+            Some(path) => files::decode(&files::read_preloaded(path, preloaded)?)
+                .and_then(|text| parse_settings(&text))
+                .map_err(|error| error.within(path.display()))?,
             None => (ProblemFile::new(), Habits::default()),
         };
         habits.columns.retain(|(field, _)| {
@@ -150,8 +140,14 @@ struct Habits {
 impl Habits {
     const KEYS: [&str; 3] = ["columns", "sheets", "encoding"];
 
-    fn reader<'r>(&'r self, notes: &'r mut Notes) -> Result<Reader<'r>> {
-        Reader::new(&self.columns, &self.sheets, self.encoding.as_deref(), notes)
+    fn reader<'r>(&'r self, preloaded: &'r Preloaded, notes: &'r mut Notes) -> Result<Reader<'r>> {
+        Reader::new(
+            &self.columns,
+            &self.sheets,
+            self.encoding.as_deref(),
+            preloaded,
+            notes,
+        )
     }
 }
 

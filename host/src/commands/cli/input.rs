@@ -234,7 +234,12 @@ impl Input {
             None if self.options.rounding.is_some() => {
                 refuse!("--rounding is for benchmark files; name one, or leave it out")
             }
-            None => return self.options.sheets(path).read_noting(Some(&bytes), notes),
+            None => {
+                return self
+                    .options
+                    .sheets(path)
+                    .read_noting(&[(path.clone(), bytes)], notes);
+            }
         };
         drop(bytes);
         if let Some(option) = self.options.for_sheets() {

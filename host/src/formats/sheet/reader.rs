@@ -1,6 +1,6 @@
 //! Puts a problem together from its sheets.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use greenhaul_core::limits;
 
@@ -14,7 +14,7 @@ use super::tabs::Wanted;
 use super::{defaults, sites, vehicles};
 use crate::domain::problem::{Client, Depot, ProblemFile, TravelKind};
 use crate::error::{Error, Result, refuse};
-use crate::formats::files;
+use crate::formats::files::{self, Preloaded};
 use crate::words::{count, quoted, some_of};
 
 /// So many bad cells are listed in one run.
@@ -32,8 +32,6 @@ pub(crate) struct Notes {
 
 pub(crate) struct Sources<'s> {
     pub clients: &'s Path,
-    /// What that file holds, if it has been read already.
-    pub bytes: Option<&'s [u8]>,
     pub depots: Option<&'s Path>,
     pub vehicles: Option<&'s Path>,
     /// `LAT,LON` or `X,Y`, in place of a sheet of depots.
@@ -49,8 +47,7 @@ pub(crate) struct Reader<'r> {
     encoding: Option<&'r str>,
     notes: &'r mut Notes,
     faults: Vec<Error>,
-    /// Files that are in memory, and not on the disk.
-    pub held: &'r [(PathBuf, Vec<u8>)],
+    preloaded: &'r Preloaded,
 }
 
 impl<'r> Reader<'r> {
@@ -59,6 +56,7 @@ impl<'r> Reader<'r> {
         columns: &[(String, String)],
         tabs: &'r [String],
         encoding: Option<&'r str>,
+        preloaded: &'r Preloaded,
         notes: &'r mut Notes,
     ) -> Result<Self> {
         let mut tab_names = [None; 3];
@@ -79,7 +77,7 @@ impl<'r> Reader<'r> {
             encoding,
             notes,
             faults: Vec::new(),
-            held: &[],
+            preloaded,
         })
     }
 
@@ -90,7 +88,7 @@ impl<'r> Reader<'r> {
                 .travel
                 .as_ref()
                 .is_none_or(|travel| travel.distances_m.is_none());
-        let book = self.open(sources.clients, sources.bytes)?;
+        let book = self.open(sources.clients)?;
         let mut orders = self.orders(sources.clients, &book, needs_position)?;
         let is_apart = |path: &&Path| {
             *path != sources.clients && files::identity(path) != files::identity(sources.clients)
@@ -102,7 +100,7 @@ impl<'r> Reader<'r> {
         let own = sources
             .depots
             .filter(is_apart)
-            .map(|path| self.open(path, None).map(|book| (path, book)))
+            .map(|path| self.open(path).map(|book| (path, book)))
             .transpose()?;
         let (path, depots, taken) = own.as_ref().map_or(
             (sources.clients, &book, Some(orders.tab)),
@@ -168,7 +166,7 @@ impl<'r> Reader<'r> {
         let own = sources
             .vehicles
             .filter(is_apart)
-            .map(|path| self.open(path, None).map(|book| (path, book)))
+            .map(|path| self.open(path).map(|book| (path, book)))
             .transpose()?;
         let (path, fleet, taken) = own.as_ref().map_or(
             (sources.clients, &book, Some(orders.tab)),
@@ -215,7 +213,7 @@ impl<'r> Reader<'r> {
         problem: &ProblemFile,
         needs_position: bool,
     ) -> Result<Vec<Client>> {
-        let book = self.open(path, None)?;
+        let book = self.open(path)?;
         let mut orders = self.orders(path, &book, needs_position)?;
         pass_over_units(&mut orders, problem);
         let mut clients = sites::clients(&orders, needs_position);
@@ -229,18 +227,10 @@ impl<'r> Reader<'r> {
         self.finish().map(|()| clients)
     }
 
-    fn open(&mut self, path: &Path, bytes: Option<&[u8]>) -> Result<Book> {
-        let read = |bytes: &[u8]| {
-            grid::read(bytes, self.encoding).map_err(|error| error.within(path.display()))
-        };
-        let held = self
-            .held
-            .iter()
-            .find(|(name, _)| name == path)
-            .map(|(_, bytes)| &bytes[..]);
-        let book = bytes
-            .or(held)
-            .map_or_else(|| read(&files::read(path)?), read)?;
+    fn open(&mut self, path: &Path) -> Result<Book> {
+        let bytes = files::read_preloaded(path, self.preloaded)?;
+        let book =
+            grid::read(&bytes, self.encoding).map_err(|error| error.within(path.display()))?;
         self.notes.reading.extend(
             book.encoding
                 .iter()

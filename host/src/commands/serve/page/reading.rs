@@ -65,7 +65,7 @@ fn problem(sheets: Sheets, roles: &mut Vec<&'static str>, notes: &mut Notes) -> 
     if sheets.files.len() > ROLES.len() {
         refuse!("there are more than four files; keep the orders, depots, trucks and settings");
     }
-    let (mut held, is_alone) = (Vec::<(PathBuf, Vec<u8>)>::new(), sheets.files.len() == 1);
+    let (mut uploads, is_alone) = (Vec::<(PathBuf, Vec<u8>)>::new(), sheets.files.len() == 1);
     for file in &sheets.files {
         // A name is a label, and never a place on this machine.
         let name: String = file
@@ -86,7 +86,7 @@ fn problem(sheets: Sheets, roles: &mut Vec<&'static str>, notes: &mut Notes) -> 
         let is_json = name.to_lowercase().ends_with(".json");
         if is_json && is_alone {
             return Problem::parse(&name, &bytes);
-        } else if held
+        } else if uploads
             .iter()
             .any(|(known, _)| known.as_os_str() == name.as_str())
         {
@@ -101,7 +101,7 @@ fn problem(sheets: Sheets, roles: &mut Vec<&'static str>, notes: &mut Notes) -> 
             None if is_json => "settings",
             None => likely_sheet(&name, &bytes),
         });
-        held.push((name.into(), bytes));
+        uploads.push((name.into(), bytes));
     }
     if let Some(role) = ROLES
         .into_iter()
@@ -109,14 +109,19 @@ fn problem(sheets: Sheets, roles: &mut Vec<&'static str>, notes: &mut Notes) -> 
     {
         refuse!("two files are taken for the {role}; say beside each file what it holds");
     }
-    let [clients, depots, vehicles, settings] =
-        ROLES.map(|role| Some(held[roles.iter().position(|&own| own == role)?].0.clone()));
+    let [clients, depots, vehicles, settings] = ROLES.map(|role| {
+        Some(
+            uploads[roles.iter().position(|&own| own == role)?]
+                .0
+                .clone(),
+        )
+    });
     let Some(clients) = clients else {
         refuse!("no file has the orders; add it, or say beside a file that it holds the clients");
     };
     let mut given = Spreadsheets::new(clients);
-    (given.depots, given.vehicles, given.settings, given.held) = (depots, vehicles, settings, held);
+    (given.depots, given.vehicles, given.settings) = (depots, vehicles, settings);
     (given.depot, given.columns, given.tabs) =
         (sheets.depot, sheets.columns, Vec::from_iter(sheets.tab));
-    given.read_noting(None, notes)
+    given.read_noting(&uploads, notes)
 }
