@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::check::check_merged;
 use crate::domain::plan::Plan;
 use crate::error::{Result, refuse};
-use crate::formats::{geojson, tabular};
+use crate::formats::{geojson, stop_list};
 use crate::problem::Problem;
 use crate::problem::day::with_day;
 use crate::report::plan_page;
@@ -29,7 +29,7 @@ impl Plan {
     /// # Errors
     /// As [`Self::to_html`].
     pub fn to_stop_list(&self, problem: &Problem) -> Result<String> {
-        Ok(tabular::stops(&*self.problem_of_the_day(problem)?, self))
+        Ok(stop_list::write(&*self.problem_of_the_day(problem)?, self))
     }
 
     /// Routes and sites for GIS tools.

@@ -22,6 +22,12 @@ pub(crate) fn remark(text: &str) {
     writeln!(std::io::stderr(), "{}", printable(text)).ok();
 }
 
+pub(crate) fn warn(warnings: &[String]) {
+    for warning in warnings {
+        remark(&format!("warning: {warning}"));
+    }
+}
+
 /// With its share, its time and a message. It hides itself unless standard error is a terminal.
 pub(crate) fn progress_bar(length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>4}  {msg}");

@@ -11,6 +11,6 @@ pub(crate) mod sheet;
 pub(crate) mod sol;
 pub(crate) mod spreadsheets;
 pub(crate) mod stop_book;
-mod stop_list;
+pub(crate) mod stop_list;
 pub(crate) mod tabular;
 pub(crate) mod vroom;

@@ -1,7 +1,5 @@
 //! CSV out, with users' text kept as text.
 
-pub(crate) use super::stop_list::write as stops;
-
 /// A user's text, marked so that a spreadsheet shows it and does not run it.
 pub(crate) fn inert(text: &str) -> String {
     let is_formula = text

@@ -1,11 +1,11 @@
 //! Mistakes that make a valid problem, and so a confident plan for the wrong one.
 
 use greenhaul_core::{Point, Travel};
+use serde::Deserialize;
 
 use super::indexed::{Coordinates, Problem};
 use crate::domain::time::{ONLY_AN_END, Time};
 use crate::error::{Result, refuse};
-use crate::formats::benchmark::Notes;
 use crate::statistics::median;
 use crate::words::{number, quoted, some_of};
 
@@ -25,6 +25,24 @@ const NINES: [f64; 5] = [
     999_999_999.0,
     9_999_999_999.0,
 ];
+
+/// What the reader of a benchmark file or of VROOM's input has left in `travel.meta`.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct ImportNotes {
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Problem {
+    pub(crate) fn import_notes(&self) -> ImportNotes {
+        let read = || {
+            let meta = self.file.travel.as_ref()?.meta.as_ref()?;
+            ImportNotes::deserialize(meta.get("benchmark").or(meta.get("vroom"))?).ok()
+        };
+        read().unwrap_or_default()
+    }
+}
 
 /// Faults that have a better message than "out of range".
 pub(super) fn before_validation(problem: &Problem) -> Result<()> {
@@ -97,7 +115,7 @@ fn never_starting(problem: &Problem) -> Option<String> {
 
 /// Refuses what is surely wrong, and lists what probably is.
 pub(super) fn warnings(problem: &Problem) -> Result<Vec<String>> {
-    let mut warnings = Notes::of(&problem.file).warnings;
+    let mut warnings = problem.import_notes().warnings;
     warnings.extend(rows_of_nines(problem));
     warnings.extend(zero_matrix(problem)?);
     warnings.extend(outliers(problem)?);

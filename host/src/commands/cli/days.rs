@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::input::{Input, InputOptions, warn};
+use super::input::{Input, InputOptions};
 use super::news::News;
 use super::outcome::Outcome;
 use super::output::Output;
@@ -13,7 +13,7 @@ use super::plan_file::PlanFile;
 use super::search::{Budget, Method};
 use super::{roads, summary};
 use crate::check::check;
-use crate::commands::console::say;
+use crate::commands::console::{say, warn};
 use crate::domain::plan::Plan;
 use crate::error::{Result, refuse};
 use crate::formats::{files, json};

@@ -6,11 +6,11 @@ use std::time::Instant;
 use clap::{Args, Subcommand};
 
 use super::days::Day;
-use super::input::{Input, InputOptions, warn};
+use super::input::{Input, InputOptions};
 use super::outcome::Outcome;
 use super::output::Output;
 use super::search::{Budget, stop_on_interrupt};
-use crate::commands::console::{remark, say};
+use crate::commands::console::{remark, say, warn};
 use crate::device::onboard::{self, Morning, Shown};
 use crate::device::{self, Session};
 use crate::domain::plan::Plan;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::roads;
-use crate::commands::console::remark;
+use crate::commands::console::{remark, warn};
 use crate::domain::plan::Plan;
 use crate::domain::problem::Travel;
 use crate::error::{Result, refuse};
@@ -72,12 +72,6 @@ fn parse_column(text: &str) -> std::result::Result<(String, String), &'static st
         .split_once('=')
         .ok_or("give the field and the header, such as delivery_kg=Masse")?;
     Ok((field.trim().into(), header.into()))
-}
-
-pub(super) fn warn(warnings: &[String]) {
-    warnings
-        .iter()
-        .for_each(|warning| remark(&format!("warning: {warning}")));
 }
 
 /// For where there is no summary. The warnings have been given already.

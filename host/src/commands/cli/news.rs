@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::input::{InputOptions, warn};
+use super::input::InputOptions;
+use crate::commands::console::{remark, warn};
 use crate::domain::plan::Plan;
 use crate::domain::state::{RouteState, State, Visit};
 use crate::domain::time::Time;
@@ -155,7 +156,7 @@ impl News {
         notes
             .reading
             .iter()
-            .for_each(|line| crate::commands::console::remark(&format!("read: {line}")));
+            .for_each(|line| remark(&format!("read: {line}")));
         if let Some(path) = &self.new_matrix {
             let mut file = problem.file.clone();
             let mut known: std::collections::HashSet<&String> =

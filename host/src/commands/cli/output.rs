@@ -10,8 +10,7 @@ use super::summary;
 use crate::commands::console::{remark, say};
 use crate::domain::plan::Plan;
 use crate::error::{Result, refuse};
-use crate::formats::benchmark::Notes;
-use crate::formats::{files, geojson, sol, stop_book, tabular};
+use crate::formats::{files, geojson, sol, stop_book, stop_list};
 use crate::problem::Problem;
 use crate::report;
 use crate::words::{count, printable};
@@ -80,7 +79,7 @@ impl Output {
     pub fn write(&self, problem: &Problem, plan: &Plan) -> Result<Outcome> {
         let defaults = &[
             problem.assumptions(),
-            &Notes::of(&problem.file).assumptions,
+            &problem.import_notes().assumptions,
             &problem.assumed_presets(),
         ]
         .concat();
@@ -125,7 +124,7 @@ impl Output {
                     .is_some_and(|kind| kind.eq_ignore_ascii_case("xlsx"))
                 {
                     true => files::write(path, &stop_book::write(problem, plan)?),
-                    false => files::write(path, &tabular::stops(problem, plan)),
+                    false => files::write(path, &stop_list::write(problem, plan)),
                 }
             }),
         ];

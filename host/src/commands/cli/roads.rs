@@ -1,7 +1,6 @@
 //! A router's part in a command: its progress bar and its warnings.
 
-use super::input::warn;
-use crate::commands::console::progress_bar;
+use crate::commands::console::{progress_bar, warn};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::router::{Router, RouterOptions, Watch};

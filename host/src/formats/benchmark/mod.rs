@@ -18,7 +18,6 @@ mod vrplib;
 
 use crate::domain::problem::ProblemFile;
 use crate::error::{Error, Result};
-pub(crate) use notes::Notes;
 pub(crate) use rounding::RoundingRule;
 
 /// `None` if the text is JSON of another kind.

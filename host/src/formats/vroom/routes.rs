@@ -19,7 +19,7 @@ pub(super) const KEY: &str = "vroom";
 #[serde(default)]
 pub(super) struct Origin {
     pub vehicles: Vec<Vehicle>,
-    /// These two are shown as those of a benchmark file are.
+    /// `Problem::import_notes` reads these two back.
     pub assumptions: Vec<String>,
     pub warnings: Vec<String>,
 }
