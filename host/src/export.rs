@@ -37,9 +37,7 @@ impl Plan {
     /// # Errors
     /// As [`Self::to_html`], or if a site has no latitude and longitude.
     pub fn to_geojson(&self, problem: &Problem) -> Result<String> {
-        let problem = self.problem_of_the_day(problem)?;
-        geojson::require_geographic(&problem)?;
-        geojson::write(&problem, self)
+        geojson::write(&*self.problem_of_the_day(problem)?, self)
     }
 
     /// `problem` with a replanned day's new clients. The writers rely on every id and figure, so both are checked here.

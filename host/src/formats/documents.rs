@@ -27,18 +27,8 @@ impl Problem {
     /// # Errors
     /// If it is not a valid problem.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
-        Self::parse_rounded(name, bytes, None)
-    }
-
-    pub(crate) fn parse_rounded(
-        name: &str,
-        bytes: &[u8],
-        rounding: Option<RoundingRule>,
-    ) -> Result<Self> {
-        Self::new(
-            name,
-            Self::file_from(bytes, rounding).map_err(|error| error.within(name))?,
-        )
+        let file = Self::file_from(bytes, None).map_err(|error| error.within(name))?;
+        Self::new(name, file)
     }
 
     /// Not yet validated.
@@ -110,9 +100,7 @@ impl State {
     /// # Errors
     /// If it is not a state.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
-        let state = files::decode(bytes)
-            .and_then(|text| json::parse(&text))
-            .map_err(|error: Error| error.within(name))?;
+        let state = json::parse_bytes(name, bytes)?;
         Ok(Self {
             name: name.into(),
             ..state

@@ -173,7 +173,7 @@ pub(crate) fn write(path: &Path, contents: &(impl AsRef<[u8]> + ?Sized)) -> Resu
 }
 
 /// The open file that a path stands for, such as 1 for `-` and `/dev/stdout`. It may be a redirected log.
-pub(crate) fn descriptor(path: &Path) -> Option<u32> {
+fn descriptor(path: &Path) -> Option<u32> {
     const MOST_LINKS: usize = 8;
     let links = std::iter::successors(Some(path.to_owned()), |link| {
         Some(link.parent()?.join(fs::read_link(link).ok()?))

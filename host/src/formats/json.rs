@@ -6,6 +6,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use serde_path_to_error::{Path, Segment};
 
+use super::files;
 use crate::domain::bounds::version;
 use crate::domain::plan::Plan;
 use crate::error::{Error, Result, refuse};
@@ -18,6 +19,13 @@ const MOST_LEVELS_OF_A_PLAN: usize = MOST_LEVELS + 8;
 
 pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     parse_nested(text, MOST_LEVELS)
+}
+
+/// In any encoding that [`files::decode`] takes. `name` is used in messages.
+pub(crate) fn parse_bytes<T: DeserializeOwned>(name: &str, bytes: &[u8]) -> Result<T> {
+    files::decode(bytes)
+        .and_then(|text| parse(&text))
+        .map_err(|error| error.within(name))
 }
 
 pub(crate) fn parse_plan(text: &str) -> Result<Plan> {

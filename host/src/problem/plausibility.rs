@@ -46,24 +46,9 @@ impl Problem {
 
 /// Faults that have a better message than "out of range".
 pub(super) fn before_validation(problem: &Problem) -> Result<()> {
-    if let Travel::Matrix {
-        distances_m,
-        durations_s,
-    } = problem.core().travel
-    {
-        for (key, cells) in [("distances_m", distances_m), ("durations_s", durations_s)] {
-            if let Some(cell) = cells
-                .iter()
-                .position(|&value| value >= SENTINELS[0] && SENTINELS.contains(&value))
-            {
-                let [from, to] = [cell / problem.sites(), cell % problem.sites()]
-                    .map(|site| problem.site_name(site));
-                refuse!(
-                    "travel: {key} from {from} to {to} is {}, which other tools write for no road; write null instead",
-                    cells[cell]
-                );
-            }
-        }
+    let is_sentinel = |_, value| value >= SENTINELS[0] && SENTINELS.contains(&value);
+    if let Some(cell) = find_cell(problem, is_sentinel) {
+        refuse!("{cell}, which other tools write for no road; write null instead");
     }
     if let Some(place) = never_starting(problem) {
         refuse!("{place} never starts: {ONLY_AN_END}");
@@ -128,10 +113,10 @@ pub(super) fn warnings(problem: &Problem) -> Result<Vec<String>> {
             && prices.electricity_per_kwh == 0.0
             && prices.fuel_per_l > 0.0
         {
-            warnings.push(format!("vehicle type {} is electric, and electricity has no price while fuel has; set prices.electricity_per_kwh", crate::words::quoted(&given.id)));
+            warnings.push(format!("vehicle type {} is electric, and electricity has no price while fuel has; set prices.electricity_per_kwh", quoted(&given.id)));
         }
         if given.preset == Some(crate::Preset::CargoBike) && given.speed_factor.is_none() {
-            warnings.push(format!("vehicle type {} is a cargo bike, and is planned at the speed of a truck; give it a speed_factor", crate::words::quoted(&given.id)));
+            warnings.push(format!("vehicle type {} is a cargo bike, and is planned at the speed of a truck; give it a speed_factor", quoted(&given.id)));
         }
     }
     if problem.core().prices == greenhaul_core::Prices::default()
@@ -147,7 +132,8 @@ pub(super) fn warnings(problem: &Problem) -> Result<Vec<String>> {
     Ok(warnings)
 }
 
-fn rows_of_nines(problem: &Problem) -> Option<String> {
+/// Names the first cell of a matrix that is suspect by its index and value.
+fn find_cell(problem: &Problem, is_suspect: impl Fn(usize, f64) -> bool) -> Option<String> {
     let Travel::Matrix {
         distances_m,
         durations_s,
@@ -157,15 +143,23 @@ fn rows_of_nines(problem: &Problem) -> Option<String> {
     };
     let tables = [("distances_m", distances_m), ("durations_s", durations_s)];
     tables.into_iter().find_map(|(key, cells)| {
-        let suspect = |&(cell, value): &(usize, &f64)| {
-            *value >= NINES[0] && NINES.contains(value) && cell % (problem.sites() + 1) != 0
-        };
-        let (cell, value) = cells.iter().enumerate().find(suspect)?;
-        let [from, to] = [cell / problem.sites(), cell % problem.sites()].map(|site| problem.site_name(site));
-        Some(format!(
-            "travel: {key} from {from} to {to} is {value}, which looks like a mark for no road, but a truck may be sent along it; write null for no road"
-        ))
+        let (cell, value) = cells
+            .iter()
+            .enumerate()
+            .find(|&(cell, &value)| is_suspect(cell, value))?;
+        let [from, to] =
+            [cell / problem.sites(), cell % problem.sites()].map(|site| problem.site_name(site));
+        Some(format!("travel: {key} from {from} to {to} is {value}"))
     })
+}
+
+fn rows_of_nines(problem: &Problem) -> Option<String> {
+    let cell = find_cell(problem, |cell, value| {
+        value >= NINES[0] && NINES.contains(&value) && cell % (problem.sites() + 1) != 0
+    })?;
+    Some(format!(
+        "{cell}, which looks like a mark for no road, but a truck may be sent along it; write null for no road"
+    ))
 }
 
 fn zero_matrix(problem: &Problem) -> Result<Option<String>> {

@@ -33,16 +33,13 @@ pub(crate) struct Router {
 }
 
 impl Router {
-    /// What stands in the summary for the travel.
-    pub fn description(&self) -> String {
-        format!("travel: {}", self.protocol.description())
-    }
-
     /// The problem with this router's matrix as its travel.
     pub fn connect(&mut self, problem: &Problem, watch: Watch) -> Result<Problem> {
         let travel = self.travel(&sites(problem), watch)?;
         let mut routed = problem.with_matrix(travel)?;
-        routed.assumptions.push(self.description());
+        routed
+            .assumptions
+            .push(format!("travel: {}", self.protocol.description()));
         Ok(routed)
     }
 

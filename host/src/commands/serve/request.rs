@@ -15,7 +15,7 @@ use crate::commands::options::{parse_algorithm, parse_seconds};
 use crate::domain::plan::Plan;
 use crate::domain::state::State;
 use crate::error::{Error, refuse};
-use crate::formats::{files, json};
+use crate::formats::json;
 use crate::problem::Problem;
 use crate::solve::settings::Settings;
 use crate::words::{nearest, quoted};
@@ -144,9 +144,7 @@ pub(super) fn parse(
     if job == Job::Solve {
         return Ok((Problem::parse("problem", body)?, None, None));
     }
-    let parts: Parts = files::decode(body)
-        .and_then(|text| json::parse(&text))
-        .map_err(|error| error.within("the body"))?;
+    let parts: Parts = json::parse_bytes("the body", body)?;
     match (job, &parts.state) {
         (Job::Replan, None) => refuse!("the body: the key `state` is missing; add it"),
         (Job::Check, Some(_)) => {

@@ -17,7 +17,7 @@ use tokio::sync::OwnedSemaphorePermit;
 use super::refusal::Refusal;
 use super::request::{admit, authorise};
 use super::service::Service;
-use crate::formats::{files, json};
+use crate::formats::json;
 pub(super) use watched::Watched;
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
@@ -94,10 +94,6 @@ async fn receive<T: DeserializeOwned + Send + 'static>(
 ) -> Result<(OwnedSemaphorePermit, T), Refusal> {
     authorise(service, &request)?;
     let (place, body) = admit(service, request).await?;
-    let parse = move || {
-        files::decode(&body)
-            .and_then(|text| json::parse(&text))
-            .map_err(|error| error.within("the body"))
-    };
+    let parse = move || json::parse_bytes("the body", &body);
     Ok((place, service.gate.chore(parse).await??))
 }

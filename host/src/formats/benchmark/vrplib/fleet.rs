@@ -5,25 +5,12 @@ use greenhaul_core::limits;
 use super::kind::Kind;
 use super::nodes::Nodes;
 use super::orders::amounts;
-use super::parts::{Parts, Row, Table};
+use super::parts::{Parts, Row, Table, VEHICLE_KEYS};
 use crate::domain::fleet::{Reloads, VehiclePrices};
 use crate::domain::problem::VehicleType;
 use crate::error::{Result, refuse};
 use crate::formats::benchmark::instance::{Benchmark, depot_id};
 use crate::formats::benchmark::numbering;
-
-/// The keys that may have a row for each vehicle.
-const KEYS: [&str; 9] = [
-    "CAPACITY",
-    "VEHICLES_DEPOT",
-    "VEHICLES_FIXED_COST",
-    "VEHICLES_UNIT_DISTANCE_COST",
-    "VEHICLES_MAX_DISTANCE",
-    "VEHICLES_MAX_DURATION",
-    "VEHICLES_MAX_RELOADS",
-    "VEHICLES_RELOAD_DEPOT",
-    "VEHICLES_ALLOWED_CLIENTS",
-];
 
 #[derive(PartialEq)]
 struct Vehicle {
@@ -37,8 +24,8 @@ struct Reader<'a> {
     kind: Kind,
     nodes: &'a Nodes,
     loads: usize,
-    /// In the order of `KEYS`.
-    tables: [Table<'a>; KEYS.len()],
+    /// In the order of `VEHICLE_KEYS`.
+    tables: [Table<'a>; VEHICLE_KEYS.len()],
 }
 
 /// Fills in the fleet, and the skills that keep vehicles from clients.
@@ -52,11 +39,11 @@ pub(super) fn read(
     if parts.has_either("VEHICLES_MAX_RELOADS") && !parts.has_either("VEHICLES_RELOAD_DEPOT") {
         refuse!("VEHICLES_MAX_RELOADS needs a VEHICLES_RELOAD_DEPOT_SECTION; add it");
     }
-    let sections = KEYS.map(|key| format!("{key}_SECTION"));
+    let sections = VEHICLE_KEYS.map(|key| format!("{key}_SECTION"));
     let listed = (sections.iter().find(|key| parts.has(key))).map(|key| parts.lines(key).len());
     let size = (parts.whole("VEHICLES")?.or(listed)).or((kind == Kind::Tour).then_some(1));
-    let mut tables = KEYS.map(|_| Table::Absent);
-    for (table, key) in tables.iter_mut().zip(KEYS) {
+    let mut tables = VEHICLE_KEYS.map(|_| Table::Absent);
+    for (table, key) in tables.iter_mut().zip(VEHICLE_KEYS) {
         *table = parts.table(key, size.unwrap_or(0), "vehicles")?;
     }
     let reader = Reader {

@@ -43,10 +43,11 @@ const OBEYED: [&str; 16] = [
     "DEPOT_SECTION",
 ];
 
-/// Each is a key with one value for all, or a section with a row for each node or vehicle.
-const KEY_OR_SECTION: [&str; 11] = [
-    "SERVICE_TIME",
-    "RELEASE_TIME",
+/// Each is a key with one value for all, or a section with a row for each node.
+const NODE_KEYS: [&str; 2] = ["SERVICE_TIME", "RELEASE_TIME"];
+
+/// The same for vehicles. The fleet's reader relies on their order.
+pub(super) const VEHICLE_KEYS: [&str; 9] = [
     "CAPACITY",
     "VEHICLES_DEPOT",
     "VEHICLES_FIXED_COST",
@@ -110,7 +111,7 @@ impl<'a> Table<'a> {
 }
 
 fn unknown(line: Line, key: &str) -> Error {
-    let known: Vec<String> = (OBEYED.iter().chain(&KEY_OR_SECTION))
+    let known: Vec<String> = (OBEYED.iter().chain(&NODE_KEYS).chain(&VEHICLE_KEYS))
         .map(|key| key.to_lowercase())
         .collect();
     let like = nearest(key, known.iter().map(String::as_str)).unwrap_or_default();
@@ -148,9 +149,11 @@ impl<'a> Parts<'a> {
                 ..line
             };
             let (name, section) = (current.as_str(), current.strip_suffix("_SECTION"));
+            let stem = section.unwrap_or(name);
             if !(REMARKS.contains(&name)
                 || OBEYED.contains(&name)
-                || KEY_OR_SECTION.contains(&section.unwrap_or(name)))
+                || NODE_KEYS.contains(&stem)
+                || VEHICLE_KEYS.contains(&stem))
             {
                 return Err(unknown(line, key));
             }
