@@ -1,5 +1,6 @@
 //! The HTTP service: stateless, and a thin layer over the same library calls as the command line.
 
+mod api;
 mod config;
 mod gate;
 mod hang_up;
