@@ -90,106 +90,9 @@ impl<'r> Reader<'r> {
                 .is_none_or(|travel| travel.distances_m.is_none());
         let book = self.open(sources.clients)?;
         let mut orders = self.orders(sources.clients, &book, needs_position)?;
-        let is_apart = |path: &&Path| {
-            *path != sources.clients && files::identity(path) != files::identity(sources.clients)
-        };
-        let mut has_unit = orders
-            .column(Field::X)
-            .is_some_and(|column| column.meaning.unit.is_some());
-
-        let own = sources
-            .depots
-            .filter(is_apart)
-            .map(|path| self.open(path).map(|book| (path, book)))
-            .transpose()?;
-        let (path, depots, taken) = own.as_ref().map_or(
-            (sources.clients, &book, Some(orders.tab)),
-            |(path, book)| (path, book, None),
-        );
-        let rows = orders.rows().filter(sites::is_depot).count();
-        let table = if sources.depot.is_some() {
-            None
-        } else {
-            self.table(path, depots, Sheet::Depots, taken, needs_position)?
-        };
-        if let Some(mut table) = table.filter(|table| {
-            rows == 0
-                || taken.is_none()
-                || self.tab_names[1].is_some()
-                || Sheet::Depots.is_named(&table.tab.name)
-        }) {
-            sites::prepare(&mut table);
-            let is_mixed = table.rows().any(|row| sites::is_depot(&row));
-            file.depots = sites::depots(
-                &table,
-                table.rows().filter(|row| !is_mixed || sites::is_depot(row)),
-                needs_position,
-            );
-            has_unit |= table
-                .column(Field::X)
-                .is_some_and(|column| column.meaning.unit.is_some());
-            self.close(path, table);
-        } else if let Some(position) = sources.depot {
-            file.depots = vec![placed(position, orders.has(Field::X))?];
-        }
-        if rows > 0 {
-            let numbers: Vec<String> = orders
-                .rows()
-                .filter(sites::is_depot)
-                .map(|row| row.number().to_string())
-                .collect();
-            orders.note(format!(
-                "taken for {}, and not for a client: row {}",
-                if file.depots.is_empty() {
-                    "the depot"
-                } else {
-                    "a depot that is given elsewhere"
-                },
-                some_of(&numbers)
-            ));
-        }
-        if file.depots.is_empty() {
-            file.depots = sites::depots(
-                &orders,
-                orders
-                    .rows()
-                    .filter(sites::is_depot)
-                    .collect::<Vec<_>>()
-                    .into_iter(),
-                needs_position,
-            );
-        }
-        if file.depots.is_empty() {
-            self.faults.push(Error::input("there is no sheet of depots, and no row is a depot; add a tab named Depots, a row named Depot, or --depot LAT,LON").within(path.display()));
-        }
-
-        let own = sources
-            .vehicles
-            .filter(is_apart)
-            .map(|path| self.open(path).map(|book| (path, book)))
-            .transpose()?;
-        let (path, fleet, taken) = own.as_ref().map_or(
-            (sources.clients, &book, Some(orders.tab)),
-            |(path, book)| (path, book, None),
-        );
-        let table = if sources.vehicles.is_some() || file.vehicle_types.is_empty() {
-            self.table(path, fleet, Sheet::Vehicles, taken, false)?
-        } else {
-            None
-        };
-        let has_vehicles = table.is_some();
-        match table {
-            Some(table) => {
-                file.vehicle_types = vehicles::read(&table);
-                self.close(path, table);
-            }
-            None if sources.vehicles.is_some() => refuse!(
-                "{}: no tab has the vehicles; name one with --sheet vehicles=NAME",
-                path.display()
-            ),
-            None => {}
-        }
-
+        let depots_have_unit = self.depots(sources, &book, &orders, needs_position, &mut file)?;
+        let has_unit = depots_have_unit || has_unit_of_length(&orders);
+        let has_vehicles = self.vehicles(sources, &book, orders.tab, &mut file)?;
         pass_over_units(&mut orders, &file);
         file.clients = Some(sites::clients(&orders, needs_position));
         self.close(sources.clients, orders);
@@ -204,6 +107,97 @@ impl<'r> Reader<'r> {
             &mut self.notes.defaults,
         );
         Ok(file)
+    }
+
+    /// Fills in the depots: from `--depot`, their own sheet or tab, or else rows among the orders.
+    /// Returns whether their own sheet names a unit for x.
+    fn depots(
+        &mut self,
+        sources: &Sources,
+        book: &Book,
+        orders: &Table,
+        needs_position: bool,
+        file: &mut ProblemFile,
+    ) -> Result<bool> {
+        let own = self.open_other(sources.depots, sources.clients)?;
+        let (path, book, taken) = match &own {
+            Some((path, book)) => (*path, book, None),
+            None => (sources.clients, book, Some(orders.tab)),
+        };
+        let rows: Vec<_> = orders.rows().filter(sites::is_depot).collect();
+        let table = if sources.depot.is_some() {
+            None
+        } else {
+            self.table(path, book, Sheet::Depots, taken, needs_position)?
+        };
+        let mut has_unit = false;
+        if let Some(mut table) = table.filter(|table| {
+            rows.is_empty()
+                || taken.is_none()
+                || self.tab_names[Sheet::Depots as usize].is_some()
+                || Sheet::Depots.is_named(&table.tab.name)
+        }) {
+            sites::prepare(&mut table);
+            let is_mixed = table.rows().any(|row| sites::is_depot(&row));
+            file.depots = sites::depots(
+                &table,
+                table.rows().filter(|row| !is_mixed || sites::is_depot(row)),
+                needs_position,
+            );
+            has_unit = has_unit_of_length(&table);
+            self.close(path, table);
+        } else if let Some(position) = sources.depot {
+            file.depots = vec![placed(position, orders.has(Field::X))?];
+        }
+        if !rows.is_empty() {
+            let numbers: Vec<String> = rows.iter().map(|row| row.number().to_string()).collect();
+            orders.note(format!(
+                "taken for {}, and not for a client: row {}",
+                if file.depots.is_empty() {
+                    "the depot"
+                } else {
+                    "a depot that is given elsewhere"
+                },
+                some_of(&numbers)
+            ));
+        }
+        if file.depots.is_empty() {
+            file.depots = sites::depots(orders, rows.into_iter(), needs_position);
+        }
+        if file.depots.is_empty() {
+            self.faults.push(Error::input("there is no sheet of depots, and no row is a depot; add a tab named Depots, a row named Depot, or --depot LAT,LON").within(path.display()));
+        }
+        Ok(has_unit)
+    }
+
+    /// Fills in the vehicle types from their own sheet or tab. Returns whether there is one.
+    fn vehicles(
+        &mut self,
+        sources: &Sources,
+        book: &Book,
+        orders: &Tab,
+        file: &mut ProblemFile,
+    ) -> Result<bool> {
+        if sources.vehicles.is_none() && !file.vehicle_types.is_empty() {
+            return Ok(false);
+        }
+        let own = self.open_other(sources.vehicles, sources.clients)?;
+        let (path, book, taken) = match &own {
+            Some((path, book)) => (*path, book, None),
+            None => (sources.clients, book, Some(orders)),
+        };
+        match self.table(path, book, Sheet::Vehicles, taken, false)? {
+            Some(table) => {
+                file.vehicle_types = vehicles::read(&table);
+                self.close(path, table);
+                Ok(true)
+            }
+            None if sources.vehicles.is_some() => refuse!(
+                "{}: no tab has the vehicles; name one with --sheet vehicles=NAME",
+                path.display()
+            ),
+            None => Ok(false),
+        }
     }
 
     /// A sheet of clients by itself, as more orders for a problem.
@@ -237,6 +231,17 @@ impl<'r> Reader<'r> {
                 .map(|words| format!("{}: {words}", short_name(path))),
         );
         Ok(book)
+    }
+
+    /// `None` unless `path` names another file than the clients', which is open already.
+    fn open_other<'p>(
+        &mut self,
+        path: Option<&'p Path>,
+        clients: &Path,
+    ) -> Result<Option<(&'p Path, Book)>> {
+        path.filter(|&path| path != clients && files::identity(path) != files::identity(clients))
+            .map(|path| Ok((path, self.open(path)?)))
+            .transpose()
     }
 
     fn orders<'b>(
@@ -400,6 +405,13 @@ impl<'r> Reader<'r> {
             self.notes.warnings.push("x and y are read as km, but are very large; if they are metres, add (m) to the headers".into());
         }
     }
+}
+
+/// If so, x and y are not degrees.
+fn has_unit_of_length(table: &Table) -> bool {
+    table
+        .column(Field::X)
+        .is_some_and(|column| column.meaning.unit.is_some())
 }
 
 /// Without folders, as a report may be passed on.
