@@ -72,8 +72,8 @@ impl Spreadsheets {
             depot: self.depot.as_deref(),
             has_matrix: self.matrix.is_some(),
         };
-        let (settings, habits) = self.settings(preloaded)?;
-        let mut file = habits
+        let (settings, options) = self.settings(preloaded)?;
+        let mut file = options
             .reader(preloaded, notes)?
             .problem(&sources, settings)?;
         if let Some(path) = &self.matrix {
@@ -100,44 +100,44 @@ impl Spreadsheets {
         problem: &Problem,
         notes: &mut Notes,
     ) -> Result<Vec<crate::Client>> {
-        let habits = Habits {
+        let options = SheetOptions {
             sheets: Vec::new(),
             ..self.settings(&[])?.1
         };
-        habits
+        options
             .reader(&[], notes)?
             .clients(path, &problem.file, !problem.has_matrix())
     }
 
-    /// The settings' problem, and how to read the sheets. What is given here wins over what they keep.
-    fn settings(&self, preloaded: &Preloaded) -> Result<(ProblemFile, Habits)> {
-        let (file, mut habits) = match &self.settings {
+    /// The settings' problem, and how to read the sheets. This value's fields override the settings file.
+    fn settings(&self, preloaded: &Preloaded) -> Result<(ProblemFile, SheetOptions)> {
+        let (file, mut options) = match &self.settings {
             Some(path) => files::decode(&files::read_preloaded(path, preloaded)?)
                 .and_then(|text| parse_settings(&text))
                 .map_err(|error| error.within(path.display()))?,
-            None => (ProblemFile::new(), Habits::default()),
+            None => (ProblemFile::new(), SheetOptions::default()),
         };
-        habits.columns.retain(|(field, _)| {
+        options.columns.retain(|(field, _)| {
             field == "ignore" || self.columns.iter().all(|(own, _)| own != field)
         });
-        habits.columns.splice(..0, self.columns.iter().cloned());
-        habits.sheets.extend_from_slice(&self.tabs);
-        habits.encoding = self.encoding.clone().or(habits.encoding);
-        Ok((file, habits))
+        options.columns.splice(..0, self.columns.iter().cloned());
+        options.sheets.extend_from_slice(&self.tabs);
+        options.encoding = self.encoding.clone().or(options.encoding);
+        Ok((file, options))
     }
 }
 
 /// The keys that settings have beside a problem's.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Habits {
+struct SheetOptions {
     #[serde(deserialize_with = "columns")]
     columns: Vec<(String, String)>,
     sheets: Vec<String>,
     encoding: Option<String>,
 }
 
-impl Habits {
+impl SheetOptions {
     const KEYS: [&str; 3] = ["columns", "sheets", "encoding"];
 
     fn reader<'r>(&'r self, preloaded: &'r Preloaded, notes: &'r mut Notes) -> Result<Reader<'r>> {
@@ -176,10 +176,11 @@ fn columns<'de, D: serde::Deserializer<'de>>(
         .collect())
 }
 
-fn parse_settings(text: &str) -> Result<(ProblemFile, Habits)> {
-    let (habits, mut keys): (Habits, Map<String, Value>) = (json::parse(text)?, json::parse(text)?);
+fn parse_settings(text: &str) -> Result<(ProblemFile, SheetOptions)> {
+    let (options, mut keys): (SheetOptions, Map<String, Value>) =
+        (json::parse(text)?, json::parse(text)?);
     let all = keys.len();
-    keys.retain(|key, _| !Habits::KEYS.contains(&key.as_str()));
+    keys.retain(|key, _| !SheetOptions::KEYS.contains(&key.as_str()));
     // The text as it is, where it can be, so that an error names its line.
     let file: ProblemFile = if keys.len() == all {
         json::parse(text)?
@@ -191,5 +192,5 @@ fn parse_settings(text: &str) -> Result<(ProblemFile, Habits)> {
             "settings may not have clients or depots, as those come from the spreadsheets; remove them"
         );
     }
-    Ok((file, habits))
+    Ok((file, options))
 }

@@ -2,7 +2,7 @@
 
 use greenhaul_core::{Amounts, Point, Window};
 
-use super::tabular::{inert, to_csv};
+use super::tabular::{escape_formula, to_csv};
 use crate::domain::plan::{Leg, Plan, Route, Stop, Unserved};
 use crate::domain::time::NEVER_S;
 use crate::problem::details::DETAILS;
@@ -72,7 +72,7 @@ pub(super) fn rows<'p>(
 }
 
 pub(crate) fn write(problem: &Problem, plan: &Plan) -> String {
-    let (header, rows) = rows(problem, plan, inert);
+    let (header, rows) = rows(problem, plan, escape_formula);
     let text = to_csv(
         [header]
             .into_iter()

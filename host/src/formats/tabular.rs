@@ -1,7 +1,7 @@
 //! CSV out, with users' text kept as text.
 
 /// A user's text, marked so that a spreadsheet shows it and does not run it.
-pub(crate) fn inert(text: &str) -> String {
+pub(crate) fn escape_formula(text: &str) -> String {
     let is_formula = text
         .trim_start()
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
@@ -22,7 +22,13 @@ pub(crate) fn to_csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
         let guarded = |cell: &String| {
             cell.split_inclusive([';', '\t', '\n'])
                 .enumerate()
-                .map(|(index, part)| if index == 0 { part.into() } else { inert(part) })
+                .map(|(index, part)| {
+                    if index == 0 {
+                        part.into()
+                    } else {
+                        escape_formula(part)
+                    }
+                })
                 .collect::<String>()
         };
         writer

@@ -29,7 +29,7 @@ pub(super) struct Client {
 }
 
 /// Why a try has failed, and how long the router asks to wait.
-struct Setback(String, Option<Duration>);
+struct Transient(String, Option<Duration>);
 
 impl Client {
     pub fn new(url: &Uri, timeout: Duration) -> Self {
@@ -97,12 +97,12 @@ impl Client {
             tries += 1;
             match self.once(&url, body)? {
                 Ok(answer) => break answer,
-                Err(Setback(why, _)) if tries == TRIES => {
+                Err(Transient(why, _)) if tries == TRIES => {
                     return Err(self.fatal(format!(
                         "{why}, {TRIES} times; check that it runs, and try again"
                     )));
                 }
-                Err(Setback(_, asked)) => std::thread::sleep(
+                Err(Transient(_, asked)) => std::thread::sleep(
                     asked
                         .unwrap_or_default()
                         .clamp(FIRST_PAUSE * (1 << (tries - 1)), LONGEST_PAUSE),
@@ -128,7 +128,7 @@ impl Client {
     }
 
     /// The inner error is one that another try may mend.
-    fn once(&self, url: &str, body: Option<&Value>) -> Answer<Result<(u16, Value), Setback>> {
+    fn once(&self, url: &str, body: Option<&Value>) -> Answer<Result<(u16, Value), Transient>> {
         let sent = match body {
             Some(body) => self
                 .agent
@@ -157,7 +157,7 @@ impl Client {
                 | ureq::Error::Timeout(_)
                 | ureq::Error::Protocol(_)
                 | ureq::Error::ConnectionFailed),
-            ) => return Ok(Err(Setback(format!("no whole answer ({error})"), None))),
+            ) => return Ok(Err(Transient(format!("no whole answer ({error})"), None))),
             Err(error) => return Err(self.fatal(format!("{error}; check the URL"))),
         };
         let status = response.status().as_u16();
@@ -166,12 +166,12 @@ impl Client {
             .get("retry-after")
             .and_then(|seconds| seconds.to_str().ok()?.parse().ok());
         Ok(match serde_json::from_slice(&bytes) {
-            _ if matches!(status, 408 | 429 | 500..) => Err(Setback(
+            _ if matches!(status, 408 | 429 | 500..) => Err(Transient(
                 format!("it answered {status}"),
                 asked.map(Duration::from_secs),
             )),
             Err(error) if status == 200 && error.is_eof() => {
-                Err(Setback("its answer was cut short".into(), None))
+                Err(Transient("its answer was cut short".into(), None))
             }
             reply => Ok((status, reply.unwrap_or_default())),
         })

@@ -12,7 +12,7 @@ use crate::commands::options::{parse_algorithm, parse_seconds};
 use crate::domain::plan::Plan;
 use crate::error::Result;
 use crate::formats::files;
-use crate::formats::tabular::{inert, to_csv};
+use crate::formats::tabular::{escape_formula, to_csv};
 use crate::jobs::run_all;
 use crate::problem::Problem;
 use crate::solve::settings::{Settings, algorithm_name};
@@ -172,7 +172,7 @@ impl Bench {
         for (instance, row) in instances.iter().zip(summaries) {
             for (&algorithm, summary) in self.algorithms.iter().zip(row) {
                 let lead = [
-                    inert(&instance.name),
+                    escape_formula(&instance.name),
                     algorithm_name(algorithm).into(),
                     instance
                         .best_known

@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use clap::{Args, Subcommand};
 
-use super::days::Day;
 use super::input::{Input, InputOptions};
 use super::outcome::Outcome;
 use super::output::Output;
+use super::planning::ReplanArgs;
 use super::search::{Budget, stop_on_interrupt};
 use crate::commands::console::{remark, say, warn};
 use crate::device::onboard::{self, Morning, Shown};
@@ -107,7 +107,7 @@ pub(super) enum Device {
         #[arg(long, value_name = "ID")]
         route: Option<String>,
         #[command(flatten)]
-        day: Box<Day>,
+        args: Box<ReplanArgs>,
     },
     /// Give a truck its part of the morning's plan, to keep for the day
     Load {
@@ -212,7 +212,7 @@ impl Device {
                 })?;
                 output.write(&problem, &input.add_roads(&problem, plan)?)
             }
-            Self::Replan { port, route, day } => day.run(&None, began, |day, settings, began| {
+            Self::Replan { port, route, args } => args.run(&None, began, |day, settings, began| {
                 let settings = Settings {
                     began: Some(began),
                     ..settings

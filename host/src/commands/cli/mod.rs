@@ -1,15 +1,15 @@
 //! The command line.
 
 mod convert;
-mod days;
 mod device;
 mod input;
-mod news;
 mod outcome;
 mod output;
 mod plan_file;
+mod planning;
 mod roads;
 mod search;
+mod state_flags;
 mod summary;
 mod trace;
 mod vroom;
@@ -48,11 +48,11 @@ struct Cli {
 )]
 enum Command {
     /// Plan a day from a problem file, a benchmark file or spreadsheets
-    Solve(days::Solve),
+    Solve(planning::Solve),
     /// Cost a plan afresh and list every rule that it breaks
-    Check(days::Check),
+    Check(planning::Check),
     /// Plan the rest of a day that is under way
-    Replan(days::Replan),
+    Replan(planning::Replan),
     /// Solve or replan on a microcontroller
     #[command(subcommand)]
     Device(device::Device),

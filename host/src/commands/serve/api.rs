@@ -39,7 +39,10 @@ pub(super) async fn answer(
     authorise(&service, &request)?;
     let mut settings = settings(&service, endpoint, &request)?;
     let (_place, body) = admit(&service, request).await?;
-    let (problem, plan, state) = service.gate.chore(move || parse(endpoint, &body)).await??;
+    let (problem, plan, state) = service
+        .gate
+        .short_task(move || parse(endpoint, &body))
+        .await??;
     let clients = count_clients(&service, &problem, plan.as_ref(), state.as_ref())?;
     if settings.time_limit.is_none() {
         // A search by iterations keeps the time limit too. That changes its result only once half the limit has passed.
@@ -70,7 +73,7 @@ pub(super) async fn answer(
             .await
         }
         (Some(plan), None) => {
-            gate.chore(move || check(&problem, &plan).map(|verdict| json::to_text(&verdict)))
+            gate.short_task(move || check(&problem, &plan).map(|verdict| json::to_text(&verdict)))
                 .await
         }
     };

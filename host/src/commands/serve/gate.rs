@@ -61,7 +61,8 @@ impl Gate {
         self.closing.send_replace(true);
     }
 
-    pub async fn chore<T: Send + 'static>(
+    /// Runs parsing or checking off the sockets' thread.
+    pub async fn short_task<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Halt> {

@@ -96,7 +96,7 @@ async fn solve(
 ) -> Result<Result<String, Failure>, Refusal> {
     authorise(&service, &request)?;
     let (_place, body) = admit(&service, request).await?;
-    let (request, options) = service.gate.chore(move || parse(&body)).await??;
+    let (request, options) = service.gate.short_task(move || parse(&body)).await??;
     let (tasks, most) = (request.task_count(), service.config.max_clients);
     if tasks > most {
         return Err(Refusal(

@@ -133,7 +133,7 @@ pub(super) struct Meaning {
     pub rank: usize,
 }
 
-/// What a name ranks lower for each word around it that is passed over.
+/// Added to a rank for each word of the header that had to be dropped for a match.
 const PER_WORD: usize = 100;
 const MOST_WORDS: usize = 8;
 
@@ -207,7 +207,7 @@ fn spelled(words: &[String], sheet: Sheet) -> Option<Meaning> {
         let says_nothing = has(SUFFIXES, suffix)
             && (is_moment || !["time", "zeit", "uhr"].contains(&suffix))
             && !matches!(meaning.field, Field::Id | Field::Name | Field::Serial);
-        // "data" is not "da" and a rest.
+        // A name of one or two letters must be a whole word, or "data" would match "da".
         let is_apart = len > 2 || words[0].len() == len;
         (suffix.is_empty() || (is_apart && (says_nothing || meaning.unit.is_some())))
             .then_some(meaning)

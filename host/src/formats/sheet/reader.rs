@@ -321,7 +321,7 @@ impl<'r> Reader<'r> {
 
     /// Takes over what a table has to tell.
     fn close(&mut self, path: &Path, table: Table) {
-        table.account();
+        table.report_columns();
         let (short, long) = (
             place(&short_name(path), table.tab),
             place(&path.display().to_string(), table.tab),

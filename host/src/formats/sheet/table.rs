@@ -330,7 +330,7 @@ impl<'t> Table<'t> {
     }
 
     /// Says what each column was taken for, and finds fault with one that may be needed and is not used.
-    pub fn account(&self) {
+    pub fn report_columns(&self) {
         for heading in self.unused.iter().filter(|heading| !heading.is_mapped) {
             let Some(field) = self.suspect(heading) else {
                 continue;

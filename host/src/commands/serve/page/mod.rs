@@ -95,5 +95,5 @@ async fn receive<T: DeserializeOwned + Send + 'static>(
     authorise(service, &request)?;
     let (place, body) = admit(service, request).await?;
     let parse = move || json::parse_bytes("the body", &body);
-    Ok((place, service.gate.chore(parse).await??))
+    Ok((place, service.gate.short_task(parse).await??))
 }

@@ -67,7 +67,7 @@ pub(super) async fn plan(
         };
         Ok((task.problem.problem()?, task.day.map(day).transpose()?))
     };
-    let (problem, day) = service.gate.chore(parse).await??;
+    let (problem, day) = service.gate.short_task(parse).await??;
     let clients = count_clients(
         &service,
         &problem,
@@ -176,7 +176,7 @@ pub(super) async fn stops(
     };
     Ok((
         [(header::CONTENT_TYPE, WORKBOOK)],
-        service.gate.chore(write).await??,
+        service.gate.short_task(write).await??,
     )
         .into_response())
 }

@@ -58,7 +58,7 @@ pub(super) async fn read(
         })
         .to_string()
     };
-    Ok(reply(StatusCode::OK, service.gate.chore(work).await?))
+    Ok(reply(StatusCode::OK, service.gate.short_task(work).await?))
 }
 
 fn problem(sheets: Sheets, roles: &mut Vec<&'static str>, notes: &mut Notes) -> Result<Problem> {

@@ -151,7 +151,7 @@ fn formulas(tab: &mut Tab, workbook: &mut Workbook) -> Result<BTreeMap<(u32, u32
     if zeros > 0 && others == 0 {
         tab.warnings.push("every formula has the saved value 0, as if it had never been worked out; open the file in a spreadsheet program and save it again".into());
     }
-    // Where others have values, one without gives an empty text.
+    // If other formulas have values, the file was calculated, and a missing value is an empty string.
     Ok(if others > 0 { BTreeMap::new() } else { unsaved })
 }
 

@@ -17,7 +17,7 @@ use crate::words::quoted;
 
 #[derive(Args)]
 #[command(next_help_heading = "News, in place of a state or on top of it")]
-pub(super) struct News {
+pub(super) struct StateFlags {
     /// The time of day, such as 10:15
     #[arg(long, value_name = "HH:MM", value_parser = parse_time)]
     now: Option<f64>,
@@ -91,7 +91,7 @@ fn parse_delay(text: &str) -> std::result::Result<(String, f64), String> {
     Ok((route.into(), parse_minutes(minutes)?))
 }
 
-impl News {
+impl StateFlags {
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.add.iter().chain(&self.new_matrix)
     }

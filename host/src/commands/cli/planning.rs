@@ -6,11 +6,11 @@ use std::time::Instant;
 use clap::Args;
 
 use super::input::{Input, InputOptions};
-use super::news::News;
 use super::outcome::Outcome;
 use super::output::Output;
 use super::plan_file::PlanFile;
 use super::search::{Budget, Method};
+use super::state_flags::StateFlags;
 use super::{roads, summary};
 use crate::check::check;
 use crate::commands::console::{say, warn};
@@ -108,7 +108,7 @@ impl Check {
 }
 
 #[derive(Args)]
-pub(super) struct Day {
+pub(super) struct ReplanArgs {
     /// A problem file or a benchmark file, unless there are spreadsheets; then its plan, or a replanned day; then a state, unless --now is given
     #[arg(required = true, num_args = 1..=3, value_name = "FILES")]
     files: Vec<PathBuf>,
@@ -123,12 +123,12 @@ pub(super) struct Day {
     #[command(flatten)]
     options: InputOptions,
     #[command(flatten)]
-    news: News,
+    state_flags: StateFlags,
     #[command(flatten)]
     output: Output,
 }
 
-impl Day {
+impl ReplanArgs {
     /// The new plan may replace the old one, and the updated problem the old problem.
     pub fn run(
         &self,
@@ -145,7 +145,9 @@ impl Day {
         };
         let old = Plan::read(plan_file);
         let (problem, old) = (input.read(old.as_ref().ok())?, old?);
-        let mut state = self.news.state(state_file, &self.options, &problem, &old)?;
+        let mut state = self
+            .state_flags
+            .state(state_file, &self.options, &problem, &old)?;
         roads::ask(
             &self.options.router,
             &problem,
@@ -159,14 +161,14 @@ impl Day {
                     .problem_file()
                     .filter(|_| self.updated_problem.as_ref() == Some(path))
         });
-        inputs.extend(state_file.into_iter().chain(self.news.files()));
+        inputs.extend(state_file.into_iter().chain(self.state_flags.files()));
         inputs.extend(Some(plan_file).filter(|_| self.output.output.is_none()));
         self.output
             .probe(&problem, &[trace, &self.updated_problem], &inputs)?;
         let day = Replanning::new(&problem, &old, &state, self.change_cost)?;
         let settings = Settings {
             change_cost: self.change_cost,
-            // The updated problem has to be cut as well as written.
+            // The updated problem's matrix counts twice: it is cut to size, and then written.
             matrices_to_write: 2 * u32::from(self.updated_problem.is_some()),
             ..self.budget.settings()
         };
@@ -191,12 +193,12 @@ pub(super) struct Replan {
     #[command(flatten)]
     method: Method,
     #[command(flatten)]
-    day: Day,
+    args: ReplanArgs,
 }
 
 impl Replan {
     pub fn run(&self, began: Instant) -> Result<Outcome> {
-        self.day
+        self.args
             .run(&self.method.trace, began, |day, settings, began| {
                 self.method.run(settings, began, |settings, watch| {
                     day.search(settings, watch)
