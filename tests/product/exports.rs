@@ -609,3 +609,42 @@ fn a_huge_meta_is_refused() {
         .exits(2)
         .says(&["meta"]);
 }
+
+#[test]
+fn a_pickup_of_pallets_is_no_depot_and_no_note_is_lost() {
+    let scratch = Scratch::new();
+    let trucks = scratch.file("trucks.csv", "id,capacity_kg,pallets\nvan,900,6\n");
+    let rows = "id,lat,lon,pickup_pallets,notes\nWarehouse 2,51.35,12.3,4,Gate 12\nWarehouse 2,51.35,12.3,1,Gate 1\nWarehouse 2,51.35,12.3,1,Gate 12\n";
+    let client = &converted("orders.csv", rows, &["--vehicles", &trucks])
+        .exits(0)
+        .json()["clients"][0];
+    assert_eq!(number(&client["pickup"]["pallets"]), 6.0);
+    assert_eq!(client["meta"]["notes"], "Gate 12; Gate 1");
+}
+
+#[test]
+fn added_orders_take_the_fleets_spelling_and_a_row_that_is_left_out_is_named() {
+    let (scratch, mut given) = (Scratch::new(), plane(json!([{"id": "a", "x": 9, "y": 0}])));
+    given["vehicle_types"][0]["skills"] = json!(["Fridge"]);
+    let (problem, plan) = (
+        scratch.json("problem.json", &given),
+        scratch.path("plan.json"),
+    );
+    quick(&["solve", &problem, "-o", &plan]).exits(0);
+    let new = scratch.file(
+        "new.csv",
+        "id,x,y,pickup_kg,skills\nice,5,0,1,Fridge\nDepot 2,1,1,,\n",
+    );
+    quick(&[
+        "replan",
+        &problem,
+        &plan,
+        "--now",
+        "00:01",
+        "--on-schedule",
+        "--add",
+        &new,
+    ])
+    .exits(0)
+    .says(&["ice is new", "not for a new order: row 3"]);
+}

@@ -211,6 +211,18 @@ impl<'r> Reader<'r> {
         let mut orders = self.orders(path, &book, needs_position)?;
         pass_over_units(&mut orders, problem);
         let mut clients = sites::clients(&orders, needs_position);
+        let depots: Vec<String> = orders
+            .rows()
+            .filter(sites::is_depot)
+            .map(|row| row.number().to_string())
+            .collect();
+        if !depots.is_empty() {
+            orders.warn(format!(
+                "taken for a depot, and not for a new order: row {}",
+                some_of(&depots)
+            ));
+        }
+        spell_skills_as(&skills_of(problem), &mut clients);
         self.close(path, orders);
         self.mappings.clear();
         for client in clients.iter_mut().filter(|client| {
@@ -475,26 +487,11 @@ fn pass_over_units(orders: &mut Table, file: &ProblemFile) {
 
 /// People spell a depot or a skill one way on one sheet, and another way on the next.
 fn spell_names_alike(file: &mut ProblemFile) {
-    let skills: Vec<String> = file
-        .vehicle_types
-        .iter()
-        .flat_map(|vehicle| vehicle.skills.clone())
-        .collect();
+    let skills = skills_of(file);
     let depots: Vec<String> = file.depots.iter().map(|depot| depot.id.clone()).collect();
-    let respell = |name: &mut String, known: &[String]| {
-        if let Some(own) = known
-            .iter()
-            .find(|own| bare(own) == bare(name))
-            .filter(|_| !bare(name).is_empty())
-        {
-            name.clone_from(own);
-        }
-    };
     for vehicle in &mut file.vehicle_types {
-        vehicle
-            .depot
-            .iter_mut()
-            .chain(&mut vehicle.end_depot)
+        let homes = vehicle.depot.iter_mut().chain(&mut vehicle.end_depot);
+        homes
             .filter(|name| !depots.contains(name))
             .for_each(|name| respell(name, &depots));
         vehicle
@@ -502,9 +499,27 @@ fn spell_names_alike(file: &mut ProblemFile) {
             .iter_mut()
             .for_each(|name| respell(name, &skills));
     }
-    file.clients
-        .iter_mut()
-        .flatten()
-        .flat_map(|client| &mut client.skills)
-        .for_each(|name| respell(name, &skills));
+    spell_skills_as(&skills, file.clients.as_deref_mut().unwrap_or_default());
+}
+
+fn skills_of(file: &ProblemFile) -> Vec<String> {
+    file.vehicle_types
+        .iter()
+        .flat_map(|vehicle| vehicle.skills.clone())
+        .collect()
+}
+
+fn spell_skills_as(known: &[String], clients: &mut [Client]) {
+    let skills = clients.iter_mut().flat_map(|client| &mut client.skills);
+    skills.for_each(|name| respell(name, known));
+}
+
+fn respell(name: &mut String, known: &[String]) {
+    let plain = bare(name);
+    if let Some(own) = known
+        .iter()
+        .find(|own| !plain.is_empty() && bare(own) == plain)
+    {
+        name.clone_from(own);
+    }
 }

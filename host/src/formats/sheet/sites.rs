@@ -57,6 +57,8 @@ pub(super) fn is_depot(row: &Row) -> bool {
         Field::Quantity,
         Field::Unit(0),
         Field::Unit(1),
+        Field::PickupUnit(0),
+        Field::PickupUnit(1),
     ]
     .iter()
     .all(is_empty);
@@ -308,7 +310,7 @@ fn merge(stop: &mut Client, line: Client) -> bool {
     {
         let known = &mut stop.meta.get_or_insert_default()[key];
         *known = match known.as_str() {
-            Some(old) if old.contains(text) => continue,
+            Some(old) if format!("; {old};").contains(&format!("; {text};")) => continue,
             Some(old) => format!("{old}; {text}"),
             None => text.into(),
         }
