@@ -1,10 +1,8 @@
 //! The plan that a search works on: changed in place, priced as it changes, and undone if need be.
 
-mod detour;
 mod dispatch;
 mod evaluator;
 pub(crate) mod faults;
-
 pub(crate) mod insertion;
 mod loading;
 pub(crate) mod outcome;
@@ -13,7 +11,6 @@ pub(crate) mod policy;
 mod quick_walk;
 pub(crate) mod record;
 pub(crate) mod routes;
-mod shortlist;
 mod summaries;
 #[cfg(test)]
 mod tests;

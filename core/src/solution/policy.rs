@@ -1,8 +1,9 @@
 //! What the search allows itself at the moment.
 
 use super::routes::Excess;
+use super::summaries::View;
 use crate::rules::depots::DepotSet;
-use crate::units::Load;
+use crate::units::{DepotId, Load};
 
 /// So high that a unit of excess outweighs any cost, and yet no excess overflows.
 const PROHIBITIVE: f32 = 1e20;
@@ -33,6 +34,20 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
+    /// Whether a new route from the depot may be started as a matter of course.
+    #[inline]
+    pub(super) fn is_open(&self, view: View, depot: DepotId) -> bool {
+        self.depots.contains(depot)
+            || view.routes.depots.uses[depot].is_used()
+            || self.is_cheap(view, depot)
+    }
+
+    #[inline]
+    pub(super) fn is_cheap(&self, view: View, depot: DepotId) -> bool {
+        let ledger = &view.routes.depots;
+        ledger.opening_costs[depot] <= f64::from(self.short_leg) && ledger.most_open == usize::MAX
+    }
+
     #[inline(always)]
     pub fn allows_excess(&self) -> bool {
         self.depot_price.is_some()

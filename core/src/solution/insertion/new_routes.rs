@@ -1,9 +1,9 @@
 //! Tries a route of its own for a stop.
 
+use super::detour::Detour;
 use super::{Gap, Position, Scan};
 use crate::parameters::insertion::NEW_ROUTE_DEPOTS;
 use crate::rules::rule::Rule;
-use crate::solution::detour::Detour;
 use crate::solution::routes::Route;
 use crate::units::{DepotId, Id, ShiftId, Slot};
 

@@ -3,12 +3,12 @@
 //! For each gap of the first end, one summary grows from there along the route, so each pair of gaps
 //! is priced in constant time.
 
+use super::detour::{ByLegs, Detour};
 use super::{Gap, Position, Scan, stops_with};
 use crate::instance::arcs::Arc;
 use crate::instance::demand::Demand;
 use crate::random::Random;
 use crate::rules::rule::{ArcRates, Rule};
-use crate::solution::detour::{ByLegs, Detour};
 use crate::units::{Node, Slot};
 
 impl<'a, R: Rule<'a>> Scan<'_, 'a, R> {
