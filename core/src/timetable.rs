@@ -6,7 +6,6 @@ use crate::limits;
 use crate::model::day::TripStatus;
 use crate::model::problem::Problem;
 use crate::model::progress::Place;
-use crate::route::day;
 use crate::route::passage::Passage;
 use crate::route::run::Run;
 use crate::route::walk::{Walk, Walker};
@@ -160,7 +159,7 @@ impl<'a> Timetable<'a> {
                 .chain([tour.depot])
                 .for_each(|depot| open.insert(DepotId::new(depot)));
         }
-        for (index, trip) in day::trips(&problem).iter().enumerate() {
+        for (index, trip) in problem.trips().iter().enumerate() {
             if matches!(trip.status, TripStatus::UnderWay | TripStatus::Home)
                 && plan.routes().all(|tour| tour.slot != index)
             {

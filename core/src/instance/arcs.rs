@@ -10,8 +10,7 @@ use super::scale::Scale;
 use crate::arena::Arena;
 use crate::model::fleet::{ALWAYS, Window};
 use crate::model::problem::{Departure, Problem};
-use crate::route::network::{Network, own_road};
-use crate::rules::roads;
+use crate::route::network::{Network, own_road, toll};
 use crate::travel::kind::Travel;
 use crate::travel::leg::Leg;
 use crate::travel::streets::Objective;
@@ -30,7 +29,7 @@ const MOST_DRAG: f32 = 1e20;
 #[repr(C)]
 pub(crate) struct Arc {
     pub metres: f32,
-    /// Σd·v², or the toll where [`roads::has_tolls_for_drag`].
+    /// Σd·v², or the toll where [`has_tolls_for_drag`].
     pub drag: f32,
     pub ticks: i32,
 }
@@ -59,6 +58,16 @@ impl Arc {
     pub fn time(&self) -> Ticks {
         Ticks(i64::from(self.ticks))
     }
+}
+
+/// Whether the search keeps each leg's toll in place of its drag, which only an engine needs.
+/// Otherwise only the exact walk knows of tolls.
+pub(crate) fn has_tolls_for_drag(problem: &Problem) -> bool {
+    problem.toll_tables().len() > 0
+        && problem
+            .vehicle_types
+            .iter()
+            .all(|vehicle| vehicle.engine.is_none())
 }
 
 pub(super) struct ArcFinder<'a> {
@@ -109,7 +118,7 @@ impl<'a> ArcFinder<'a> {
             is_rough,
             has_fleet_rules,
             stopping_metres: stopping_metres(problem, nodes),
-            has_tolls_for_drag: roads::has_tolls_for_drag(problem),
+            has_tolls_for_drag: has_tolls_for_drag(problem),
             may_hurry: problem.travel.zone_speeds().is_some()
                 && (problem.has_time_limits() || has_fleet_rules),
             has_max_duration: problem
@@ -147,7 +156,7 @@ impl<'a> ArcFinder<'a> {
         let rules = self.problem.rules_of_type(vehicle_type);
         let leg = own_road(&self.problem, rules.road_profile, sites)?.at_speed(rules.speed_factor);
         let drag = if self.has_tolls_for_drag {
-            roads::toll(&self.problem, rules.tolls, sites)
+            toll(&self.problem, rules.tolls, sites)
         } else {
             leg.drag
         };

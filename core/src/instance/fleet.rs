@@ -7,9 +7,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::demand::RouteDepots;
-use super::legs::LegSet;
 use crate::arena::Arena;
-use crate::extras::only_with_extras;
+use crate::extras::{EXTRAS, only_with_extras};
 use crate::model::day::TripStatus;
 use crate::model::fleet::End;
 use crate::model::problem::Problem;
@@ -50,6 +49,19 @@ impl Vehicles {
             first: vehicle,
             ..self
         }
+    }
+}
+
+/// Which legs a shift drives. The first is the only one in most problems.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct LegSet(pub u8);
+
+impl LegSet {
+    /// Firmware has one set, and so no code for more.
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        EXTRAS.map_or(0, |_| usize::from(self.0))
     }
 }
 
@@ -157,7 +169,7 @@ impl<'a> Fleet<'a> {
         let (depots, type_count, old) = (
             problem.depots.len(),
             problem.vehicle_types.len(),
-            day::trips(problem),
+            problem.trips(),
         );
         let having = |statuses: [TripStatus; 2]| {
             (0..old.len()).filter(move |&trip| statuses.contains(&old[trip].status))
@@ -347,7 +359,7 @@ impl<'a> Fleet<'a> {
 
     /// The shift of an old plan's route in the new one.
     pub fn old_shift(&self, problem: &Problem, slot: Slot) -> Option<ShiftId> {
-        let trip = &day::trips(problem)[usize::from(self.trips[slot])];
+        let trip = &problem.trips()[usize::from(self.trips[slot])];
         let at_depot = || {
             self.shifts_at(DepotId::new(usize::from(trip.depot)))
                 .find(|&shift| {

@@ -11,7 +11,7 @@ use core::cell::{Cell, RefCell};
 use bytemuck::{Pod, Zeroable};
 
 use super::arcs::{Arc, ArcFinder};
-use super::fleet::Fleet;
+use super::fleet::{Fleet, LegSet};
 use super::nodes::Nodes;
 use super::packed::PackedLegs;
 use super::scale::Scale;
@@ -40,19 +40,6 @@ struct Entry {
     arc: Arc,
     /// Says which pair the entry holds; 0 for none.
     tag: u32,
-}
-
-/// Which legs a shift drives. The first is the only one in most problems.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct LegSet(pub u8);
-
-impl LegSet {
-    /// Firmware has one set, and so no code for more.
-    #[inline(always)]
-    fn index(self) -> usize {
-        EXTRAS.map_or(0, |_| usize::from(self.0))
-    }
 }
 
 pub(crate) struct Legs<'a> {

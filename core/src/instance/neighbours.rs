@@ -14,7 +14,7 @@ use super::order;
 use crate::arena::Arena;
 use crate::model::problem::Problem;
 use crate::parameters::neighbours::{KEPT, KEPT_COMPACT};
-use crate::rules::roads;
+use crate::route::network::toll;
 use crate::table::{Cache, Table};
 use crate::travel::kind::Travel;
 use crate::travel::leg::Leg;
@@ -83,8 +83,8 @@ impl<'a> Neighbours<'a> {
             }
         });
         let (rates, load_kg) = problem.typical_truck();
-        let cost_per_second = (rates.of(&Leg::steady(kmh / 3.6, 1.0), load_kg)
-            + roads::toll_per_second(problem)) as f32;
+        let cost_per_second =
+            (rates.of(&Leg::steady(kmh / 3.6, 1.0), load_kg) + toll_per_second(problem)) as f32;
         let wait_price =
             ((problem.prices.wait_per_min + problem.prices.duration_per_min) / 60.0) as f32;
         let (stops, depots) = (nodes.stops().len(), problem.depots.len());
@@ -291,6 +291,23 @@ fn rough_travel(problem: &Problem) -> (f64, [f64; 2]) {
             durations_s,
         } => (typical_kmh(distances_m, durations_s), [0.0; 2]),
     }
+}
+
+/// Roughly what a second of driving costs in tolls, judged by the legs from the last client.
+fn toll_per_second(problem: &Problem) -> f64 {
+    let (Travel::Matrix { durations_s, .. }, 1..) = (problem.travel, problem.toll_tables().len())
+    else {
+        return 0.0;
+    };
+    let from = problem.sites() - 1;
+    let roads = durations_s[from * problem.sites()..]
+        .iter()
+        .enumerate()
+        .filter(|(_, seconds)| seconds.is_finite());
+    let (tolls, seconds) = roads.fold((0.0, 0.0), |(tolls, sum), (to, seconds)| {
+        (tolls + toll(problem, Some(0), [from, to]), sum + seconds)
+    });
+    tolls / f64::max(seconds, 1.0)
 }
 
 /// A square root good to 0.001%, by two Newton steps. `libm`'s runs in software on a Cortex-M.

@@ -72,7 +72,7 @@ impl Scale<Load> {
             .map(|client| client.delivery_kg + client.pickup_kg);
         let total_kg = goods
             .chain(problem.shipments.iter().map(|shipment| shipment.kg))
-            .chain(day::trips(problem).iter().map(|trip| trip.extra_kg))
+            .chain(problem.trips().iter().map(|trip| trip.extra_kg))
             .chain(
                 problem
                     .day

@@ -1,6 +1,6 @@
 //! The problem as the caller states it, in kilometres, kilograms, seconds and money.
 
-use super::day::Day;
+use super::day::{Day, Trip};
 use super::fleet::{ALWAYS, ClientRules, RequiredBreak, Shipment, VehicleRules, VisitTime, Window};
 use super::prices::Prices;
 use super::progress::Place;
@@ -200,6 +200,11 @@ impl<'a> Problem<'a> {
             Some(_) => self.place(site).point,
             None => self.depots[site].position,
         }
+    }
+
+    /// The routes of the old plan, if there is one.
+    pub(crate) fn trips(&self) -> &'a [Trip] {
+        self.day.map_or(&[], |day| day.trips)
     }
 
     pub(crate) fn max_overtime_s(&self) -> f64 {

@@ -6,7 +6,7 @@ use super::planning::TruckDay;
 use super::schedule::{Schedule, whole_s};
 use crate::error::{Subject, TIME};
 use crate::model::day::{Order, OrderStatus, TripStatus};
-use crate::model::fleet::{Amounts, End};
+use crate::model::fleet::{Amounts, End, Shipment};
 use crate::model::progress::Place;
 use crate::protocol::frame::CRC;
 use crate::protocol::lower;
@@ -300,7 +300,7 @@ impl Schedule<'_> {
     }
 
     /// Takes the shipment that has a stop at one end off the list of those to be loaded.
-    fn close_shipment(&mut self, stop: usize) -> Option<crate::Shipment> {
+    fn close_shipment(&mut self, stop: usize) -> Option<Shipment> {
         let index = self.shipments[..self.open_shipments]
             .iter()
             .position(|it| [it.from, it.to].contains(&stop))?;

@@ -10,11 +10,13 @@ use crate::model::day::OrderStatus;
 use crate::model::problem::Problem;
 use crate::model::progress::Place;
 use crate::protocol::message::Refusal;
-use crate::route::passage::GRACE_S;
+use crate::route::passage::{GRACE_S, Passage};
 use crate::route::run::Run;
 use crate::route::walk::{Walk, Walker};
 use crate::search::driver::Search;
 use crate::search::options::{Options, Status};
+use crate::solution::outcome::Tour;
+use crate::travel::leg::Leg;
 
 /// Of the search after each event, unless the day says otherwise.
 const ITERATIONS: u32 = 300;
@@ -32,7 +34,7 @@ fn walked<T>(
     route: &[u8],
     site: Option<usize>,
     storage: &mut [u64],
-    read: impl FnOnce(Walk, crate::Leg) -> T,
+    read: impl FnOnce(Walk, Leg) -> T,
 ) -> Result<T, Refusal> {
     let mut arena = Arena::new(storage);
     let mut walker = Walker::new(problem, route.len(), &mut arena);
@@ -133,7 +135,7 @@ impl<'m> TruckDay<'m> {
         let (problem, site) = (day.problem(), day.next_site());
         let mut starts = heapless::Vec::<(u32, bool), { super::message::MOST_STOPS }>::new();
         let timed = walked(&problem, &day.route, site, self.storage, |walk, free| {
-            let start = |(stop, _, passage): (usize, _, &crate::Passage)| {
+            let start = |(stop, _, passage): (usize, _, &Passage)| {
                 (
                     whole_s(passage.start_s),
                     passage.late_s > 0.0
@@ -249,7 +251,7 @@ impl<'m> TruckDay<'m> {
         while status != Status::Done && goes_on(&self.schedule) {
             status = search.step(1, 0.0);
         }
-        let stops = |tour: crate::Tour| {
+        let stops = |tour: Tour| {
             tour.stops
                 .wide()
                 .take(Order::new().capacity())

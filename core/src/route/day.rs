@@ -11,11 +11,6 @@ use crate::model::problem::{Departure, Problem};
 use crate::model::progress::{Place, Progress, Turnover};
 use crate::travel::kind::Travel;
 
-/// The routes of the old plan, if there is one.
-pub(crate) fn trips<'a>(problem: &Problem<'a>) -> &'a [Trip] {
-    problem.day.map_or(&[], |day| day.trips)
-}
-
 /// The shift of a truck that has yet to leave `depot`.
 pub(crate) fn depot_shift(problem: &Problem, depot: usize, vehicle_type: usize) -> Shift {
     let [shift_starts, shift_ends] = problem.rules_of_type(vehicle_type).shift;
@@ -131,7 +126,7 @@ pub(crate) fn current_trip(problem: &Problem, client: usize) -> Option<u16> {
     let order = problem.day?.orders[client];
     let is_out = |&trip: &u16| {
         matches!(
-            trips(problem)[usize::from(trip)].status,
+            problem.trips()[usize::from(trip)].status,
             TripStatus::UnderWay | TripStatus::BrokenDown
         )
     };
@@ -184,7 +179,7 @@ pub(crate) fn is_wanted(problem: &Problem, client: usize) -> bool {
 
 /// Whether a trip's truck can drive on.
 pub(crate) fn can_go_on(problem: &Problem, trip: usize) -> bool {
-    trips(problem)[trip].status != TripStatus::BrokenDown
+    problem.trips()[trip].status != TripStatus::BrokenDown
 }
 
 pub(crate) fn validate(problem: &Problem) -> Result<(), Error> {

@@ -138,3 +138,11 @@ fn cell(problem: &Problem, tables: [&[f64]; 2], [from, to]: [usize; 2]) -> Optio
     });
     (metres.is_finite() && seconds.is_finite()).then(|| Leg::steady(metres, seconds))
 }
+
+/// What the table of this index charges between two sites.
+pub(crate) fn toll(problem: &Problem, table: Option<u8>, [from, to]: [usize; 2]) -> f64 {
+    let tolls = table
+        .filter(|_| from != to)
+        .and_then(|index| problem.toll_tables().nth(usize::from(index)));
+    tolls.map_or(0.0, |tolls| tolls[from * problem.sites() + to])
+}

@@ -2,7 +2,6 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::day;
 use super::truck::Truck;
 use crate::model::day::TripStatus;
 use crate::model::fleet::End;
@@ -58,7 +57,8 @@ impl Shift {
 
     /// Whether it starts in the middle of a trip, and so loads nothing until it has been back.
     pub fn is_on_road(&self, problem: &Problem) -> bool {
-        day::trips(problem)
+        problem
+            .trips()
             .get(usize::from(self.trip))
             .is_some_and(|trip| trip.status != TripStatus::Home)
     }

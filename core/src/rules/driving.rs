@@ -1,11 +1,11 @@
 //! Every leg needs a road. Driving it costs the prices of distance and of time at the wheel, and the
 //! fuel of the empty truck.
 
-use super::roads;
 use super::rule::{ArcRates, Assessment, Definition, Figures, Rule, Totals, Violation};
 use crate::arena::Arena;
 use crate::error::{Error, Subject};
 use crate::instance::Instance;
+use crate::instance::arcs::has_tolls_for_drag;
 use crate::limits;
 use crate::model::problem::Problem;
 use crate::route::walk::Walk;
@@ -76,8 +76,8 @@ impl<'a> Rule<'a> for Driving<'a> {
             let rates = problem
                 .rates(vehicle_type)
                 .at_speed(problem.speed_on_arcs(vehicle_type));
-            let pays_tolls = roads::has_tolls_for_drag(problem)
-                && problem.rules_of_type(vehicle_type).tolls.is_some();
+            let pays_tolls =
+                has_tolls_for_drag(problem) && problem.rules_of_type(vehicle_type).tolls.is_some();
             ArcRates {
                 per_metre: rates.per_metre as f32,
                 per_drag: if pays_tolls {

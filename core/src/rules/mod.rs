@@ -14,7 +14,7 @@ mod fuel;
 mod prices;
 pub(crate) mod reloads;
 mod required_breaks;
-pub(crate) mod roads;
+mod roads;
 pub(crate) mod rule;
 pub(crate) mod service;
 mod shifts;

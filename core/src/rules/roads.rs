@@ -7,6 +7,7 @@ use crate::error::{AMOUNT, Error, Subject, at_most};
 use crate::extras::only_with_extras;
 use crate::limits;
 use crate::model::problem::Problem;
+use crate::route::network::toll;
 use crate::route::walk::Walk;
 use crate::travel::kind::{Travel, validate_matrix};
 
@@ -77,39 +78,4 @@ fn measure(walk: &Walk, figures: &mut Figures) {
             .map(|sites| toll(walk.problem, own, sites))
             .sum::<f64>();
     }
-}
-
-/// Whether the search keeps each leg's toll in place of its drag, which only an engine needs.
-/// Otherwise only the exact walk knows of tolls.
-pub(crate) fn has_tolls_for_drag(problem: &Problem) -> bool {
-    problem.toll_tables().len() > 0
-        && problem
-            .vehicle_types
-            .iter()
-            .all(|vehicle| vehicle.engine.is_none())
-}
-
-/// What the table of this index charges between two sites.
-pub(crate) fn toll(problem: &Problem, table: Option<u8>, [from, to]: [usize; 2]) -> f64 {
-    let tolls = table
-        .filter(|_| from != to)
-        .and_then(|index| problem.toll_tables().nth(usize::from(index)));
-    tolls.map_or(0.0, |tolls| tolls[from * problem.sites() + to])
-}
-
-/// Roughly what a second of driving costs in tolls, judged by the legs from the last client.
-pub(crate) fn toll_per_second(problem: &Problem) -> f64 {
-    let (Travel::Matrix { durations_s, .. }, 1..) = (problem.travel, problem.toll_tables().len())
-    else {
-        return 0.0;
-    };
-    let from = problem.sites() - 1;
-    let roads = durations_s[from * problem.sites()..]
-        .iter()
-        .enumerate()
-        .filter(|(_, seconds)| seconds.is_finite());
-    let (tolls, seconds) = roads.fold((0.0, 0.0), |(tolls, sum), (to, seconds)| {
-        (tolls + toll(problem, Some(0), [from, to]), sum + seconds)
-    });
-    tolls / f64::max(seconds, 1.0)
 }

@@ -10,7 +10,6 @@ use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::limits;
 use crate::model::problem::Problem;
-use crate::route::day;
 use crate::route::passage::GRACE_S;
 use crate::route::truck::Truck;
 use crate::route::walk::Walk;
@@ -72,7 +71,7 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
         walk.shift.end_by_s,
         |f, found, limit| write!(f, "is back at {found} s, but must be back by {limit} s"),
     );
-    let trip = day::trips(walk.problem).get(usize::from(walk.shift.trip));
+    let trip = walk.problem.trips().get(usize::from(walk.shift.trip));
     let elapsed_s = trip.map_or(0.0, |trip| walk.shift.departure[0] - trip.departed_s);
     keep(
         "duration",

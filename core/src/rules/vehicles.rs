@@ -9,7 +9,6 @@ use crate::instance::Instance;
 use crate::journal::Journal;
 use crate::model::day::TripStatus;
 use crate::model::problem::Problem;
-use crate::route::day;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{Id, VehicleId};
@@ -56,7 +55,7 @@ impl<'a> VehicleLedger<'a> {
         let Instance { problem, fleet, .. } = instance;
         let counts = Table::new(fleet.vehicle_count, arena, |vehicle: VehicleId| {
             let trips = if vehicle.index() < problem.vehicle_types.len() {
-                day::trips(problem)
+                problem.trips()
             } else {
                 &[]
             };

@@ -7,7 +7,6 @@ use super::record::{Record, StoredRoute};
 use crate::instance::Instance;
 use crate::instance::fleet::Vehicles;
 use crate::limits;
-use crate::route::day;
 use crate::route::run::Run;
 use crate::units::{DepotId, Id, Load, Node, ShiftId, Slot, VehicleId};
 
@@ -107,7 +106,7 @@ impl Plan<'_> {
         let trip_of = |stop| old_place(stop).map_or(0, |(trip, _)| trip);
         for stops in buffer[..count].chunk_by(|&a, &b| trip_of(a) == trip_of(b)) {
             let (fleet, index) = (&self.instance.fleet, trip_of(stops[0]));
-            let trip = day::trips(&problem)[usize::from(index)];
+            let trip = problem.trips()[usize::from(index)];
             let place = fleet.slot_of(index).and_then(|slot| {
                 let shift = fleet.old_shift(&problem, slot)?;
                 Some((

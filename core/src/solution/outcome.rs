@@ -4,7 +4,6 @@ use super::record::{Record, StoredStops};
 use crate::instance::Instance;
 use crate::instance::fleet::ShiftNodes;
 use crate::model::day::{Order, OrderStatus};
-use crate::route::day;
 use crate::route::run::Run;
 use crate::units::{Id, Node};
 
@@ -38,7 +37,7 @@ impl<'a> Outcome<'a> {
             shifts: &fleet.shifts,
             vehicle_types: &fleet.types,
             trips: &fleet.trips,
-            trip_count: day::trips(problem).len(),
+            trip_count: problem.trips().len(),
             orders: problem.day.map_or(&[], |day| day.orders),
             depots: problem.depots.len(),
         }

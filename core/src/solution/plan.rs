@@ -5,6 +5,7 @@
 pub(crate) use super::evaluator::Ends;
 
 use super::dispatch::{AnyEvaluator, with_evaluator};
+use super::evaluator::Evaluator;
 use super::insertion::{Insertion, Position, Scan};
 use super::policy::Policy;
 use super::record::{Record, Recorder, Score};
@@ -30,7 +31,7 @@ pub(crate) struct Plan<'a> {
     pub policy: Policy,
     evaluator: AnyEvaluator<'a>,
     validity: Validity<'a>,
-    pub(super) walking: Option<Walking<'a>>,
+    walking: Option<Walking<'a>>,
     /// Room for testing shipments; empty if there are none.
     on_board: Cache<'a, Node, u8>,
     /// 1 for a stop that no route could serve.
@@ -76,6 +77,21 @@ impl<'a> Plan<'a> {
             routes: &self.routes,
             validity: &self.validity,
         }
+    }
+
+    #[inline(always)]
+    fn scan<'s, R: Rule<'a>>(
+        &'s self,
+        evaluator: &'s Evaluator<'a, R>,
+        stop: Node,
+    ) -> Scan<'s, 'a, R> {
+        Scan::new(
+            evaluator,
+            self.view(),
+            &self.policy,
+            self.walking.as_ref(),
+            stop,
+        )
     }
 
     #[inline(always)]
@@ -193,7 +209,7 @@ impl<'a> Plan<'a> {
         limit: f32,
         random: &mut Random,
     ) -> Option<Insertion> {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).cheapest(limit, random))
+        with_evaluator!(&self.evaluator, it => self.scan(it, stop).cheapest(limit, random))
     }
 
     /// The cheapest gap of one route for an unserved stop, if that costs less than `limit`.
@@ -204,17 +220,17 @@ impl<'a> Plan<'a> {
         limit: f32,
         random: &mut Random,
     ) -> Option<Insertion> {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).cheapest_in(slot, limit, random))
+        with_evaluator!(&self.evaluator, it => self.scan(it, stop).cheapest_in(slot, limit, random))
     }
 
     /// The cheapest route found for an unserved stop alone.
     pub fn cheapest_new_route(&self, stop: Node) -> Option<Insertion> {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).cheapest_new_route())
+        with_evaluator!(&self.evaluator, it => self.scan(it, stop).cheapest_new_route())
     }
 
     /// False if a new route could not serve a stop alone, although its depot has room.
     pub fn can_serve_alone(&self, stop: Node, shift: ShiftId) -> bool {
-        with_evaluator!(&self.evaluator, it => Scan::new(it, self, stop).alone(shift)).is_finite()
+        with_evaluator!(&self.evaluator, it => self.scan(it, stop).alone(shift)).is_finite()
     }
 
     /// False if no truck could serve a stop in this shift, whatever its route.

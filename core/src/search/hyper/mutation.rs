@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use crate::random::Random;
-use crate::search::operators::operator::{best_entry, move_route};
+use crate::search::operators::depots::{best_entry, move_route};
 use crate::solution::plan::Plan;
 use crate::units::{DepotId, Id, Node, Slot};
 

@@ -1,7 +1,7 @@
 //! The operators of the default search. Each takes some stops off their routes, perhaps after a
 //! change that insertion alone would never make, and then puts them back where they are cheapest.
 
-mod depots;
+pub(super) mod depots;
 mod evict;
 pub(crate) mod operator;
 mod paths;

@@ -187,5 +187,3 @@ impl Operator {
         }
     }
 }
-
-pub(crate) use depots::{best_entry, move_route};

@@ -2,7 +2,8 @@
 
 use crate::instance::arcs::Arc;
 use crate::instance::chords::{Chords, Position, chord};
-use crate::instance::legs::{LegSet, Legs, Row};
+use crate::instance::fleet::LegSet;
+use crate::instance::legs::{Legs, Row};
 use crate::rules::rule::ArcRates;
 use crate::units::{Id, Node};
 

@@ -13,12 +13,11 @@ mod trips;
 
 use crate::instance::arcs::Arc;
 use crate::instance::demand::Demand;
-use crate::instance::legs::LegSet;
+use crate::instance::fleet::LegSet;
 use crate::parameters::insertion::{LIKELY_ROUTES, NEIGHBOURS};
 use crate::random::Random;
 use crate::rules::rule::Rule;
 use crate::solution::evaluator::Evaluator;
-use crate::solution::plan::Plan;
 use crate::solution::policy::Policy;
 use crate::solution::routes::{Route, Routes};
 use crate::solution::summaries::View;
@@ -82,14 +81,20 @@ pub(super) struct Scan<'s, 'a, R: Rule<'a>> {
 
 impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
     #[inline(always)]
-    pub fn new(evaluator: &'s Evaluator<'a, R>, plan: &'s Plan<'a>, stop: Node) -> Self {
-        let (instance, rules) = (&plan.instance, evaluator.rules());
+    pub fn new(
+        evaluator: &'s Evaluator<'a, R>,
+        view: View<'s, 'a>,
+        policy: &'s Policy,
+        walking: Option<&'s Walking<'a>>,
+        stop: Node,
+    ) -> Self {
+        let (instance, rules) = (view.instance, evaluator.rules());
         let (stop, second) = instance.nodes.order(stop);
         Self {
             evaluator,
-            view: plan.view(),
-            policy: &plan.policy,
-            walking: plan.walking.as_ref(),
+            view,
+            policy,
+            walking,
             stop,
             second,
             visit: rules.visit(stop),
@@ -102,7 +107,7 @@ impl<'s, 'a, R: Rule<'a>> Scan<'s, 'a, R> {
             } else {
                 rules.stop_cost(stop)
             },
-            overload_price: plan.policy.vehicle_price.unwrap_or(0.0),
+            overload_price: policy.vehicle_price.unwrap_or(0.0),
             legs: ByLegs::new(&instance.legs, LegSet::default(), stop),
             best: Insertion {
                 cost: f32::MAX,
