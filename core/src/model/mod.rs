@@ -6,3 +6,4 @@ pub(crate) mod presets;
 pub(crate) mod prices;
 pub(crate) mod problem;
 pub(crate) mod progress;
+pub(crate) mod tolerance;

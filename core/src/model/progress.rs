@@ -1,7 +1,7 @@
 //! Where a truck is in mid-day, and what it has used of its allowances.
 
 use super::fleet::{Amounts, VehicleRules};
-use crate::route::passage::GRACE_S;
+use super::tolerance::GRACE_S;
 use crate::travel::leg::{Leg, Point};
 
 /// A site, or somewhere between sites.

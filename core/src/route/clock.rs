@@ -1,10 +1,11 @@
 //! The clock times of a route whose legs are known, and the choice of its departure.
 
-use super::passage::{GRACE_S, Passage, Pause};
+use super::passage::{Passage, Pause};
 use super::pauses::{self, Trail};
 use super::run::Run;
 use super::rush;
 use super::step::{Choice, Day, beyond};
+use crate::model::tolerance::GRACE_S;
 use crate::travel::leg::Rates;
 
 /// The stops whose windows a departure may be lined up with. Later ones seldom matter.

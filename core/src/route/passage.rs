@@ -3,21 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::model::fleet::{Amounts, RequiredBreak};
+use crate::model::tolerance::exceeds;
 use crate::travel::leg::Leg;
-
-/// Lateness this small is rounding. The search allows itself less, and the checker more.
-pub(crate) const GRACE_S: f64 = 0.000_9;
-
-/// Whether a load is above a limit by more than rounding.
-pub(crate) fn exceeds(kg: f64, limit_kg: f64) -> bool {
-    kg > allowed_load(limit_kg)
-}
-
-/// A limit on a load, and what rounding may add.
-#[inline]
-pub(crate) fn allowed_load(limit_kg: f64) -> f64 {
-    limit_kg * (1.0 + 1e-12) + 9e-7
-}
 
 /// One leg of a route and the stop at its end. The last one ends at the depot, as does one that
 /// leads to a reload. With an open end the last leg is empty.

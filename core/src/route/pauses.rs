@@ -4,8 +4,9 @@
 
 use heapless::Vec;
 
-use super::passage::{GRACE_S, Passage};
+use super::passage::Passage;
 use super::step::{Choice, Day, State};
+use crate::model::tolerance::GRACE_S;
 
 /// The states kept after each leg.
 pub(super) const LABELS: usize = 8;

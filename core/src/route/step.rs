@@ -2,13 +2,14 @@
 
 use core::cell::Cell;
 
-use super::passage::{GRACE_S, Passage};
+use super::passage::Passage;
 use super::run::Run;
 use super::shift::Shift;
 use super::truck::Truck;
 use crate::limits;
 use crate::model::fleet::{Break, RequiredBreak, Rest};
 use crate::model::problem::Problem;
+use crate::model::tolerance::GRACE_S;
 use crate::travel::leg::Leg;
 use crate::travel::profile::SpeedProfile;
 

@@ -1,6 +1,5 @@
 //! A vehicle type with everything that applies to it, and what is left of its allowances.
 
-use super::passage::GRACE_S;
 use crate::extras::only_with_extras;
 use crate::limits;
 use crate::model::day::{Trip, TripStatus};
@@ -8,6 +7,7 @@ use crate::model::fleet::{Break, List, RequiredBreak, VehicleRules};
 use crate::model::prices::Prices;
 use crate::model::problem::{Problem, VehicleType};
 use crate::model::progress::Progress;
+use crate::model::tolerance::GRACE_S;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Truck<'t> {

@@ -9,7 +9,7 @@ use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject, TIME};
 use crate::instance::Instance;
 use crate::model::problem::Problem;
-use crate::route::passage::GRACE_S;
+use crate::model::tolerance::{F32_MARGIN, GRACE_KM, GRACE_S};
 use crate::route::truck::Truck;
 use crate::route::walk::Walk;
 use crate::table::Table;
@@ -29,10 +29,6 @@ pub(super) const DEFINITION: Definition = Definition {
     check,
     ..Definition::BARE
 };
-
-pub(crate) const GRACE_KM: f64 = 9e-7;
-/// What sums in `f32` may be off by.
-const ROUNDING: f64 = 1.001;
 
 fn validate(problem: &Problem) -> Result<(), Error> {
     for (index, rules) in problem.vehicle_rules.iter().enumerate() {
@@ -115,14 +111,14 @@ impl<'a> Rule<'a> for Allowances<'a> {
                 metres: if has_paths {
                     f32::INFINITY
                 } else {
-                    ((rules.max_distance_km - used.distance_km) * 1000.0 * ROUNDING + 1.0) as f32
+                    ((rules.max_distance_km - used.distance_km) * 1000.0 * F32_MARGIN + 1.0) as f32
                 },
                 ticks: time
                     .limit(
                         (rules.max_driving_s - used.driving_s).max(0.0)
                             * problem.speed_on_arcs(vehicle_type)
                             * problem.speed_profile.fastest()
-                            * ROUNDING,
+                            * F32_MARGIN,
                     )
                     .to_f32(),
                 stops: rules.max_stops.map_or(u32::MAX, |most| {

@@ -9,6 +9,7 @@ use crate::arena::Arena;
 use crate::error::{AMOUNT, Error, Subject};
 use crate::instance::Instance;
 use crate::model::problem::Problem;
+use crate::model::tolerance::{F32_MARGIN, GRACE_KWH};
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::VehicleId;
@@ -26,10 +27,6 @@ pub(super) const DEFINITION: Definition = Definition {
     check,
     ..Definition::BARE
 };
-
-const GRACE_KWH: f64 = 9e-7;
-/// What sums in `f32` may be off by.
-const ROUNDING: f64 = 1.001;
 
 fn validate(problem: &Problem) -> Result<(), Error> {
     Subject::Options.range(
@@ -109,7 +106,7 @@ impl<'a> Rule<'a> for Battery<'a> {
                 .rules
                 .battery_kwh
                 .filter(|_| !has_paths)
-                .map(|kwh| (kwh - truck.used.energy_kwh) * ROUNDING + 1e-3);
+                .map(|kwh| (kwh - truck.used.energy_kwh) * F32_MARGIN + 1e-3);
             Charge {
                 rates: ArcRates {
                     per_metre: burn.per_metre as f32,

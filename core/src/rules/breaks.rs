@@ -5,7 +5,7 @@
 use super::rule::{Definition, KeptBy, Violation};
 use crate::error::{Error, Subject, TIME};
 use crate::model::problem::Problem;
-use crate::route::passage::GRACE_S;
+use crate::model::tolerance::GRACE_S;
 use crate::route::walk::Walk;
 
 pub(super) const DEFINITION: Definition = Definition {

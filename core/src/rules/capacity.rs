@@ -12,7 +12,7 @@ use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::instance::demand::Demand;
 use crate::model::problem::Problem;
-use crate::route::passage::exceeds;
+use crate::model::tolerance::exceeds;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{Load, Node, ShiftId, UNLIMITED, VehicleId};

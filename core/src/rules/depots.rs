@@ -14,8 +14,8 @@ use crate::journal::Journal;
 use crate::limits;
 
 use crate::model::problem::Problem;
+use crate::model::tolerance::exceeds;
 use crate::route::day;
-use crate::route::passage::exceeds;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{DepotId, Id, Load};

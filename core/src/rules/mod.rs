@@ -2,7 +2,7 @@
 //!
 //! This file lists them: once for validation and the exact walk, and once for the search.
 
-pub(crate) mod allowances;
+mod allowances;
 mod battery;
 mod both;
 mod breaks;

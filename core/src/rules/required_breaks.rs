@@ -8,7 +8,7 @@ use crate::error::{AMOUNT, Error, Subject, TIME, at_most};
 use crate::extras::only_with_extras;
 use crate::limits;
 use crate::model::problem::Problem;
-use crate::route::passage::GRACE_S;
+use crate::model::tolerance::GRACE_S;
 use crate::route::walk::Walk;
 
 pub(super) const DEFINITION: Definition = Definition {

@@ -10,7 +10,7 @@ use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::limits;
 use crate::model::problem::Problem;
-use crate::route::passage::GRACE_S;
+use crate::model::tolerance::GRACE_S;
 use crate::route::truck::Truck;
 use crate::route::walk::Walk;
 use crate::table::Table;

@@ -10,8 +10,8 @@ use crate::instance::Instance;
 use crate::instance::arcs::Arc;
 use crate::limits::UNITS;
 use crate::model::problem::Problem;
+use crate::model::tolerance::{F32_MARGIN, exceeds};
 use crate::route::day;
-use crate::route::passage::exceeds;
 use crate::route::walk::Walk;
 use crate::table::Table;
 use crate::units::{Node, VehicleId};
@@ -30,9 +30,6 @@ pub(super) const DEFINITION: Definition = Definition {
     check,
     ..Definition::BARE
 };
-
-/// What sums in `f32` may be off by.
-const ROUNDING: f64 = 1.001;
 
 fn validate(problem: &Problem) -> Result<(), Error> {
     for (index, rules) in problem.client_rules.iter().enumerate() {
@@ -122,7 +119,7 @@ impl<'a> Rule<'a> for Units<'a> {
             capacities: Table::new(fleet.vehicle_count, arena, |vehicle| {
                 let rules = fleet.truck(problem, vehicle).rules;
                 rules.capacity.map(|capacity| {
-                    ((capacity + 1e-6) * ROUNDING * (1.0 + f64::from(rules.max_reloads))) as f32
+                    ((capacity + 1e-6) * F32_MARGIN * (1.0 + f64::from(rules.max_reloads))) as f32
                 })
             }),
         }

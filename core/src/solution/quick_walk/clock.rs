@@ -3,7 +3,7 @@
 use super::{Goods, fits, goods};
 use crate::limits::REQUIRED_BREAKS;
 use crate::model::fleet::RequiredBreak;
-use crate::route::passage::{GRACE_S, allowed_load};
+use crate::model::tolerance::{GRACE_S, allowed_load};
 
 /// When a truck can leave the stop that it is at.
 pub(super) trait Clock {

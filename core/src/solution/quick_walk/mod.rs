@@ -17,7 +17,7 @@ use crate::instance::Instance;
 use crate::limits::{STOPS, UNITS};
 use crate::model::fleet::{Amounts, VisitTime};
 use crate::model::problem::Problem;
-use crate::route::passage::{GRACE_S, allowed_load};
+use crate::model::tolerance::{GRACE_S, allowed_load};
 use crate::rules;
 use crate::table::Table;
 use crate::travel::leg::Rates;

@@ -2,9 +2,8 @@
 
 use crate::model::fleet::VehicleRules;
 use crate::model::problem::Problem;
+use crate::model::tolerance::{GRACE_KM, GRACE_S};
 use crate::route::network::own_tables;
-use crate::route::passage::GRACE_S;
-use crate::rules::allowances::GRACE_KM;
 use crate::travel::kind::Travel;
 use crate::travel::leg::{Leg, Rates};
 
