@@ -121,10 +121,7 @@ impl<'a> ArcFinder<'a> {
             has_tolls_for_drag: has_tolls_for_drag(problem),
             may_hurry: problem.travel.zone_speeds().is_some()
                 && (problem.has_time_limits() || has_fleet_rules),
-            has_max_duration: problem
-                .vehicle_types
-                .iter()
-                .any(|vehicle| vehicle.max_duration_s.is_finite()),
+            has_max_duration: problem.has_max_duration(),
         }
     }
 

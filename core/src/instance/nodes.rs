@@ -163,6 +163,11 @@ impl<'a> Nodes<'a> {
     }
 
     #[inline(always)]
+    pub fn total_demand(&self, stops: impl Iterator<Item = Node>) -> Demand {
+        stops.fold(Demand::default(), |sum, stop| sum + self.demand(stop))
+    }
+
+    #[inline(always)]
     pub fn has_shipments(&self) -> bool {
         !self.shipments.is_empty()
     }

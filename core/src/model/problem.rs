@@ -395,6 +395,31 @@ impl<'a> Problem<'a> {
         (rates, self.vehicle_types[vehicle_type].capacity_kg / 2.0)
     }
 
+    pub(crate) fn largest_capacity_kg(&self) -> f64 {
+        let capacities = self.vehicle_types.iter().map(|vehicle| vehicle.capacity_kg);
+        capacities.fold(0.0, f64::max)
+    }
+
+    pub(crate) fn has_max_duration(&self) -> bool {
+        self.vehicle_types
+            .iter()
+            .any(|vehicle| vehicle.max_duration_s.is_finite())
+    }
+
+    pub(crate) fn has_reloads(&self) -> bool {
+        self.vehicle_rules.iter().any(|rules| rules.max_reloads > 0)
+    }
+
+    pub(crate) fn has_releases(&self) -> bool {
+        self.client_rules.iter().any(|rules| rules.release_s > 0.0)
+    }
+
+    pub(crate) fn has_optional_clients(&self) -> bool {
+        self.client_rules
+            .iter()
+            .any(|rules| rules.skip_cost.is_some())
+    }
+
     pub(crate) fn has_fuel_price(&self) -> bool {
         self.all_prices()
             .any(|prices| prices.fuel_per_l + prices.co2_per_kg + prices.electricity_per_kwh > 0.0)
@@ -405,10 +430,7 @@ impl<'a> Problem<'a> {
         self.clients.iter().any(|client| client.window != ALWAYS)
             || (0..self.client_rules.len()).any(|client| self.not_before_s(client) > 0.0)
             || self.depots.iter().any(|depot| depot.window[1].is_finite())
-            || self
-                .vehicle_types
-                .iter()
-                .any(|vehicle| vehicle.max_duration_s.is_finite())
+            || self.has_max_duration()
             || self
                 .vehicle_rules
                 .iter()

@@ -161,10 +161,7 @@ pub(crate) struct Walker<'a> {
 impl<'a> Walker<'a> {
     /// For routes of up to so many stops and reloads.
     pub fn new(problem: &Problem, most_stops: usize, arena: &mut Arena<'a>) -> Self {
-        let has_reloads = problem
-            .vehicle_rules
-            .iter()
-            .any(|rules| rules.max_reloads > 0);
+        let has_reloads = problem.has_reloads();
         let stops = most_stops.min(problem.clients.len() * (1 + usize::from(has_reloads)));
         let has_pauses = problem
             .vehicle_rules
@@ -257,7 +254,7 @@ impl<'a> Walker<'a> {
             .then_some((shift.on_board_kg, truck.used.load));
         self.set_loads(problem, on_board, count);
         let missing_road = self.set_legs(problem, &shift, vehicle_type, count);
-        let pauses = self.set_times(problem, (&shift, &truck), vehicle_type, count);
+        let pauses = self.set_times(problem, &shift, &truck, count);
         if !self.paths.is_empty() && !self.free_legs.is_empty() {
             self.set_drag(problem, truck.rules.speed_factor, count, pauses);
         }
@@ -387,8 +384,8 @@ impl<'a> Walker<'a> {
     fn set_times(
         &mut self,
         problem: &Problem,
-        (shift, truck): (&Shift, &Truck),
-        vehicle_type: usize,
+        shift: &Shift,
+        truck: &Truck,
         count: usize,
     ) -> usize {
         let mut clock = Clock::new(
@@ -409,7 +406,7 @@ impl<'a> Walker<'a> {
         if let Some(legs) = self.paths.get_mut(..=count).filter(|_| {
             is_late || truck.prices.duration_per_min > 0.0 || truck.rules.battery_kwh.is_some()
         }) {
-            let rates = problem.driving_rates(vehicle_type);
+            let rates = problem.driving_rates(truck.vehicle_type);
             for (paths, passage) in legs.iter_mut().zip(&*passages) {
                 let sites = paths.sites();
                 paths.add_faster(&rates, passage.load_kg, |objective| {

@@ -125,9 +125,6 @@ impl<'a> Rule<'a> for Battery<'a> {
     #[inline(always)]
     fn assess(&self, _: (), totals: &Totals, vehicle: VehicleId, assessment: &mut Assessment) {
         let Charge { rates, left_kwh } = self.0[vehicle];
-        assessment.broken |= rates.per_metre * totals.metres
-            + rates.per_drag * totals.drag
-            + rates.per_tick * totals.driving
-            > left_kwh;
+        assessment.broken |= rates.of(totals.metres, totals.drag, totals.driving) > left_kwh;
     }
 }

@@ -62,6 +62,15 @@ fn validate(problem: &Problem) -> Result<(), Error> {
     Ok(())
 }
 
+pub(super) fn late_break(start_s: f64, closes: f64) -> Violation {
+    Violation::new("break", None, [start_s, closes], |f, found, limit| {
+        write!(
+            f,
+            "cannot take a break until {found} s, but must by {limit} s"
+        )
+    })
+}
+
 fn check_breaks(walk: &Walk, report: &mut dyn FnMut(Violation)) {
     let (depart_s, mut pauses) = (walk.passages()[0].depart_s, walk.pauses().iter());
     for owed in walk.truck.breaks.iter() {
@@ -75,19 +84,13 @@ fn check_breaks(walk: &Walk, report: &mut dyn FnMut(Violation)) {
             .find(|pause| pause.start_s >= opens && pause.duration_s >= owed.duration_s)
             .map_or(walk.end_s(), |pause| pause.start_s);
         if start_s > closes + GRACE_S {
-            let violation = Violation::new("break", None, [start_s, closes], |f, found, limit| {
-                write!(
-                    f,
-                    "cannot take a break until {found} s, but must by {limit} s"
-                )
-            });
             let index = walk
                 .truck
                 .rules
                 .breaks
                 .iter()
                 .position(|other| other == owed);
-            report(violation.about(index.unwrap_or(0)));
+            report(late_break(start_s, closes).about(index.unwrap_or(0)));
         }
     }
 }

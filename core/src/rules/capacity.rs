@@ -81,12 +81,7 @@ fn capacity_for_day(instance: &Instance, vehicle_type: usize) -> Load {
 
 /// The capacity of the largest vehicle type.
 pub(crate) fn largest(instance: &Instance) -> Load {
-    let capacities = instance
-        .problem
-        .vehicle_types
-        .iter()
-        .map(|vehicle| vehicle.capacity_kg);
-    instance.load.limit(capacities.fold(0.0, f64::max))
+    instance.load.limit(instance.problem.largest_capacity_kg())
 }
 
 pub(crate) struct Capacity<'a> {
@@ -244,19 +239,13 @@ pub(crate) fn room_if_overbooked(instance: &Instance) -> Option<Load> {
                 .saturating_mul(i64::from(vehicle.count?)),
         );
     }
-    let demand = nodes
-        .stops()
-        .fold(Demand::default(), |sum, stop| sum + nodes.demand(stop));
+    let demand = nodes.total_demand(nodes.stops());
     Some(Load(room)).filter(|&room| demand.size() > room)
 }
 
 /// Whether the trucks of the largest capacity could carry all goods by themselves.
 pub(crate) fn largest_type_suffices(problem: &Problem) -> bool {
-    let largest_kg = problem
-        .vehicle_types
-        .iter()
-        .map(|vehicle| vehicle.capacity_kg)
-        .fold(0.0, f64::max);
+    let largest_kg = problem.largest_capacity_kg();
     let largest = problem
         .vehicle_types
         .iter()

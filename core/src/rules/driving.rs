@@ -94,9 +94,7 @@ impl<'a> Rule<'a> for Driving<'a> {
     #[inline(always)]
     fn assess(&self, _: (), totals: &Totals, vehicle: VehicleId, assessment: &mut Assessment) {
         let rates = &self.rates[vehicle];
-        assessment.cost += rates.per_metre * totals.metres
-            + rates.per_drag * totals.drag
-            + rates.per_tick * totals.driving;
+        assessment.cost += rates.of(totals.metres, totals.drag, totals.driving);
         assessment.broken |= (totals.missing_roads > 0) | (totals.stops > limits::STOPS);
     }
 

@@ -208,10 +208,7 @@ pub(crate) fn suits_quick_walk(problem: &Problem) -> bool {
     let departure_matters = problem
         .all_prices()
         .any(|prices| prices.wait_per_min + prices.duration_per_min > 0.0)
-        || problem
-            .vehicle_types
-            .iter()
-            .any(|vehicle| vehicle.max_duration_s.is_finite());
+        || problem.has_max_duration();
     !departure_matters
         && problem
             .rules()

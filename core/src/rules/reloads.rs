@@ -17,12 +17,7 @@ use crate::units::{Load, Node};
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "reloads",
-    is_used: |problem| {
-        problem
-            .vehicle_rules
-            .iter()
-            .any(|rules| rules.max_reloads > 0)
-    },
+    is_used: |problem| problem.has_reloads(),
     kept_by: KeptBy::Walking,
     validate,
     check,
@@ -31,12 +26,7 @@ pub(super) const DEFINITION: Definition = Definition {
 
 pub(super) const RELEASE: Definition = Definition {
     name: "release",
-    is_used: |problem| {
-        problem
-            .client_rules
-            .iter()
-            .any(|rules| rules.release_s > 0.0)
-    },
+    is_used: |problem| problem.has_releases(),
     kept_by: KeptBy::Walking,
     check: check_release,
     ..Definition::BARE

@@ -3,6 +3,7 @@
 //!
 //! The exact walk chooses where they are taken. This file checks its choice.
 
+use super::breaks::late_break;
 use super::rule::{Definition, KeptBy, Violation};
 use crate::error::{AMOUNT, Error, Subject, TIME, at_most};
 use crate::extras::only_with_extras;
@@ -69,12 +70,7 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
     {
         let [_, closes] = required.window_at(pause.start_s - GRACE_S);
         let violation = if pause.start_s > closes + GRACE_S {
-            Violation::new("break", None, [pause.start_s, closes], |f, found, limit| {
-                write!(
-                    f,
-                    "cannot take a break until {found} s, but must by {limit} s"
-                )
-            })
+            late_break(pause.start_s, closes)
         } else if !walk.passages()[pause.passage as usize].allows(required) {
             Violation::new("break", None, [0.0; 2], |f, _, _| {
                 f.write_str("has more on board than a break allows")

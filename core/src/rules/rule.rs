@@ -166,6 +166,13 @@ pub(crate) struct ArcRates {
     pub per_tick: f32,
 }
 
+impl ArcRates {
+    #[inline(always)]
+    pub fn of(&self, metres: f32, drag: f32, ticks: f32) -> f32 {
+        self.per_metre * metres + self.per_drag * drag + self.per_tick * ticks
+    }
+}
+
 /// A rule in the search's units.
 ///
 /// Any stretch of a route has a summary, and two summaries join in constant time. A route made of

@@ -25,12 +25,7 @@ pub(super) const PRIORITIES: Definition = Definition {
 
 pub(super) const OPTIONAL: Definition = Definition {
     name: "skip_cost",
-    is_used: |problem| {
-        problem
-            .client_rules
-            .iter()
-            .any(|rules| rules.skip_cost.is_some())
-    },
+    is_used: |problem| problem.has_optional_clients(),
     kept_by: KeptBy::Plan,
     ..Definition::BARE
 };
@@ -135,7 +130,7 @@ impl<'a> Losses<'a> {
             shortfall: weights.of(problem, client),
             cost: problem.rules_of_client(client).skip_cost.unwrap_or(0.0) as f32,
         };
-        let has_optional = (OPTIONAL.is_used)(problem);
+        let has_optional = problem.has_optional_clients();
         let len = if has_optional || (PRIORITIES.is_used)(problem) || weights.guards_promises {
             nodes.len()
         } else {

@@ -191,10 +191,7 @@ impl<'a> Rule<'a> for Time<'a> {
             }
         });
         // Goods that come late put off even a fixed departure.
-        let may_be_held = problem
-            .client_rules
-            .iter()
-            .any(|rules| rules.release_s > 0.0);
+        let may_be_held = problem.has_releases();
         let shifts = Table::new(fleet.shift_count, arena, |shift| {
             let shift = &fleet.exact[shift];
             let [earliest, latest] = shift.departure.map(amount);

@@ -229,12 +229,11 @@ impl<'a, R: Rule<'a>> Evaluator<'a, R> {
         let start = ends.start.then(|| (shift.start, rules.start(route.shift)));
         let end = ends.end.then(|| (shift.end, rules.end(route.shift)));
         let mut totals = Totals {
+            demand: nodes.total_demand(stops.iter().copied()),
             stops: stops.len(),
             ..Totals::default()
         };
-        totals.demand = stops
-            .iter()
-            .fold(totals.demand, |sum, &stop| sum + nodes.demand(stop));
+
         if rules.least_excess(totals.demand) > policy.most_excess {
             return None;
         }

@@ -4,7 +4,7 @@ use super::plan::Plan;
 use super::routes::Route;
 use crate::instance::demand::Demand;
 use crate::rules::capacity;
-use crate::units::{Id, Load, Slot};
+use crate::units::{Id, Load, Slot, VehicleId};
 
 /// What overloading counts: one for every `unit_kg`, and `per_overload` for each route that has any.
 #[derive(Clone, Copy)]
@@ -30,10 +30,7 @@ impl Plan<'_> {
                     0
                 };
                 faults += ((route.totals().missing_roads + late_legs) as f32).max(0.5);
-                excess = route.vehicle.some().map_or_else(
-                    || self.least_excess(route.demand),
-                    |vehicle| capacity::excess_on(&self.instance, vehicle, route.demand),
-                );
+                excess = self.excess_with(route.vehicle.some(), route.demand);
             }
             faults += f32::from(!self.has_whole_shipments(slot)) + self.overload(excess, scale);
         }
@@ -48,16 +45,19 @@ impl Plan<'_> {
                 .iter()
                 .any(|vehicle| vehicle > route.vehicle && self.routes.vehicles.free[vehicle] > 0);
             let held = route.vehicle.some().filter(|_| !may_grow);
-            self.overload(
-                held.map_or_else(
-                    || self.least_excess(demand),
-                    |vehicle| capacity::excess_on(&self.instance, vehicle, demand),
-                ),
-                scale,
-            )
+            self.overload(self.excess_with(held, demand), scale)
         };
         let (from, to) = (self.route(from), self.route(to));
         least(from, from.demand - goods) + least(to, to.demand + goods)
+    }
+
+    /// The load that a vehicle could not carry; without one, that the largest could not.
+    #[inline]
+    fn excess_with(&self, vehicle: Option<VehicleId>, demand: Demand) -> Load {
+        vehicle.map_or_else(
+            || self.least_excess(demand),
+            |vehicle| capacity::excess_on(&self.instance, vehicle, demand),
+        )
     }
 
     fn overload(&self, excess: Load, scale: Scale) -> f32 {

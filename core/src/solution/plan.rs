@@ -333,9 +333,7 @@ impl<'a> Plan<'a> {
         );
         let rates = with_evaluator!(&self.evaluator, it => it.detour_rates.get(vehicle.index()));
         rates.map_or(0.0, |rates| {
-            rates.per_metre * arc.metres
-                + rates.per_drag * arc.drag
-                + rates.per_tick * arc.ticks as f32
+            rates.of(arc.metres, arc.drag, arc.ticks as f32)
         })
     }
 
@@ -349,15 +347,16 @@ impl<'a> Plan<'a> {
         stops
     }
 
+    #[inline]
+    pub fn has_free_vehicle(&self, shift: ShiftId) -> bool {
+        let mut vehicles = self.instance.fleet.shifts[shift].vehicles.iter();
+        vehicles.any(|vehicle| self.routes.vehicles.free[vehicle] > 0)
+    }
+
     /// The shift that a route would have at a depot, or `None` if its shift cannot change.
     pub fn shift_for(&self, slot: Slot, depot: DepotId) -> Option<ShiftId> {
         let fleet = &self.instance.fleet;
-        let has_free = |&shift: &ShiftId| {
-            fleet.shifts[shift]
-                .vehicles
-                .iter()
-                .any(|vehicle| self.routes.vehicles.free[vehicle] > 0)
-        };
+        let has_free = |&shift: &ShiftId| self.has_free_vehicle(shift);
         let shift = fleet
             .shift_with(depot, self.route(slot).vehicle)
             .or_else(|| fleet.shifts_at(depot).find(has_free));

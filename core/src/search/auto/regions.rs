@@ -5,7 +5,6 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::arena::Arena;
 use crate::instance::Instance;
-use crate::instance::demand::Demand;
 use crate::random::Random;
 use crate::solution::plan::Plan;
 use crate::solution::record::{Record, StoredRoute};
@@ -57,10 +56,7 @@ impl<'a> Regions<'a> {
         let problem = &instance.problem;
         instance.fleet.old_routes == 0
             && problem.max_open_depots.is_none()
-            && problem
-                .client_rules
-                .iter()
-                .all(|rules| rules.skip_cost.is_none())
+            && !problem.has_optional_clients()
     }
 
     fn region_of(&self, route: &StoredRoute) -> u16 {
@@ -142,12 +138,9 @@ impl<'a> Regions<'a> {
             } = plan;
             let depots = instance.fleet.shifts[route.shift].depots;
             routes.depots.add_route(depots);
-            routes.depots.add_demand(
-                depots,
-                route.stops.clone().fold(Demand::default(), |sum, stop| {
-                    sum + instance.nodes.demand(stop)
-                }),
-            );
+            routes
+                .depots
+                .add_demand(depots, instance.nodes.total_demand(route.stops.clone()));
             routes.vehicles.exchange(VehicleId::NONE, route.vehicle);
             route.stops.for_each(|stop| routes.set_aside(stop));
         }

@@ -33,11 +33,7 @@ pub(crate) fn paper_iterations(problem: &Problem) -> u64 {
     let goods = problem.clients.iter().fold([0.0; 2], |sum, client| {
         [sum[0] + client.delivery_kg, sum[1] + client.pickup_kg]
     });
-    let largest = problem
-        .vehicle_types
-        .iter()
-        .map(|vehicle| vehicle.capacity_kg)
-        .fold(0.0, f64::max);
+    let largest = problem.largest_capacity_kg();
     let trucks = (libm::ceil(goods[0].max(goods[1]) / largest) as usize)
         .clamp(1, problem.clients.len().max(1));
     let size = (problem.sites() + trucks) as u64;

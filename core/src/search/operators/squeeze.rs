@@ -6,7 +6,6 @@
 
 use core::ops::Range;
 
-use crate::instance::demand::Demand;
 use crate::parameters::squeeze::{
     ALL_CHANCE, DEPOT_CHANCE, LOAD_HEAT, MOST_FORCED, MOST_STOPS, NEIGHBOURS, NEW_ROUTE_CHANCE,
     ORDER_HEAT, PER_OVERLOAD, SWAP_CHANCE, TRIALS, TRIALS_PER_PAIR, UNTRIED_SHARE, WALKED_TRIALS,
@@ -86,10 +85,7 @@ pub(super) fn squeeze(
 fn force(plan: &mut Plan, random: &mut Random, stop: Node, buffer: &mut [Node]) -> Option<()> {
     let (fleet, routes) = (&plan.instance.fleet, &plan.routes);
     let shift = ShiftId::new(random.below(fleet.shift_count - fleet.trucks_out));
-    let has_truck = fleet.shifts[shift]
-        .vehicles
-        .iter()
-        .any(|vehicle| routes.vehicles.free[vehicle] > 0);
+    let has_truck = plan.has_free_vehicle(shift);
     let old = random
         .rotation(routes.totals.slots_used)
         .map(Slot::new)
@@ -208,11 +204,9 @@ impl Exchange {
         let slots = &both[..1 + usize::from(both[0] != both[1])];
         let most = plan.faults(slots, scale) + tolerance;
         let [given, taken] = [&first, &second].map(|stretch| {
-            stops[stretch.clone()]
-                .iter()
-                .fold(Demand::default(), |sum, &stop| {
-                    sum + plan.instance.nodes.demand(stop)
-                })
+            plan.instance
+                .nodes
+                .total_demand(stops[stretch.clone()].iter().copied())
         });
         if slots.len() == 2 && plan.faults_after_moving(*both, given - taken, scale) > most {
             return false;

@@ -1,7 +1,6 @@
 //! The 2-opt* exchange (Potvin and Rousseau 1995). It may overfill a route a little, as the ruin
 //! that follows makes room.
 
-use crate::instance::demand::Demand;
 use crate::parameters::operators::{TAIL_CHANCE, TAIL_EXCESS, TAIL_NEIGHBOURS};
 use crate::random::Random;
 use crate::search::context::Context;
@@ -52,12 +51,10 @@ pub(super) fn exchange_tails(
         mine.split_at(find(mine, seed) + 1),
         theirs.split_at(find(theirs, partner)),
     );
-    let demand = my_head
-        .iter()
-        .chain(their_tail)
-        .fold(Demand::default(), |sum, &stop| {
-            sum + plan.instance.nodes.demand(stop)
-        });
+    let demand = plan
+        .instance
+        .nodes
+        .total_demand(my_head.iter().chain(their_tail).copied());
     let rest = plan.route(slot).demand + plan.route(other).demand - demand;
     if !(plan.could_carry(demand, TAIL_EXCESS) && plan.could_carry(rest, TAIL_EXCESS)) {
         return false;

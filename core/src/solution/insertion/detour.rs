@@ -108,9 +108,11 @@ impl Detour for ByLegs<'_, '_> {
 
     #[inline(always)]
     fn cost(&self, rates: &ArcRates, there: Arc, onward: Arc, direct: Arc) -> f32 {
-        rates.per_metre * (there.metres + onward.metres - direct.metres)
-            + rates.per_drag * (there.drag + onward.drag - direct.drag)
-            + rates.per_tick * (there.ticks as f32 + onward.ticks as f32 - direct.ticks as f32)
+        rates.of(
+            there.metres + onward.metres - direct.metres,
+            there.drag + onward.drag - direct.drag,
+            there.ticks as f32 + onward.ticks as f32 - direct.ticks as f32,
+        )
     }
 }
 
