@@ -3,13 +3,13 @@
 use super::loading::{require, windows};
 use super::message::{Event, EventKind, RELOAD};
 use super::planning::TruckDay;
-use super::schedule::{Schedule, whole_s};
+use super::schedule::Schedule;
 use crate::error::{Subject, TIME};
 use crate::model::day::{Order, OrderStatus, TripStatus};
 use crate::model::fleet::{Amounts, End, Shipment};
 use crate::model::progress::Place;
 use crate::protocol::frame::CRC;
-use crate::protocol::lower;
+use crate::protocol::lower::{self, whole_s};
 use crate::protocol::message::{Refusal, TravelKind};
 use crate::travel::leg::{Leg, Point};
 use crate::travel::profile::{Period, SpeedProfile};

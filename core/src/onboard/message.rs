@@ -11,7 +11,7 @@ use heapless::{String, Vec};
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{BREAKS, UNITS, WINDOWS};
-use crate::protocol::message::{Prices, Roads, TravelKind, Vehicle, Zone};
+use crate::protocol::message::{Prices, Roads, TravelKind, Vehicle, Zone, message};
 
 /// Stops in a day, new pickups included.
 pub const MOST_STOPS: usize = 72;
@@ -153,17 +153,7 @@ pub enum EventKind {
     Traffic,
 }
 
-/// Declares a reply. A client ignores the keys that it does not know.
-macro_rules! reply {
-    ($name:ident { $($field:ident: $type:ty),* $(,)? }) => {
-        #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
-        #[serde(default)]
-        #[non_exhaustive]
-        pub struct $name { $(pub $field: $type),* }
-    };
-}
-
-reply!(Summary {
+message!(Summary {
     searching: bool,
     truck: Whereabouts,
     depots: u8,
@@ -179,7 +169,7 @@ reply!(Summary {
     event_micros: u32,
     search_micros: u32,
 });
-reply!(Entry {
+message!(Entry {
     name: Name,
     status: Standing,
     rank: u8,

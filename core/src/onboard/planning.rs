@@ -4,12 +4,13 @@ use core::mem::MaybeUninit;
 
 use super::loading::require;
 use super::message::{Item, Load, Order, RELOAD};
-use super::schedule::{NextLeg, Schedule, whole_s};
+use super::schedule::{NextLeg, Schedule};
 use crate::arena::Arena;
 use crate::model::day::OrderStatus;
 use crate::model::problem::Problem;
 use crate::model::progress::Place;
 use crate::model::tolerance::GRACE_S;
+use crate::protocol::lower::whole_s;
 use crate::protocol::message::Refusal;
 use crate::route::passage::Passage;
 use crate::route::run::Run;

@@ -9,7 +9,7 @@ use crate::model::day::{Day, Order, OrderStatus, Trip, TripStatus};
 use crate::model::fleet::{Amounts, ClientRules, Shipment, VehicleRules};
 use crate::model::problem::{Client, Departure, Depot, Problem, VehicleType};
 use crate::model::progress::{Progress, Turnover};
-use crate::protocol::lower;
+use crate::protocol::lower::{self, whole_s};
 use crate::protocol::message::{Prices, TravelKind};
 use crate::route::passage::Passage;
 use crate::travel::leg::Leg;
@@ -96,10 +96,6 @@ pub struct Schedule<'m> {
     pub(super) back_s: f64,
     /// The route breaks no rule.
     pub(super) is_sound: bool,
-}
-
-pub(super) fn whole_s(time_s: f64) -> u32 {
-    (time_s + 0.5) as u32
 }
 
 impl Schedule<'_> {

@@ -1,4 +1,4 @@
-//! From messages to the model, for a job and for a truck's day alike.
+//! Between messages and the model, for a job and for a truck's day alike.
 
 use super::message::{self, Fault, Refusal, Roads, TravelKind};
 use crate::energy::{Engine, Fuel};
@@ -24,6 +24,11 @@ pub(crate) fn is_next(index: usize, held: usize, count: usize) -> Result<bool, R
         ));
     }
     Ok(index == held)
+}
+
+/// A time as replies give it.
+pub(crate) fn whole_s(time_s: f64) -> u32 {
+    (time_s + 0.5) as u32
 }
 
 pub(crate) fn unlimited(limit: Option<f64>) -> f64 {

@@ -66,7 +66,7 @@ pub enum Command {
     },
 }
 
-/// Declares a message whose keys may each be left out.
+/// Declares a message whose keys may each be left out. Unknown keys are ignored.
 macro_rules! message {
     ($name:ident { $($field:ident: $type:ty),* $(,)? }) => {
         #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -77,6 +77,7 @@ macro_rules! message {
         }
     };
 }
+pub(crate) use message;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]

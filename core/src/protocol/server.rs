@@ -3,6 +3,7 @@
 use super::capabilities::LIMITS;
 use super::frame::{self, Receiver};
 use super::job::{Answer, Job};
+use super::lower::whole_s;
 use super::message::{
     self, Command, Fault, Limits, Progress, Refusal, Reply, Request, ResetCause, Response,
     RouteSlice, Start, State, VERSION,
@@ -343,19 +344,19 @@ fn route(
     run.trip = Some(usize::from(head.slot));
     let mut timetable = Timetable::new(&problem, storage)?;
     let passages = timetable.time(&run)?;
-    let seconds = |time: f64| (time + 0.5) as u32;
+
     let slice = from..stops.len().min(from + message::STOPS_PER_LINE);
     Ok(Reply::Route(RouteSlice {
         slot: head.slot,
         depot: head.depot,
         vehicle: head.vehicle,
         len: stops.len() as u16,
-        depart: seconds(passages[0].depart_s),
-        back: seconds(passages[stops.len()].arrive_s),
+        depart: whole_s(passages[0].depart_s),
+        back: whole_s(passages[stops.len()].arrive_s),
         stops: stops[slice.clone()].iter().copied().collect(),
         starts: passages[slice]
             .iter()
-            .map(|passage| seconds(passage.start_s))
+            .map(|passage| whole_s(passage.start_s))
             .collect(),
     }))
 }
