@@ -12,17 +12,17 @@ use crate::travel::straight::{EARTH_RADIUS_KM, Rounding};
 use crate::units::{Id, Node};
 
 /// In metres of road. On the globe it is in space, where a chord is never longer than its arc.
-pub(crate) type Position = [f32; 3];
+pub(crate) type Coordinates = [f32; 3];
 
 pub(crate) struct Chords<'a> {
-    pub positions: Table<'a, Node, Position>,
+    pub positions: Table<'a, Node, Coordinates>,
     /// How many metres rounding may take off a leg, and add to it.
     pub rounded_off: f32,
     pub rounded_on: f32,
 }
 
 #[inline(always)]
-pub(crate) fn chord([ax, ay, az]: Position, [bx, by, bz]: Position) -> f32 {
+pub(crate) fn chord([ax, ay, az]: Coordinates, [bx, by, bz]: Coordinates) -> f32 {
     libm::sqrtf((ax - bx) * (ax - bx) + (ay - by) * (ay - by) + (az - bz) * (az - bz))
 }
 

@@ -80,7 +80,7 @@ impl TruckDay<'_> {
                 day.take_off(stop);
             }
             (EventKind::Position, &[x, y]) => day.see_at([x, y], at_s),
-            _ => day.hear(event, stop),
+            _ => day.apply_update(event, stop),
         }
         if was_on_earlier_trip {
             (day.progress.load_kg, day.progress.load) = load;
@@ -345,8 +345,8 @@ impl Schedule<'_> {
             .retain(|&other| !ends.contains(&usize::from(other)));
     }
 
-    /// Takes news that does not say where the truck is.
-    fn hear(&mut self, event: &Event, stop: usize) {
+    /// Takes an event that does not say where the truck is.
+    fn apply_update(&mut self, event: &Event, stop: usize) {
         self.follow_plan(self.now_s);
         match (event.kind, &event.values[..]) {
             (EventKind::Cancelled, _) => {

@@ -4,7 +4,7 @@ use super::passage::{Passage, Pause};
 use super::pauses::{self, Trail};
 use super::run::Run;
 use super::rush;
-use super::step::{Choice, Day, beyond};
+use super::step::{Choice, Duty, beyond};
 use crate::model::tolerance::GRACE_S;
 use crate::travel::leg::Rates;
 
@@ -45,7 +45,7 @@ struct Trial {
 }
 
 pub(super) struct Clock<'c> {
-    pub day: Day<'c>,
+    pub duty: Duty<'c>,
     /// With a speed profile or a battery: what a leg costs as it is driven, and what it burns.
     rates: [Rates; 2],
     pauses: &'c mut [Pause],
@@ -58,16 +58,16 @@ pub(super) struct Clock<'c> {
 }
 
 impl<'c> Clock<'c> {
-    pub fn new(day: Day<'c>, pauses: &'c mut [Pause], trails: &'c mut [Trail]) -> Self {
+    pub fn new(duty: Duty<'c>, pauses: &'c mut [Pause], trails: &'c mut [Trail]) -> Self {
         Self {
-            rates: match day.free_legs {
-                [] if day.truck.rules.battery_kwh.is_none() => Default::default(),
+            rates: match duty.free_legs {
+                [] if duty.truck.rules.battery_kwh.is_none() => Default::default(),
                 _ => [
-                    day.problem.rates(day.truck.vehicle_type),
-                    day.problem.burn(day.truck.vehicle_type),
+                    duty.problem.rates(duty.truck.vehicle_type),
+                    duty.problem.burn(duty.truck.vehicle_type),
                 ],
             },
-            day,
+            duty,
             pauses,
             pause_count: 0,
             trails,
@@ -78,15 +78,15 @@ impl<'c> Clock<'c> {
 
     /// Sets the times. A truck that may choose leaves at the earliest moment that costs least.
     pub fn set(&mut self, passages: &mut [Passage]) -> Timing {
-        let [earliest, latest] = self.day.shift.departure;
-        let mut best = self.try_departure(earliest.max(self.day.release_s(0)), passages);
+        let [earliest, latest] = self.duty.shift.departure;
+        let mut best = self.try_departure(earliest.max(self.duty.release_s(0)), passages);
         if self.is_for_costs && self.cannot_be_bettered(best.timing) {
             return best.timing;
         }
         if latest > best.depart_s && best.idle_s + best.timing.cost + best.timing.excess_s > 0.0 {
             best = self.choose_departure(best, passages);
         }
-        if latest > earliest && !self.day.free_legs.is_empty() {
+        if latest > earliest && !self.duty.free_legs.is_empty() {
             best = self.avoid_rush(best, passages);
         }
         if self.timed_for_s != best.depart_s {
@@ -98,18 +98,18 @@ impl<'c> Clock<'c> {
     /// Whether no departure does better than the earliest, which has this timing. Leaving later mends
     /// only a day that is too long, or one that owes a pause.
     fn cannot_be_bettered(&self, earliest: Timing) -> bool {
-        let truck = self.day.truck;
+        let truck = self.duty.truck;
         let may_mend = truck.vehicle.max_duration_s.is_finite()
             || !truck.breaks.is_empty()
             || truck.rules.rest.is_some();
-        self.day.free_legs.is_empty()
+        self.duty.free_legs.is_empty()
             && earliest.cost == 0.0
             && (earliest.excess_s == 0.0 || !may_mend)
     }
 
     fn choose_departure(&mut self, first: Trial, passages: &mut [Passage]) -> Trial {
         let mut best = first;
-        let prices = self.day.truck.prices;
+        let prices = self.duty.truck.prices;
         if prices.wait_per_min + prices.duration_per_min == 0.0 {
             // Waiting is free, so the truck keeps time in hand. It only skips the wait at its first
             // stop, and as much more as makes its day short enough.
@@ -127,17 +127,17 @@ impl<'c> Clock<'c> {
         self.try_delays(first, &mut best, passages);
         // Leaving much later may pay too: to use other windows, to trade waiting for lateness, or
         // to owe no break.
-        let (day, mut busy_s) = (Day { ..self.day }, 0.0);
+        let (duty, mut busy_s) = (Duty { ..self.duty }, 0.0);
         let mut try_from = |depart_s: f64, passages: &mut [Passage]| {
             if let Some(trial) = self.try_later(&first, depart_s - first.depart_s, passages) {
                 self.try_delays(trial, &mut best, passages);
             }
         };
-        for owed in day.truck.breaks.iter() {
+        for owed in duty.truck.breaks.iter() {
             try_from(owed.window[0], passages);
         }
         // Just after one window of a required break, the truck heads for the next.
-        for &[opens, closes] in day
+        for &[opens, closes] in duty
             .truck
             .required_breaks()
             .iter()
@@ -147,28 +147,28 @@ impl<'c> Clock<'c> {
                 .into_iter()
                 .for_each(|depart_s| try_from(depart_s, passages));
         }
-        let has_choices = !day.problem.client_rules.is_empty();
+        let has_choices = !duty.problem.client_rules.is_empty();
         for (index, &stop) in
-            day.stops
+            duty.stops
                 .iter()
                 .enumerate()
                 .take(if has_choices { ALIGNED_STOPS } else { 0 })
         {
             busy_s += passages[index].leg.seconds;
             if stop == Run::RELOAD {
-                busy_s += day.truck.rules.reload_s;
+                busy_s += duty.truck.rules.reload_s;
                 continue;
             }
             let (client, rules) = (
-                &day.problem.clients[stop as usize],
-                &day.problem.client_rules[stop as usize],
+                &duty.problem.clients[stop as usize],
+                &duty.problem.client_rules[stop as usize],
             );
             rules
                 .later_windows
                 .iter()
                 .for_each(|&[opens, _]| try_from(opens - busy_s, passages));
             if rules.max_late_s > 0.0 && first.idle_s > 0.0 {
-                let latest_s = day.problem.latest_start_s(stop as usize);
+                let latest_s = duty.problem.latest_start_s(stop as usize);
                 [latest_s - rules.max_late_s, latest_s]
                     .into_iter()
                     .for_each(|start_s| try_from(start_s - busy_s, passages));
@@ -180,14 +180,14 @@ impl<'c> Clock<'c> {
 
     /// Tries the departures at which a speed profile makes the cost bend.
     fn avoid_rush(&mut self, usual: Trial, passages: &mut [Passage]) -> Trial {
-        let (day, mut best) = (Day { ..self.day }, usual);
-        let earliest = day.shift.departure[0].max(day.release_s(0));
+        let (duty, mut best) = (Duty { ..self.duty }, usual);
+        let earliest = duty.shift.departure[0].max(duty.release_s(0));
         let paused_s = self.pauses[..self.pause_count]
             .iter()
             .map(|pause| pause.duration_s)
             .sum();
         let mut drained: Option<Trial> = None;
-        rush::departures(&day, paused_s, |depart_s| {
+        rush::departures(&duty, paused_s, |depart_s| {
             if depart_s >= earliest && depart_s <= crate::limits::SECONDS {
                 let trial = self.try_departure(depart_s, passages);
                 if trial.timing.excess_s > 0.0
@@ -227,7 +227,7 @@ impl<'c> Clock<'c> {
 
     /// Offers a trial as the best, and then the same with its slack, or all its idle time, taken out.
     fn try_delays(&mut self, trial: Trial, best: &mut Trial, passages: &mut [Passage]) {
-        let is_plain = self.day.problem.client_rules.is_empty() && self.trails.is_empty();
+        let is_plain = self.duty.problem.client_rules.is_empty() && self.trails.is_empty();
         let all_idle_s = if is_plain || trial.idle_s <= trial.slack_s {
             0.0
         } else {
@@ -253,16 +253,16 @@ impl<'c> Clock<'c> {
     }
 
     fn try_departure(&mut self, depart_s: f64, passages: &mut [Passage]) -> Trial {
-        let (day, rules) = (&self.day, self.day.truck.rules);
-        let takes_pauses = day.truck.takes_pauses();
+        let (duty, rules) = (&self.duty, self.duty.truck.rules);
+        let takes_pauses = duty.truck.takes_pauses();
         if takes_pauses {
-            pauses::choose(day, depart_s, passages, self.trails);
+            pauses::choose(duty, depart_s, passages, self.trails);
         }
         (self.pause_count, self.timed_for_s) = (0, depart_s);
         let (mut state, mut idle_s, mut slack_s, mut driving_s) =
-            (day.set_off(depart_s), 0.0, f64::INFINITY, 0.0);
+            (duty.set_off(depart_s), 0.0, f64::INFINITY, 0.0);
         // What the time of day adds to the cost of driving, and all that is used in the day.
-        let ([money, burn], mut traffic, mut kwh) = (self.rates, 0.0, day.truck.used.energy_kwh);
+        let ([money, burn], mut traffic, mut kwh) = (self.rates, 0.0, duty.truck.used.energy_kwh);
         for (index, passage) in passages.iter_mut().enumerate() {
             passage.depart_s = state.now_s;
             let choice = if takes_pauses {
@@ -270,9 +270,9 @@ impl<'c> Clock<'c> {
             } else {
                 Choice::default()
             };
-            let times = day.step(
+            let times = duty.step(
                 &mut state,
-                (index, day.free_s(index, passage)),
+                (index, duty.free_s(index, passage)),
                 choice,
                 |start_s, duration_s| {
                     self.pauses[self.pause_count] = Pause {
@@ -289,7 +289,7 @@ impl<'c> Clock<'c> {
                 passage.wait_s,
                 passage.late_s,
             ) = (times.arrive_s, times.start_s, times.wait_s, times.late_s);
-            if let Some(free) = day.free_legs.get(index).map(|free| free.get()) {
+            if let Some(free) = duty.free_legs.get(index).map(|free| free.get()) {
                 passage.leg = times.driven.of(free);
                 traffic +=
                     money.of(&passage.leg, passage.load_kg) - money.of(&free, passage.load_kg);
@@ -301,22 +301,22 @@ impl<'c> Clock<'c> {
             idle_s += times.idle_s;
             driving_s += passage.leg.seconds;
         }
-        if (rules.max_reloads > 0 || day.shift.has_begun()) && day.free_legs.is_empty() {
+        if (rules.max_reloads > 0 || duty.shift.has_begun()) && duty.free_legs.is_empty() {
             state.wait_s -= self.delay_later_trips(passages);
         }
         let overrun_s =
-            state.now_s - day.shift.counted_from_s(depart_s) - day.truck.vehicle.max_duration_s;
+            state.now_s - duty.shift.counted_from_s(depart_s) - duty.truck.vehicle.max_duration_s;
         let excess_s = state.excess_s
             + beyond(overrun_s)
             + rules
                 .battery_kwh
                 .map_or(0.0, |most| (kwh - most).max(0.0) * SECONDS_PER_KWH)
-            + beyond(day.truck.used.driving_s + driving_s - rules.max_driving_s);
+            + beyond(duty.truck.used.driving_s + driving_s - rules.max_driving_s);
         Trial {
             depart_s,
             timing: Timing {
                 excess_s,
-                cost: day.time_cost(&state, depart_s) + traffic,
+                cost: duty.time_cost(&state, depart_s) + traffic,
             },
             idle_s,
             slack_s: slack_s.min(idle_s),
@@ -328,7 +328,7 @@ impl<'c> Clock<'c> {
     /// a pause. Returns the waiting saved.
     fn delay_later_trips(&self, passages: &mut [Passage]) -> f64 {
         let (
-            Day {
+            Duty {
                 problem,
                 stops,
                 truck,
@@ -337,7 +337,7 @@ impl<'c> Clock<'c> {
             },
             mut saved_s,
             mut first,
-        ) = (&self.day, 0.0, 0);
+        ) = (&self.duty, 0.0, 0);
         for trip in stops.split(|&stop| stop == Run::RELOAD) {
             let legs = first..first + trip.len() + 1;
             first = legs.end;

@@ -141,7 +141,7 @@ pub(crate) fn source(problem: &Problem, client: usize) -> Source {
         return Source::Nowhere;
     }
     match problem.day.and_then(|day| day.orders[client].depot) {
-        Some(depot) => Source::Yard(depot),
+        Some(depot) => Source::ReturnedTo(depot),
         None => current_trip(problem, client).map_or(Source::Depot, Source::Truck),
     }
 }

@@ -109,7 +109,7 @@ pub(super) fn pick(
         for (index, (passage, paths)) in passages.iter_mut().zip(legs).enumerate() {
             let path = &paths.paths[paths.picked as usize];
             clock
-                .day
+                .duty
                 .set_leg(index, passage, path.leg.at_speed(speed_factor));
             driving += path.cost;
         }

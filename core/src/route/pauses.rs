@@ -5,7 +5,7 @@
 use heapless::Vec;
 
 use super::passage::Passage;
-use super::step::{Choice, Day, State};
+use super::step::{Choice, Duty, State};
 use crate::model::tolerance::GRACE_S;
 
 /// The states kept after each leg.
@@ -46,12 +46,12 @@ fn keep(labels: &mut Labels, state: State, origin: [u8; 3]) {
 }
 
 /// Leaves in the first entry of each leg's trail what to choose there.
-pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mut [Trail]) {
+pub(super) fn choose(duty: &Duty, depart_s: f64, passages: &[Passage], trails: &mut [Trail]) {
     let mut labels = Labels::new();
-    keep(&mut labels, day.set_off(depart_s), [0; 3]);
-    let free = |(index, passage)| day.free_s(index, passage);
+    keep(&mut labels, duty.set_off(depart_s), [0; 3]);
+    let free = |(index, passage)| duty.free_s(index, passage);
     let mut to_drive_s: f64 = passages.iter().enumerate().map(free).sum();
-    let slowest = day
+    let slowest = duty
         .problem
         .speed_profile
         .periods()
@@ -60,16 +60,16 @@ pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mu
     for (index, (passage, trail)) in passages.iter().zip(&mut *trails).enumerate() {
         let mut next = Labels::new();
         for (parent, (state, _)) in labels.iter().enumerate() {
-            if !day.truck.required_breaks().is_empty() {
-                extend_required(day, (parent, state), (index, passage), &mut next);
+            if !duty.truck.required_breaks().is_empty() {
+                extend_required(duty, (parent, state), (index, passage), &mut next);
                 continue;
             }
-            let must_rest = day.truck.rules.rest.is_some_and(|rest| {
+            let must_rest = duty.truck.rules.rest.is_some_and(|rest| {
                 state.since_rest_s + to_drive_s / slowest > rest.after_driving_s
             });
             for rests in [false, true].into_iter().take(1 + usize::from(must_rest)) {
                 extend(
-                    day,
+                    duty,
                     (parent, state),
                     (index, free((index, passage))),
                     rests,
@@ -86,7 +86,7 @@ pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mu
     let ranks = labels.iter().map(|(state, _)| {
         (
             state.excess_s,
-            cost(day, state, depart_s),
+            cost(duty, state, depart_s),
             state.now_s,
             state.pauses,
         )
@@ -103,17 +103,17 @@ pub(super) fn choose(day: &Day, depart_s: f64, passages: &[Passage], trails: &mu
 
 /// Tries a leg with no break, one, two and so on, as far as their windows have opened.
 fn extend(
-    day: &Day,
+    duty: &Duty,
     (parent, state): (usize, &State),
     leg: (usize, f64),
     rests: bool,
     labels: &mut Labels,
 ) {
-    let is_last = leg.0 == day.stops.len();
+    let is_last = leg.0 == duty.stops.len();
     for breaks in 0.. {
         let mut next = *state;
-        day.step(&mut next, leg, Choice { breaks, rests }, |_, _| {});
-        let [opens, closes] = day
+        duty.step(&mut next, leg, Choice { breaks, rests }, |_, _| {});
+        let [opens, closes] = duty
             .truck
             .breaks
             .get(next.breaks_done)
@@ -130,20 +130,20 @@ fn extend(
 
 /// Tries a leg with each number of the required breaks that are left. The last leg takes them all.
 fn extend_required(
-    day: &Day,
+    duty: &Duty,
     (parent, state): (usize, &State),
     (index, passage): (usize, &Passage),
     labels: &mut Labels,
 ) {
     let (left, is_last) = (
-        &day.truck.required_breaks()[state.breaks_done..],
-        index == day.stops.len(),
+        &duty.truck.required_breaks()[state.breaks_done..],
+        index == duty.stops.len(),
     );
     for breaks in if is_last { left.len() } else { 0 }..=left.len() {
         let mut next = *state;
-        day.step(
+        duty.step(
             &mut next,
-            (index, day.free_s(index, passage)),
+            (index, duty.free_s(index, passage)),
             Choice {
                 breaks,
                 rests: false,
@@ -177,17 +177,17 @@ fn extend_required(
 }
 
 /// A break that turns out not to be owed is priced as waiting, so that none is taken to save that price.
-fn cost(day: &Day, state: &State, depart_s: f64) -> f64 {
-    let taken = day
+fn cost(duty: &Duty, state: &State, depart_s: f64) -> f64 {
+    let taken = duty
         .truck
         .breaks
-        .get(day.set_off(depart_s).breaks_done..state.breaks_done)
+        .get(duty.set_off(depart_s).breaks_done..state.breaks_done)
         .unwrap_or_default();
     let needless = taken
         .iter()
         .filter(|taken| taken.window[1] >= state.now_s)
         .map(|taken| taken.duration_s);
-    day.time_cost(
+    duty.time_cost(
         &State {
             wait_s: needless.fold(state.wait_s, |sum, seconds| sum + seconds),
             ..*state

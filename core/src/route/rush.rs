@@ -5,7 +5,7 @@
 
 use super::run::Run;
 use super::shift::Shift;
-use super::step::Day;
+use super::step::Duty;
 use crate::model::problem::Problem;
 
 /// A route has so many of its legs lined up at most, spread over its length.
@@ -34,20 +34,20 @@ pub(crate) fn lanes(problem: &Problem, shift: &Shift, max_duration_s: f64) -> [f
 }
 
 /// How long the truck stays at the end of a leg, and between which times that may begin.
-fn stay(day: &Day, leg: usize) -> (f64, [f64; 2]) {
-    match day.stops.get(leg) {
-        None => (0.0, [0.0, day.shift.end_by_s]),
+fn stay(duty: &Duty, leg: usize) -> (f64, [f64; 2]) {
+    match duty.stops.get(leg) {
+        None => (0.0, [0.0, duty.shift.end_by_s]),
         Some(&Run::RELOAD) => (
-            day.truck.rules.reload_s,
-            [0.0, day.problem.closing_s(usize::from(day.shift.depot))],
+            duty.truck.rules.reload_s,
+            [0.0, duty.problem.closing_s(usize::from(duty.shift.depot))],
         ),
         Some(&stop) => {
-            let (client, index) = (&day.problem.clients[stop as usize], stop as usize);
+            let (client, index) = (&duty.problem.clients[stop as usize], stop as usize);
             (
-                client.service_s + day.added_s(leg),
+                client.service_s + duty.added_s(leg),
                 [
-                    client.window[0].max(day.problem.not_before_s(index)),
-                    day.problem.latest_start_s(index),
+                    client.window[0].max(duty.problem.not_before_s(index)),
+                    duty.problem.latest_start_s(index),
                 ],
             )
         }
@@ -55,26 +55,26 @@ fn stay(day: &Day, leg: usize) -> (f64, [f64; 2]) {
 }
 
 /// The latest departure that begins a leg by then and is late nowhere before it, breaks aside.
-fn to_begin(day: &Day, leg: usize, by_s: f64) -> f64 {
+fn to_begin(duty: &Duty, leg: usize, by_s: f64) -> f64 {
     (0..leg).rev().fold(by_s, |by_s, leg| {
-        let (stay_s, [_, closes]) = stay(day, leg);
-        day.problem
+        let (stay_s, [_, closes]) = stay(duty, leg);
+        duty.problem
             .speed_profile
-            .departure_s(closes.min(by_s - stay_s), day.free_legs[leg].get().seconds)
+            .departure_s(closes.min(by_s - stay_s), duty.free_legs[leg].get().seconds)
     })
 }
 
 /// Offers each departure, in no order. `paused_s` is the length of the route's breaks.
-pub(super) fn departures(day: &Day, paused_s: f64, mut offer: impl FnMut(f64)) {
-    let (profile, legs) = (day.problem.speed_profile, day.stops.len() + 1);
+pub(super) fn departures(duty: &Duty, paused_s: f64, mut offer: impl FnMut(f64)) {
+    let (profile, legs) = (duty.problem.speed_profile, duty.stops.len() + 1);
     let to_end = |leg: usize, by_s: f64| {
         to_begin(
-            day,
+            duty,
             leg,
-            profile.departure_s(by_s, day.free_legs[leg].get().seconds),
+            profile.departure_s(by_s, duty.free_legs[leg].get().seconds),
         )
     };
-    let latest = to_end(legs - 1, day.shift.end_by_s.min(crate::limits::SECONDS));
+    let latest = to_end(legs - 1, duty.shift.end_by_s.min(crate::limits::SECONDS));
     let mut last = f64::NAN;
     let mut offer = |depart_s: f64| {
         // Windows make many of them the same.
@@ -85,12 +85,12 @@ pub(super) fn departures(day: &Day, paused_s: f64, mut offer: impl FnMut(f64)) {
             }
         }
     };
-    let earliest = day.shift.departure[0];
+    let earliest = duty.shift.departure[0];
     let changes = profile
         .periods()
         .iter()
         .map(|period| period.from_s)
-        .filter(|&from_s| from_s > earliest && from_s <= day.shift.end_by_s);
+        .filter(|&from_s| from_s > earliest && from_s <= duty.shift.end_by_s);
     let changes = changes
         .clone()
         .step_by(changes.count().div_ceil(ALIGNED_PERIODS).max(1));
@@ -102,27 +102,27 @@ pub(super) fn departures(day: &Day, paused_s: f64, mut offer: impl FnMut(f64)) {
     };
     for leg in (0..legs - 1).step_by(stride).chain([legs - 1]) {
         for change_s in changes.clone() {
-            offer(to_begin(day, leg, change_s));
+            offer(to_begin(duty, leg, change_s));
             offer(to_end(leg, change_s));
         }
-        let later = day
+        let later = duty
             .stops
             .get(leg)
             .filter(|&&stop| stop != Run::RELOAD)
             .map_or(&[][..], |&stop| {
-                &day.problem.rules_of_client(stop as usize).later_windows
+                &duty.problem.rules_of_client(stop as usize).later_windows
             });
-        let own = day
+        let own = duty
             .stops
             .get(leg)
-            .and_then(|&stop| day.problem.clients.get(stop as usize))
+            .and_then(|&stop| duty.problem.clients.get(stop as usize))
             .map(|client| client.window);
         for time_s in later
             .iter()
             .copied()
             .chain(own)
             .flatten()
-            .chain([stay(day, leg).1[0]])
+            .chain([stay(duty, leg).1[0]])
         {
             if time_s > earliest && time_s.is_finite() {
                 offer(to_end(leg, time_s));
@@ -134,7 +134,7 @@ pub(super) fn departures(day: &Day, paused_s: f64, mut offer: impl FnMut(f64)) {
         offer(latest);
     }
 
-    lanes(day.problem, day.shift, day.truck.vehicle.max_duration_s)
+    lanes(duty.problem, duty.shift, duty.truck.vehicle.max_duration_s)
         .into_iter()
         .for_each(offer);
 }

@@ -39,14 +39,14 @@ pub(crate) enum Source {
     /// At whichever depot the route leaves from.
     Depot,
     /// At this depot, to which it has come back.
-    Yard(u8),
+    ReturnedTo(u8),
     /// On the truck of this trip.
     Truck(u16),
 }
 
 impl Source {
     pub fn is_loaded_at_depot(self) -> bool {
-        matches!(self, Self::Depot | Self::Yard(_))
+        matches!(self, Self::Depot | Self::ReturnedTo(_))
     }
 }
 

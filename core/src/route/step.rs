@@ -13,8 +13,8 @@ use crate::model::tolerance::GRACE_S;
 use crate::travel::leg::Leg;
 use crate::travel::profile::SpeedProfile;
 
-/// What the times of a route depend on, apart from its legs.
-pub(super) struct Day<'d> {
+/// One driver's work: what the times of a route depend on, apart from its legs.
+pub(super) struct Duty<'d> {
     pub problem: &'d Problem<'d>,
     pub shift: &'d Shift,
     pub truck: &'d Truck<'d>,
@@ -207,7 +207,7 @@ impl<P: FnMut(f64, f64)> Drive<'_, P> {
     }
 }
 
-impl Day<'_> {
+impl Duty<'_> {
     /// How long the passage of this index takes at the factor 1.
     #[inline]
     pub fn free_s(&self, index: usize, passage: &Passage) -> f64 {

@@ -12,7 +12,7 @@ use super::paths::{self, Paths};
 use super::pauses::Trail;
 use super::run::Run;
 use super::shift::Shift;
-use super::step::{Day, Driven};
+use super::step::{Driven, Duty};
 use super::truck::Truck;
 use crate::arena::Arena;
 use crate::error::{Error, at_most};
@@ -347,14 +347,14 @@ impl<'a> Walker<'a> {
         for (index, passage) in self.passages[..=count].iter_mut().enumerate() {
             let sites = leg_ends(problem, shift, &self.stops[..count], index);
             // An electric truck starts from the path that uses least, as its battery may allow no other.
-            let thrift = rates.map(|rates| {
+            let path_rates = rates.map(|rates| {
                 if is_electric {
                     problem.burn(vehicle_type).at_speed(speed_factor)
                 } else {
                     rates
                 }
             });
-            let objective = thrift.map_or(Objective::FASTEST, |rates| {
+            let objective = path_rates.map_or(Objective::FASTEST, |rates| {
                 Objective::cheapest(&rates, passage.load_kg, 0.0)
             });
             let leg = if has_profiles {
@@ -389,7 +389,7 @@ impl<'a> Walker<'a> {
         count: usize,
     ) -> usize {
         let mut clock = Clock::new(
-            Day {
+            Duty {
                 problem,
                 shift,
                 truck,

@@ -31,7 +31,7 @@ fn check(walk: &Walk, report: &mut dyn FnMut(Violation)) {
             Source::Nowhere => true,
             Source::Truck(trip) => position < on_road && trip == walk.shift.trip,
             Source::Depot => position >= on_road,
-            Source::Yard(depot) => position >= on_road && depot == walk.shift.depot,
+            Source::ReturnedTo(depot) => position >= on_road && depot == walk.shift.depot,
         };
         let mut refuse = |words| report(Violation::new("cargo", Some(client), [0.0; 2], words));
         if !day::is_wanted(walk.problem, client) {
@@ -68,7 +68,7 @@ impl Origin {
         Self(match source {
             Source::Nowhere => 0,
             Source::Depot => Self::LOADS_FIRST,
-            Source::Yard(depot) => Self::LOADS_FIRST | (1 + u32::from(depot)) << 16,
+            Source::ReturnedTo(depot) => Self::LOADS_FIRST | (1 + u32::from(depot)) << 16,
             Source::Truck(trip) => 1 + u32::from(trip),
         })
     }

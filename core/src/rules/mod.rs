@@ -49,7 +49,7 @@ use stability::Stability;
 use time::Time;
 use traffic::Traffic;
 use units::Units;
-use visits::Service;
+use visits::ServiceCost;
 
 /// The rules of the paper's model and of replanning.
 const BASIC: [Definition; 9] = [
@@ -120,7 +120,7 @@ pub(crate) type All<'a> = (
     Basic<'a>,
     (
         Skills<'a>,
-        (Units<'a>, (Allowances<'a>, (Battery<'a>, Service<'a>))),
+        (Units<'a>, (Allowances<'a>, (Battery<'a>, ServiceCost<'a>))),
     ),
 );
 
@@ -140,7 +140,7 @@ pub(crate) type TimedSkills<'a> = (Timed<'a>, Skills<'a>);
 
 pub(crate) type TimedFleet<'a> = (
     TimedPickups<'a>,
-    (Skills<'a>, (Units<'a>, (Allowances<'a>, Service<'a>))),
+    (Skills<'a>, (Units<'a>, (Allowances<'a>, ServiceCost<'a>))),
 );
 
 /// For a problem that [`has_lanes`].

@@ -60,14 +60,14 @@ fn measure(walk: &Walk, figures: &mut Figures) {
     }
 }
 
-pub(crate) struct Service<'a> {
+pub(crate) struct ServiceCost<'a> {
     seconds: Table<'a, Node, f32>,
     /// Of a second, and the least of them.
     prices: Table<'a, VehicleId, f32>,
     least_price: f32,
 }
 
-impl<'a> Rule<'a> for Service<'a> {
+impl<'a> Rule<'a> for ServiceCost<'a> {
     type Summary = f32;
 
     fn covers(name: &str) -> bool {

@@ -8,15 +8,15 @@ use crate::units::{Id, Load, Slot, VehicleId};
 
 /// What overloading counts: one for every `unit_kg`, and `per_overload` for each route that has any.
 #[derive(Clone, Copy)]
-pub(crate) struct Scale {
+pub(crate) struct FaultWeights {
     pub unit_kg: f32,
     pub per_overload: f32,
 }
 
 impl Plan<'_> {
     /// The overloading, one for each leg that no route could have, and a half for any other fault of a route.
-    pub fn faults(&self, slots: &[Slot], scale: Scale) -> f32 {
-        let mut faults = self.overload(self.routes.totals.excess.depot, scale);
+    pub fn faults(&self, slots: &[Slot], weights: FaultWeights) -> f32 {
+        let mut faults = self.overload(self.routes.totals.excess.depot, weights);
         for &slot in slots {
             let (route, stops) = (self.route(slot), self.routes.stops(slot));
             let mut excess = route.excess_load;
@@ -32,20 +32,25 @@ impl Plan<'_> {
                 faults += ((route.totals().missing_roads + late_legs) as f32).max(0.5);
                 excess = self.excess_with(route.vehicle.some(), route.demand);
             }
-            faults += f32::from(!self.has_whole_shipments(slot)) + self.overload(excess, scale);
+            faults += f32::from(!self.has_whole_shipments(slot)) + self.overload(excess, weights);
         }
         faults
     }
 
     /// The least faults of two routes once the first has handed goods to the second.
-    pub fn faults_after_moving(&self, [from, to]: [Slot; 2], goods: Demand, scale: Scale) -> f32 {
+    pub fn faults_after_moving(
+        &self,
+        [from, to]: [Slot; 2],
+        goods: Demand,
+        weights: FaultWeights,
+    ) -> f32 {
         let least = |route: &Route, demand: Demand| {
             let may_grow = route
                 .allowed
                 .iter()
                 .any(|vehicle| vehicle > route.vehicle && self.routes.vehicles.free[vehicle] > 0);
             let held = route.vehicle.some().filter(|_| !may_grow);
-            self.overload(self.excess_with(held, demand), scale)
+            self.overload(self.excess_with(held, demand), weights)
         };
         let (from, to) = (self.route(from), self.route(to));
         least(from, from.demand - goods) + least(to, to.demand + goods)
@@ -60,8 +65,8 @@ impl Plan<'_> {
         )
     }
 
-    fn overload(&self, excess: Load, scale: Scale) -> f32 {
-        excess.to_f32() / (scale.unit_kg / self.instance.load.unit).max(1.0)
-            + scale.per_overload * f32::from(excess > Load::ZERO)
+    fn overload(&self, excess: Load, weights: FaultWeights) -> f32 {
+        excess.to_f32() / (weights.unit_kg / self.instance.load.unit).max(1.0)
+            + weights.per_overload * f32::from(excess > Load::ZERO)
     }
 }

@@ -10,8 +10,8 @@ use super::leg::{Leg, Point, Rates};
 use super::zone::Zone;
 use crate::arena::Arena;
 
-/// The `greed` of a rough path.
-const GREED: f32 = 1.8;
+/// The `inflation` of a rough path.
+const ROUGH_INFLATION: f32 = 1.8;
 
 /// What a path should minimise: money per metre as a function of speed.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -22,7 +22,7 @@ pub(crate) struct Objective {
     per_drag: f32,
     /// Above 1, the search overrates the way that is left by this factor. It then looks at far fewer
     /// streets, and the path may cost more by as much, though it seldom does (Pohl 1970).
-    greed: f32,
+    inflation: f32,
 }
 
 impl Objective {
@@ -31,13 +31,13 @@ impl Objective {
         per_metre: 1e-6,
         per_second: 1.0,
         per_drag: 0.0,
-        greed: 1.0,
+        inflation: 1.0,
     };
 
     /// The same, found quickly but not exactly.
     pub fn roughly(self) -> Self {
         Self {
-            greed: GREED,
+            inflation: ROUGH_INFLATION,
             ..self
         }
     }
@@ -55,7 +55,7 @@ impl Objective {
             // Of two paths that cost the same, take the faster.
             per_second: ((per_second + time_price) / total) as f32 + 1e-5,
             per_drag: (rates.per_drag / total) as f32,
-            greed: 1.0,
+            inflation: 1.0,
         }
     }
 }
@@ -134,7 +134,7 @@ impl<'a> Streets<'a> {
         objective: Objective,
         mut stretch: impl FnMut(Point, f64),
     ) -> Leg {
-        let least = self.weigh(objective) * objective.greed;
+        let least = self.weigh(objective) * objective.inflation;
         let reach = self.longest_useful_detour(from, to, least);
         let [(columns, [x_from, x_to]), (rows, [y_from, y_to])] =
             [0, 1].map(|axis| self.lay_lines(axis, from[axis], to[axis], reach));

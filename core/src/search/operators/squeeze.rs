@@ -12,7 +12,7 @@ use crate::parameters::squeeze::{
 };
 use crate::random::Random;
 use crate::search::context::Context;
-use crate::solution::faults::Scale;
+use crate::solution::faults::FaultWeights;
 use crate::solution::plan::Plan;
 use crate::units::{DepotId, Id, Node, ShiftId, Slot};
 
@@ -62,7 +62,7 @@ pub(super) fn squeeze(
         } else {
             TRIALS
         });
-    let scale = Scale {
+    let weights = FaultWeights {
         unit_kg,
         per_overload,
     };
@@ -75,7 +75,7 @@ pub(super) fn squeeze(
         let swaps = is_overloaded && random.chance(SWAP_CHANCE);
         let tolerance = -(hot + (cold - hot) * spent) * libm::logf(1.0 - random.unit());
         let is_tried = Exchange::draw(plan, random, buffer, swaps)
-            .is_some_and(|exchange| exchange.try_out(plan, buffer, scale, tolerance));
+            .is_some_and(|exchange| exchange.try_out(plan, buffer, weights, tolerance));
         spent += if is_tried { 1.0 } else { UNTRIED_SHARE } / trials as f32;
     }
     false
@@ -194,7 +194,13 @@ impl Exchange {
 
     /// Makes the exchange, and undoes it if it adds more to the faults than `tolerance`. Returns false if
     /// the weights alone rule it out.
-    fn try_out(&self, plan: &mut Plan, stops: &[Node], scale: Scale, tolerance: f32) -> bool {
+    fn try_out(
+        &self,
+        plan: &mut Plan,
+        stops: &[Node],
+        weights: FaultWeights,
+        tolerance: f32,
+    ) -> bool {
         let (
             Self {
                 slots: both, ends, ..
@@ -202,13 +208,13 @@ impl Exchange {
             [first, second],
         ) = (self, self.stretches.clone());
         let slots = &both[..1 + usize::from(both[0] != both[1])];
-        let most = plan.faults(slots, scale) + tolerance;
+        let most = plan.faults(slots, weights) + tolerance;
         let [given, taken] = [&first, &second].map(|stretch| {
             plan.instance
                 .nodes
                 .total_demand(stops[stretch.clone()].iter().copied())
         });
-        if slots.len() == 2 && plan.faults_after_moving(*both, given - taken, scale) > most {
+        if slots.len() == 2 && plan.faults_after_moving(*both, given - taken, weights) > most {
             return false;
         }
         let parts = [
@@ -227,7 +233,7 @@ impl Exchange {
             ends[0] + second.len() - first.len()
         };
         refill(plan, slots, exchanged, first_len);
-        if plan.faults(slots, scale) > most {
+        if plan.faults(slots, weights) > most {
             refill(plan, slots, stops[..ends[1]].iter().copied(), ends[0]);
         }
         true

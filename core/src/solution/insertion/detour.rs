@@ -1,7 +1,7 @@
 //! What putting one stop in a gap costs at least in driving.
 
 use crate::instance::arcs::Arc;
-use crate::instance::chords::{Chords, Position, chord};
+use crate::instance::chords::{Chords, Coordinates, chord};
 use crate::instance::fleet::LegSet;
 use crate::instance::legs::{Legs, Row};
 use crate::rules::rule::ArcRates;
@@ -119,8 +119,8 @@ impl Detour for ByLegs<'_, '_> {
 /// By metres as the crow flies. At one speed, the rate per metre includes the others.
 #[derive(Clone, Copy)]
 pub(super) struct ByChords<'d> {
-    positions: &'d [Position],
-    stop: Position,
+    positions: &'d [Coordinates],
+    stop: Coordinates,
     /// For both of the stop's legs.
     rounded_off: f32,
     rounded_on: f32,
