@@ -50,11 +50,11 @@ pub(crate) mod savings {
 
 /// Which gaps are priced for a stop.
 pub(crate) mod insertion {
+    use super::ByTiming;
+
     /// A shipment or a new trip is offered to every route if there are no more than this, and otherwise
     /// to as many near it.
     pub const LIKELY_ROUTES: usize = 16;
-    use super::ByTiming;
-
     /// In a plan of few routes, those with room are counted first, and their end gaps are always priced.
     pub const FEW_ROUTES: usize = 16;
     /// Without time limits, capacity rules out most short routes. Up to so many routes (at most 255)
@@ -416,7 +416,7 @@ pub(crate) mod squeeze {
     /// for one with other faults, in missing roads.
     pub const LOAD_HEAT: [f32; 2] = [0.001, 0.015];
     pub const ORDER_HEAT: [f32; 2] = [0.13, 0.3];
-    /// In the first, the chance that an exchange is of single stops.
+    /// In a plan that is only overloaded, the chance that an exchange is of single stops.
     pub const SWAP_CHANCE: f32 = 0.8;
     /// The neighbours drawn in search of one that may follow a stop.
     pub const NEIGHBOURS: usize = 12;

@@ -19,7 +19,8 @@ use crate::units::{Id, Node, Ticks};
 /// With up to so many zones, or so many nodes, every path is exact.
 const EXACT_ZONES: usize = 6;
 const EXACT_NODES: usize = 150;
-/// Of a short leg: more than the rounding of a route's cost, and less than anyone would notice.
+/// `stopping_metres` as a share of a short leg: more than the rounding of a route's cost, and less
+/// than anyone would notice.
 const STOPPING_SHARE: f64 = 3e-5;
 /// Keeps sums of drag finite, whatever speeds a matrix implies.
 const MOST_DRAG: f32 = 1e20;
@@ -125,7 +126,7 @@ impl<'a> ArcFinder<'a> {
         }
     }
 
-    /// With a vehicle type, on its own roads and at its own speed.
+    /// The leg between two nodes. If a vehicle type is given, it is on its roads and at its speed.
     pub fn find(&mut self, ends: [Node; 2], vehicle_type: Option<usize>) -> Arc {
         let sites = ends.map(|node| self.sites[node.index()] as usize);
         let leg = match vehicle_type {
@@ -228,8 +229,8 @@ impl<'a> ArcFinder<'a> {
     }
 }
 
-/// A trifle against the legs between stops, or 0 if no two of them are at one address. Such stops
-/// are next to each other in the spatial order, as a rule.
+/// A tiny share of the mean leg between stops, or 0 if no two of them are at one address. It
+/// compares only neighbours in the spatial order, which such stops are as a rule.
 fn stopping_metres(problem: &Problem, nodes: &Nodes) -> f32 {
     let sites = nodes
         .sites

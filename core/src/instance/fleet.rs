@@ -385,7 +385,8 @@ impl<'a> Fleet<'a> {
             .find(|&vehicle| usize::from(self.types[vehicle]) == vehicle_type)
     }
 
-    /// The shift of a vehicle that has left. For any other, one that has not begun.
+    /// The shift of a vehicle that has left. Any other gets the first shift, which stands for all that
+    /// have not begun.
     pub fn shift_of(&self, problem: &Problem, vehicle: VehicleId) -> &Shift {
         let resident = vehicle.index().checked_sub(problem.vehicle_types.len());
         let shift = resident.and_then(|truck| self.fixed_shift(Slot::new(truck)));

@@ -26,6 +26,7 @@ const MOST_DENSE: usize = 1_280;
 /// The entries of a row otherwise, and in compact storage. Both are powers of two.
 const CACHED_ROW: usize = 256;
 const COMPACT_ROW: usize = 32;
+/// Up to so many clients with rules of their own, compact storage has room to pack a matrix.
 const MOST_PACKED_WITH_RULES: usize = 46;
 /// On straight lines, gaps are ruled out without their legs, and a lost entry is soon worked out again.
 const STRAIGHT_ROW: usize = 128;

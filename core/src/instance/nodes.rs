@@ -156,7 +156,7 @@ impl<'a> Nodes<'a> {
             .then(|| self.sites[node.index()] as usize - self.depots)
     }
 
-    /// A delivery that is on a truck already is no part of it, and nor is a shipment.
+    /// What a stop takes from a depot and sends to one. Deliveries on board and shipments do not count.
     #[inline(always)]
     pub fn demand(&self, stop: Node) -> Demand {
         self.demands[stop]

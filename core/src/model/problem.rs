@@ -187,13 +187,13 @@ impl<'a> Problem<'a> {
         self.depots.len() + self.clients.len()
     }
 
-    /// A site; or past the last one, where the truck of each trip is.
+    /// The place of a site. Indexes past the last site stand for the trucks of the trips, in order.
     pub(crate) fn place(&self, site: usize) -> Place {
         let truck = site.checked_sub(self.sites()).zip(self.day);
         truck.map_or(Place::site(site), |(trip, day)| day.progress[trip].place)
     }
 
-    /// Of whatever [`Self::place`] takes.
+    /// The position of a site or a truck, numbered as for [`Self::place`].
     pub(crate) fn position(&self, site: usize) -> Point {
         match site.checked_sub(self.depots.len()) {
             Some(client) if client < self.clients.len() => self.clients[client].position,
@@ -336,7 +336,7 @@ impl<'a> Problem<'a> {
             .unwrap_or_default()
     }
 
-    /// Of a litre or a kWh, with its CO2.
+    /// The price of a litre or a kWh, with that of its CO2.
     pub(crate) fn energy_price(&self, vehicle_type: usize) -> f64 {
         let prices = self.prices_of_type(vehicle_type);
         let own = match self.rules_of_type(vehicle_type).battery_kwh {

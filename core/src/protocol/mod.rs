@@ -1,6 +1,6 @@
 //! The device's side of the wire: bytes in, bytes out. `docs/protocol.md` describes the messages.
 //!
-//! Every request names what it sets or asks for, so repeating one does no harm .
+//! Every request names what it sets or asks for, so repeating one does no harm.
 #![allow(clippy::result_large_err, reason = "there is no heap to box into")]
 
 mod capabilities;

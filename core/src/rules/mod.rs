@@ -108,7 +108,7 @@ fn definitions() -> impl Iterator<Item = &'static Definition> {
 
 /// The bits of the rules in the device protocol are their places in the lists, so add new ones last.
 pub(crate) const BASIC_BITS: u64 = (1 << BASIC.len()) - 1;
-/// A truck's day can state the first 31, apart from `setup_s`.
+/// A truck's day can state the first 31 rules, apart from `setup_s`, which is bit 23.
 pub(crate) const DAY_BITS: u64 = (1 << 31) - 1 - (1 << 23);
 
 pub(crate) fn name(bit: usize) -> Option<&'static str> {

@@ -1,7 +1,7 @@
 //! A vehicle type may have a depot of its own, another end, hours, and a speed.
 //!
 //! The search makes a shift for each depot and each group of types that agree on the first three,
-//! so it has nothing to test. Slower trucks are left to the walk.
+//! so it has nothing to test. The walk has the last word on speeds.
 
 use super::rule::{Definition, KeptBy, Violation};
 use crate::error::{Error, Subject, at_most};

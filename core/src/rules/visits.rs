@@ -62,7 +62,7 @@ fn measure(walk: &Walk, figures: &mut Figures) {
 
 pub(crate) struct ServiceCost<'a> {
     seconds: Table<'a, Node, f32>,
-    /// Of a second, and the least of them.
+    /// Each vehicle's price for a second of service, and the least of them.
     prices: Table<'a, VehicleId, f32>,
     least_price: f32,
 }

@@ -437,7 +437,7 @@ impl<'a> Plan<'a> {
             && (self.policy.vehicle_price.is_some() || route.excess_load == Load::ZERO)
     }
 
-    /// Whether the whole plan does.
+    /// Whether the whole plan keeps every rule that the policy insists on.
     #[inline]
     pub fn is_acceptable(&self) -> bool {
         let totals = &self.routes.totals;

@@ -47,7 +47,7 @@ impl Ruin {
         } else {
             by_size(LONGEST_STRING.get(plan.instance.has_time_limits))
         };
-        // Equations 5 to 7 of the paper.
+        // Equations 5 to 7 of Christiaens and Vanden Berghe (2020).
         let longest = mean_len.min(2.0 * here).min(most).max(1.0);
         let strings = 1
             + (random.unit()
