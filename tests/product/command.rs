@@ -206,3 +206,42 @@ fn a_name_cannot_steer_the_terminal() {
     .exits(0);
     assert!(ran.out.contains("[2Jb") && !ran.out.contains('\u{1b}'));
 }
+
+#[test]
+fn no_command_writes_over_what_it_reads() {
+    let (scratch, given) = (Scratch::new(), read(&fixture("city-25.json")));
+    let (problem, plan, other) = (
+        scratch.file("city.json", &given),
+        scratch.path("plan"),
+        scratch.path("other"),
+    );
+    let listing = scratch.file("best-known.csv", "instance,value\ncity,900\n");
+    quick(&["solve", &problem, "-o", &plan]).exits(0);
+    let before = read(&plan);
+    for line in [
+        &["study", &problem, "--report", &problem][..],
+        &["solve", &problem, "--initial", &plan, "--report", &plan],
+        &[
+            "replan", &problem, &plan, "--now", "0:00", "-o", &other, "--stops", &plan,
+        ],
+        &["bench", &scratch.path(""), "--csv", &listing],
+    ] {
+        run(line).exits(2).says(&["named twice"]);
+    }
+    assert_eq!([read(&problem), read(&plan)], [given, before]);
+    quick(&["solve", &problem, "--initial", &plan, "-o", &plan]).exits(0);
+}
+
+#[test]
+fn a_file_that_goes_to_standard_output_has_it_to_itself() {
+    let solve = |flags: [&str; 2]| {
+        run(&[
+            &["solve", &fixture("city-25.json"), "--iterations", "20"],
+            &flags[..],
+        ]
+        .concat())
+    };
+    assert_eq!(solve(["-o", "/dev/stdout"]).json()["version"], 1);
+    let trace = solve(["--trace", "-"]).exits(0);
+    assert!(trace.out.contains("best_cost") && !trace.out.contains("Total cost"));
+}

@@ -114,8 +114,26 @@ fn legacy(bytes: &[u8]) -> Result<String> {
         .collect())
 }
 
-/// Fails now, rather than after a long search, if `path` could not be written.
-pub(crate) fn probe(path: &Path) -> Result<()> {
+/// Fails before any work if an output cannot be written, or would replace an input or another output.
+pub(crate) fn probe(outputs: &[&PathBuf], inputs: &[&PathBuf]) -> Result<()> {
+    for (index, output) in outputs.iter().enumerate() {
+        if !is_special(output)
+            && inputs
+                .iter()
+                .chain(&outputs[..index])
+                .any(|other| identity(other) == identity(output))
+        {
+            refuse!(
+                "{} is named twice, and writing it would lose what is there; choose another name for the output",
+                output.display()
+            );
+        }
+        require_writable(output)?;
+    }
+    Ok(())
+}
+
+fn require_writable(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(unwritable(path, "it is a folder"));
     }
@@ -198,8 +216,12 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
         .unwrap_or_else(|_| path.to_owned())
 }
 
+pub(crate) fn is_standard_output(path: &Path) -> bool {
+    descriptor(path) == Some(1)
+}
+
 /// A stream, a pipe or a device, which must not be replaced.
-pub(crate) fn is_special(path: &Path) -> bool {
+fn is_special(path: &Path) -> bool {
     descriptor(path).is_some() || fs::metadata(path).is_ok_and(|file| !file.is_file())
 }
 

@@ -9,6 +9,7 @@ use crate::formats::benchmark::barreto;
 use crate::formats::files;
 use crate::problem::Problem;
 
+pub(super) const LISTING: &str = "best-known.csv";
 const ENDINGS: [&str; 8] = [
     "json", "dat", "txt", "vrp", "vrpspd", "vrpspdtw", "vrpmpd", "pdptw",
 ];
@@ -75,7 +76,7 @@ pub(super) fn read(folder: &Path, only: &[String], pickups: bool) -> Result<Vec<
         .collect::<std::io::Result<Vec<_>>>()
         .map_err(unreadable)?;
     paths.sort();
-    let listed = listing(&folder.join("best-known.csv"))?;
+    let listed = listing(&folder.join(LISTING))?;
     let wanted = |name: &str| only.is_empty() || only.iter().any(|part| name.contains(part));
     let mut instances = Vec::new();
     for row in listed.iter().filter(|row| wanted(&row.instance)) {

@@ -119,7 +119,10 @@ impl Bench {
                 true
             }
         });
-        self.csv.iter().try_for_each(|path| files::probe(path))?;
+        files::probe(
+            &Vec::from_iter(&self.csv),
+            &[&self.folder.join(folder::LISTING)],
+        )?;
         let instances = folder::read(&self.folder, &self.only, self.pickups)?;
         let pairs = instances.iter().flat_map(|instance| {
             self.algorithms

@@ -52,7 +52,7 @@ impl Convert {
             .into_iter()
             .chain(&self.barreto)
             .collect();
-        output::probe(&self.output.iter().collect::<Vec<_>>(), &inputs)?;
+        files::probe(&self.output.iter().collect::<Vec<_>>(), &inputs)?;
         let problem = match (&self.barreto[..], self.capacity) {
             ([clients, depots], Some(capacity)) => barreto::read(
                 clients,

@@ -210,7 +210,7 @@ impl Device {
                 let plan = port.run(&settings, |session| {
                     device::solve(session, &problem, &settings)
                 })?;
-                output.write(&problem, &input.add_roads(&problem, plan)?)
+                output.write(&problem, &input.add_roads(&problem, plan)?, &[])
             }
             Self::Replan { port, route, args } => args.run(&None, began, |day, settings, began| {
                 let settings = Settings {

@@ -101,7 +101,7 @@ struct Study {
 }
 
 fn study(args: &Study) -> Result<Outcome> {
-    args.report.iter().try_for_each(|path| files::probe(path))?;
+    files::probe(&Vec::from_iter(&args.report), &args.input.files())?;
     let settings = args.budget.settings();
     let study = if args.input.is_given() {
         crate::study::of_problem(&args.input.read_listing_defaults(None)?, &settings)?

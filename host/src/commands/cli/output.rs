@@ -1,6 +1,6 @@
 //! Where a plan goes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -9,7 +9,7 @@ use super::outcome::Outcome;
 use super::summary;
 use crate::commands::console::{remark, say};
 use crate::domain::plan::Plan;
-use crate::error::{Result, refuse};
+use crate::error::Result;
 use crate::formats::{files, geojson, sol, stop_book, stop_list};
 use crate::problem::Problem;
 use crate::report;
@@ -20,7 +20,7 @@ use crate::words::{count, printable};
 pub(super) struct Output {
     /// Write the plan here; as a VRPLIB solution if the name ends in .sol
     #[arg(short, long, value_name = "PLAN")]
-    pub output: Option<PathBuf>,
+    output: Option<PathBuf>,
     /// Print the plan instead of a summary
     #[arg(long)]
     json: bool,
@@ -37,25 +37,6 @@ pub(super) struct Output {
     stops: Option<PathBuf>,
 }
 
-/// Fails before any work if an output cannot be written, or would replace an input or another output.
-pub(super) fn probe(outputs: &[&PathBuf], inputs: &[&PathBuf]) -> Result<()> {
-    for (index, output) in outputs.iter().enumerate() {
-        if !files::is_special(output)
-            && inputs
-                .iter()
-                .chain(&outputs[..index])
-                .any(|other| files::identity(other) == files::identity(output))
-        {
-            refuse!(
-                "{} is named twice, and writing it would lose what is there; choose another name for the output",
-                output.display()
-            );
-        }
-        files::probe(output)?;
-    }
-    Ok(())
-}
-
 impl Output {
     pub fn probe(
         &self,
@@ -69,30 +50,34 @@ impl Output {
         if let Some(path) = self.output.as_ref().filter(|path| sol::is_named(path)) {
             sol::require_expressible(problem).map_err(|error| error.within(path.display()))?;
         }
-        let outputs = [&self.output, &self.report, &self.geojson, &self.stops]
-            .into_iter()
-            .chain(more.iter().copied());
-        probe(&outputs.flatten().collect::<Vec<_>>(), inputs)
+        files::probe(&self.paths(more).collect::<Vec<_>>(), inputs)
     }
 
-    /// `problem` has any new clients of the day.
-    pub fn write(&self, problem: &Problem, plan: &Plan) -> Result<Outcome> {
-        let defaults = &[
-            problem.assumptions(),
-            &problem.import_notes().assumptions,
-            &problem.assumed_presets(),
-        ]
-        .concat();
+    /// Whether the plan is written to that file.
+    pub fn replaces(&self, path: &Path) -> bool {
+        self.output.as_deref().map(files::identity) == Some(files::identity(path))
+    }
+
+    fn paths<'p>(&'p self, more: &[&'p Option<PathBuf>]) -> impl Iterator<Item = &'p PathBuf> {
+        let own = [&self.output, &self.report, &self.geojson, &self.stops];
+        own.into_iter().chain(more.iter().copied()).flatten()
+    }
+
+    /// `problem` has any new clients of the day. `more` are the outputs that the caller writes.
+    pub fn write(
+        &self,
+        problem: &Problem,
+        plan: &Plan,
+        more: &[&Option<PathBuf>],
+    ) -> Result<Outcome> {
+        let defaults = &problem.all_assumptions();
         let text = if self.json || self.output.is_some() {
             plan.to_json()
         } else {
             String::new()
         };
         // What goes to standard output has it to itself.
-        let is_piped = [&self.output, &self.report, &self.geojson, &self.stops]
-            .into_iter()
-            .flatten()
-            .any(|path| path.as_os_str() == "-");
+        let is_piped = self.paths(more).any(|path| files::is_standard_output(path));
         // Every output is tried, so that one full disk does not lose the plan.
         let written = [
             self.output

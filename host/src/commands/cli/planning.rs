@@ -50,8 +50,15 @@ pub(super) struct Solve {
 impl Solve {
     pub fn run(&self, began: Instant) -> Result<Outcome> {
         let problem = self.input.read(None)?;
+        let mut inputs = self.input.files();
+        // The new plan may replace the one that it started from.
+        inputs.extend(
+            self.initial
+                .as_ref()
+                .filter(|&old| !self.output.replaces(old)),
+        );
         self.output
-            .probe(&problem, &[&self.method.trace], &self.input.files())?;
+            .probe(&problem, &[&self.method.trace], &inputs)?;
         let settings = Settings {
             initial: self
                 .initial
@@ -66,7 +73,7 @@ impl Solve {
             |settings, watch| solve_watched(&problem, settings, watch),
         )?;
         let plan = self.input.add_roads(&problem, plan)?;
-        self.output.write(&problem, &plan)
+        self.output.write(&problem, &plan, &[&self.method.trace])
     }
 }
 
@@ -162,7 +169,7 @@ impl ReplanArgs {
                     .filter(|_| self.updated_problem.as_ref() == Some(path))
         });
         inputs.extend(state_file.into_iter().chain(self.state_flags.files()));
-        inputs.extend(Some(plan_file).filter(|_| self.output.output.is_none()));
+        inputs.extend(Some(plan_file).filter(|&old| !self.output.replaces(old)));
         self.output
             .probe(&problem, &[trace, &self.updated_problem], &inputs)?;
         let day = Replanning::new(&problem, &old, &state, self.change_cost)?;
@@ -177,7 +184,9 @@ impl ReplanArgs {
             replan(&day, settings, after_router(began, &self.options))?,
         )?;
         warn(plan.warnings());
-        let outcome = self.output.write(&day.problem, &plan)?;
+        let outcome = self
+            .output
+            .write(&day.problem, &plan, &[trace, &self.updated_problem])?;
         self.updated_problem
             .iter()
             .try_for_each(|path| files::write(path, &updated(&day.problem, &plan)?.to_json()))?;

@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 
 use clap::{Args, Command, FromArgMatches, ValueEnum};
 
-use super::output::probe;
 use crate::commands::console::{remark, say};
 use crate::commands::options::parse_seconds;
 use crate::commands::vroom::{Code, Failure, Job, PLAN_MODE};
@@ -138,7 +137,7 @@ impl Vroom {
                 None,
             );
         } else if let Err(error) =
-            probe(&Vec::from_iter(&self.output), &Vec::from_iter(&self.input))
+            files::probe(&Vec::from_iter(&self.output), &Vec::from_iter(&self.input))
         {
             return finish(Err(error.into()), None);
         }
