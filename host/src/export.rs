@@ -19,7 +19,7 @@ impl Plan {
         plan_page(
             &*self.problem_of_the_day(problem)?,
             self,
-            &[problem.assumptions(), &problem.assumed_presets()].concat(),
+            &problem.all_assumptions(),
             None,
         )
     }

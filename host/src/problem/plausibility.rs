@@ -35,6 +35,16 @@ pub(crate) struct ImportNotes {
 }
 
 impl Problem {
+    /// What a summary and a report list: the defaults of sheets, of an import, and of engines.
+    pub(crate) fn all_assumptions(&self) -> Vec<String> {
+        [
+            self.assumptions(),
+            &self.import_notes().assumptions,
+            &self.assumed_presets(),
+        ]
+        .concat()
+    }
+
     pub(crate) fn import_notes(&self) -> ImportNotes {
         let read = || {
             let meta = self.file.travel.as_ref()?.meta.as_ref()?;
@@ -173,12 +183,20 @@ fn zero_matrix(problem: &Problem) -> Result<Option<String>> {
     let all_zero = |cells: &[f64]| cells.len() > 1 && cells.iter().all(|&cell| cell == 0.0);
     let distinct = (1..problem.sites()).any(|site| problem.position(site) != problem.position(0));
     let located = problem.coordinates != Coordinates::Missing;
+    let meta = problem
+        .file
+        .travel
+        .as_ref()
+        .and_then(|travel| travel.meta.as_ref());
+    let is_from_vroom = meta.is_some_and(|meta| meta.get("vroom").is_some());
     let keys = match (all_zero(distances_m), all_zero(durations_s)) {
         _ if located && !distinct => return Ok(None),
         (true, true) if located => refuse!(
             "travel: the matrix is all zero although the points are distinct; a router answers so when they are off its map, so check the map and that it was given lon,lat in that order"
         ),
         (true, true) => "distances_m and durations_s are",
+                // VROOM asks only for durations.
+        (true, false) if is_from_vroom => return Ok(Some("the input has no distances, so every leg shows 0 km; add matrices.PROFILE.distances to see them".into())),
         (true, false) => "distances_m is",
         (false, true) => "durations_s is",
         (false, false) => return Ok(None),

@@ -151,7 +151,7 @@ impl Search {
             });
             warnings.append(&mut router.warnings);
         }
-        let defaults = [problem.assumptions(), &problem.assumed_presets()].concat();
+        let defaults = problem.all_assumptions();
         let report = plan_page(&problem, &plan, &defaults, service.config.tiles.as_ref())?;
         Ok(json!({"text": plan.to_json(), "report": report, "warnings": warnings}).to_string())
     }
