@@ -31,14 +31,15 @@ pub(super) struct Client {
 /// Why a try has failed, and how long the router asks to wait.
 struct Transient(String, Option<Duration>);
 
+pub(crate) fn is_loopback(host: &str) -> bool {
+    let address = host.trim_matches(['[', ']']).parse();
+    host.eq_ignore_ascii_case("localhost")
+        || address.is_ok_and(|ip: std::net::IpAddr| ip.is_loopback())
+}
+
 impl Client {
     pub fn new(url: &Uri, timeout: Duration) -> Self {
         let host = url.host().unwrap_or_default();
-        let is_loopback = host == "localhost"
-            || host
-                .trim_matches(['[', ']'])
-                .parse()
-                .is_ok_and(|ip: std::net::IpAddr| ip.is_loopback());
         #[expect(
             deprecated,
             reason = "ring lacks only post-quantum key exchange, and is much the smaller build"
@@ -51,7 +52,7 @@ impl Client {
             .http_status_as_error(false)
             // Positions go to the address that the user has named, and to no other.
             .max_redirects(0)
-            .proxy(Proxy::try_from_env().filter(|_| !is_loopback))
+            .proxy(Proxy::try_from_env().filter(|_| !is_loopback(host)))
             .timeout_global(Some(timeout))
             .user_agent(concat!("greenhaul/", env!("CARGO_PKG_VERSION")));
         let text = url.to_string();

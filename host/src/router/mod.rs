@@ -1,7 +1,7 @@
 //! Road distances, times and streets from a router that the user names. Nothing else in the program opens a connection.
 
 mod cache;
-mod http;
+pub(crate) mod http;
 mod options;
 mod osrm;
 mod protocol;

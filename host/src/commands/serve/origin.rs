@@ -1,6 +1,5 @@
 //! Which web pages may call the service. Any page can make a browser send a request to loopback.
 
-use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::extract::{Request, State as Shared};
@@ -10,18 +9,12 @@ use axum::response::{IntoResponse, Response};
 
 use super::refusal::Refusal;
 use super::service::Service;
+use crate::router::http;
 
 fn is_loopback(origin: &str) -> bool {
-    let is_local = |host: &str| {
-        host.eq_ignore_ascii_case("localhost")
-            || host
-                .trim_matches(['[', ']'])
-                .parse()
-                .is_ok_and(|ip: IpAddr| ip.is_loopback())
-    };
     origin
         .parse::<Uri>()
-        .is_ok_and(|url| url.scheme().is_some() && url.host().is_some_and(is_local))
+        .is_ok_and(|url| url.scheme().is_some() && url.host().is_some_and(http::is_loopback))
 }
 
 pub(super) async fn guard(
