@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::bounds::{at_most, current_version, version};
 use super::energy::{Consumption, Engine, Fuel, Preset, fuel};
 use super::fleet::{Amounts, Break, Reloads, RequiredBreak, Rest, Shipment, VehiclePrices};
-pub(crate) use super::keys::Meta;
+use super::keys::Meta;
 use super::keys::is_default;
 use super::time::Time;
 

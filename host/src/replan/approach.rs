@@ -6,13 +6,15 @@ use greenhaul_core::{self as core, Timetable};
 use super::call::{Call, Purpose, Stage};
 use super::join::calls;
 use super::ledger::Ledger;
-use super::roads::{no_leg, spot};
+use super::legs::{NOISE_S, no_leg};
 use super::snapshot::Snapshot;
-use super::trip::{Heading, NOISE_S, Trip};
+use super::spots::spot;
+use super::trip::{Heading, Trip};
 use super::trucks::Fleet;
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::solve::assemble::{Assignment, with_timetable};
+use crate::solve::assignment::Assignment;
+use crate::solve::timetable::with_timetable;
 use crate::solve::timing::walk;
 
 pub(super) fn is_feasible(timetable: &mut Timetable, route: &Assignment) -> bool {

@@ -2,7 +2,8 @@
 
 use greenhaul_core as core;
 
-use super::roads::{refuelled, spot};
+use super::legs::refuelled;
+use super::spots::spot;
 use crate::domain::day::{Goods, Part, Spot, Waypoint, WaypointKind};
 use crate::domain::plan::{Leg, Route, Stop, tidy};
 use crate::problem::Problem;

@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::call::{Call, Purpose, Stage};
-use super::roads::{Roads, retimed, spot};
+use super::legs::retimed;
+use super::roads::Roads;
+use super::spots::spot;
 use super::traffic;
 use super::trip::Trip;
 use crate::domain::day::{Goods, Spot};

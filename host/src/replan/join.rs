@@ -5,16 +5,18 @@ use std::collections::{HashMap, HashSet};
 use greenhaul_core::{self as core, Timetable, TripStatus};
 
 use super::call::{self, Call, Purpose, Stage};
+use super::legs::no_leg;
 use super::replanning::Replanning;
-use super::roads::{no_leg, spot};
 use super::snapshot::Snapshot;
+use super::spots::spot;
 use super::trip::Trip;
 use super::trucks::{Fleet, Truck};
 use crate::domain::day::{Goods, Spot};
 use crate::domain::plan::{Plan, Route};
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::solve::assemble::{Assignment, next_name, summed};
+use crate::solve::assemble::{next_name, summed};
+use crate::solve::assignment::Assignment;
 use crate::solve::timing::{Walked, blank_route, walk};
 
 /// A route, and its passages for the core to measure.

@@ -7,6 +7,7 @@ mod changes;
 mod history;
 mod join;
 mod ledger;
+mod legs;
 mod placing;
 mod reasons;
 mod record;
@@ -14,6 +15,7 @@ mod replanning;
 mod report;
 mod roads;
 mod snapshot;
+mod spots;
 mod traffic;
 mod trip;
 mod trucks;
@@ -26,10 +28,11 @@ use crate::domain::plan::{Plan, SearchRecord};
 use crate::domain::state::State;
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::solve::assemble::{Assignment, with_timetable};
+use crate::solve::assignment::Assignment;
 use crate::solve::progress::{Progress, throttled};
 use crate::solve::settings::{Settings, algorithm_name};
 use crate::solve::threads::{self, Watcher};
+use crate::solve::timetable::with_timetable;
 
 pub(crate) use replanning::Replanning;
 

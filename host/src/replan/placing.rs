@@ -4,9 +4,10 @@ use greenhaul_core::{Point, SpeedProfile};
 
 use super::call::{Call, Purpose};
 use super::history::{Context, ROUNDED_S};
-use super::roads::{no_leg, reachable, spot};
+use super::legs::{NOISE_S, no_leg};
+use super::spots::{reachable, spot};
 use super::traffic;
-use super::trip::{Heading, NOISE_S, Trip};
+use super::trip::{Heading, Trip};
 use crate::domain::day::Spot;
 use crate::domain::plan::Pause;
 use crate::domain::state::RouteState;

@@ -4,7 +4,7 @@ use greenhaul_core::{self as core, Timetable, TripStatus, Violation};
 
 use super::replanning::Replanning;
 use crate::domain::plan::Plan;
-use crate::solve::assemble::Assignment;
+use crate::solve::assignment::Assignment;
 use crate::solve::unserved::{NOT_FOUND, NOT_WORTH_IT, PROVED, STOPPED_EARLY, too_dear};
 use crate::solve::{lone, order};
 use crate::words::{moment, quoted, span};

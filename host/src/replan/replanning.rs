@@ -17,8 +17,9 @@ use crate::error::{Error, Result, refuse};
 use crate::problem::Problem;
 use crate::problem::day::with_day;
 use crate::problem::trips::days;
-use crate::solve::assemble::{Assignment, summed, with_timetable};
-use crate::solve::assignments;
+use crate::solve::assemble::summed;
+use crate::solve::assignment::{Assignment, assignments};
+use crate::solve::timetable::with_timetable;
 use crate::solve::timing::time_day;
 use crate::words::quoted;
 

@@ -6,8 +6,9 @@ use greenhaul_core::limits;
 
 use super::call::Call;
 use super::history::Context;
-use super::roads::spot;
-use super::trip::{NOISE_S, Trip};
+use super::legs::NOISE_S;
+use super::spots::spot;
+use super::trip::Trip;
 use crate::domain::site::Position;
 use crate::domain::state::{RouteState, State, Visit};
 use crate::domain::time::require_valid;

@@ -1,134 +1,14 @@
-//! Places and legs that the old plan does not have: from stop to stop in another order, or part of a leg.
+//! Legs that the old plan does not have: from stop to stop in another order, or part of a leg.
 
 use greenhaul_core::{self as core, Point, Timetable};
 
 use super::call::Call;
+use super::legs::{no_leg, retimed};
+use super::spots::{place, site, spot};
 use super::traffic;
-use super::trip::NOISE_S;
 use crate::domain::day::Spot;
 use crate::domain::plan::Leg;
 use crate::problem::{Coordinates, Problem};
-
-pub(super) fn spot(problem: &Problem, site: usize) -> Spot {
-    let id = Some(problem.site_id(site).to_owned());
-    let (depot, client) = if site < problem.depots.len() {
-        (id, None)
-    } else {
-        (None, id)
-    };
-    Spot {
-        depot,
-        client,
-        point: (problem.coordinates != Coordinates::Missing).then(|| problem.position(site)),
-        remaining: None,
-    }
-}
-
-/// The site that a spot names, if the problem has it.
-fn site(problem: &Problem, spot: &Spot) -> Option<usize> {
-    let client = || Some(problem.depots.len() + problem.client_index.get(spot.client.as_ref()?)?);
-    spot.depot
-        .as_ref()
-        .and_then(|id| problem.depot_index.get(id).copied())
-        .or_else(client)
-}
-
-/// A spot that the problem's travel can start from. A matrix knows only its sites, so the nearest stands in.
-pub(super) fn reachable(problem: &Problem, given: &Spot) -> Spot {
-    if !problem.has_matrix() || site(problem, given).is_some() {
-        return given.clone();
-    }
-    let km = |&site: &usize| {
-        given
-            .point
-            .and_then(|point| problem.direct_km(point, problem.position(site)))
-            .unwrap_or(0.0)
-    };
-    spot(
-        problem,
-        (0..problem.sites())
-            .min_by(|a, b| km(a).total_cmp(&km(b)))
-            .unwrap_or(0),
-    )
-}
-
-/// The km and the seconds from one spot to another that is further along the same road.
-pub(super) fn along_road(from: &Spot, to: &Spot) -> Option<[f64; 2]> {
-    let ([from_km, from_s], [to_km, to_s]) = (from.remaining?, to.remaining?);
-    ((&from.depot, &from.client) == (&to.depot, &to.client) && from_km >= to_km && from_s >= to_s)
-        .then_some([from_km - to_km, from_s - to_s])
-}
-
-/// In the core's terms. A client that has moved since is no longer where the spot is.
-pub(super) fn place(problem: &Problem, spot: &Spot) -> core::Place {
-    let (site, point) = (
-        site(problem, &reachable(problem, spot)),
-        spot.point.unwrap_or_default(),
-    );
-    match (site, spot.remaining) {
-        (Some(site), Some([km, seconds])) => {
-            core::Place::before(site, core::Leg::steady(km * 1000.0, seconds), point)
-        }
-        (Some(site), None)
-            if problem.has_matrix()
-                || spot
-                    .point
-                    .is_none_or(|point| point == problem.position(site)) =>
-        {
-            core::Place::site(site)
-        }
-        _ => core::Place::point(point),
-    }
-}
-
-/// The leg under the second load, given what it uses under the first. A load's share has no drag in it.
-pub(super) fn refuelled(
-    problem: &Problem,
-    vehicle_type: usize,
-    leg: &Leg,
-    loads_kg: [f64; 2],
-) -> Leg {
-    let mut way = core::Leg::default();
-    (way.metres, way.seconds) = (leg.distance_km * 1000.0, leg.duration_s);
-    let [old, new] = loads_kg.map(|load_kg| problem.uses(vehicle_type, &way, load_kg));
-    problem.using(
-        vehicle_type,
-        (leg.used() + (new - old)).max(0.0),
-        leg.clone(),
-    )
-}
-
-/// The leg if it takes so long, as traffic has changed. What it then uses is an estimate.
-pub(super) fn retimed(
-    problem: &Problem,
-    vehicle_type: usize,
-    leg: Leg,
-    load_kg: f64,
-    duration_s: f64,
-) -> Leg {
-    if (duration_s - leg.duration_s).abs() <= NOISE_S {
-        return leg;
-    }
-    let uses = |seconds| {
-        problem.uses(
-            vehicle_type,
-            &core::Leg::steady(leg.distance_km * 1000.0, seconds),
-            load_kg,
-        )
-    };
-    let used = (leg.used() + uses(duration_s) - uses(leg.duration_s)).max(0.0);
-    problem.using(vehicle_type, used, Leg { duration_s, ..leg })
-}
-
-/// No drive at all.
-pub(super) fn no_leg(problem: &Problem, at: &Spot) -> Leg {
-    let point = at.point.filter(|_| problem.has_zones());
-    Leg {
-        path: point.map(|point| vec![point]),
-        speeds_kmh: point.map(|_| Vec::new()),
-        ..Leg::default()
-    }
-}
 
 /// The legs of one problem.
 pub(super) struct Network<'n, 'a> {

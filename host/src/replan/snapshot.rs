@@ -9,13 +9,14 @@ use greenhaul_core::{self as core, Order, OrderStatus, Progress, TripStatus, Tur
 
 use super::call::Call;
 use super::ledger::{Holder, Ledger};
-use super::roads::{along_road, place};
+use super::spots::{along_road, place};
 use super::trip::Trip;
 use super::trucks::{Fleet, Truck};
 use crate::domain::day::{DayRecord, Goods, Spot};
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::solve::assemble::{Assignment, with_timetable};
+use crate::solve::assignment::Assignment;
+use crate::solve::timetable::with_timetable;
 use crate::words::{kg, quoted};
 
 /// One client's goods on a truck that has broken down.

@@ -5,13 +5,11 @@ use std::collections::HashSet;
 use greenhaul_core as core;
 
 use super::call::{self, Call, Load, Purpose, Stage};
-use super::roads::{no_leg, refuelled, spot};
+use super::legs::{NOISE_S, no_leg, refuelled};
+use super::spots::spot;
 use crate::domain::day::{Goods, Spot};
 use crate::domain::plan::Route;
 use crate::problem::Problem;
-
-/// Two times this close are the same.
-pub(super) const NOISE_S: f64 = 1e-5;
 
 /// The stop that a truck is on its way to.
 #[derive(Clone, Copy)]

@@ -4,17 +4,18 @@ use std::collections::{HashMap, HashSet};
 
 use super::call::Call;
 use super::history::{Context, Wreck};
+use super::legs::NOISE_S;
 use super::placing::Bounds;
 use super::report;
 use super::roads::{Network, Roads};
-use super::trip::{NOISE_S, Trip};
+use super::trip::Trip;
 use crate::domain::day::DayRecord;
 use crate::domain::plan::Plan;
 use crate::domain::state::{RouteState, State};
 use crate::error::{Result, refuse};
 use crate::problem::Problem;
 use crate::problem::trips::days;
-use crate::solve::assemble::new_timetable;
+use crate::solve::timetable::new_timetable;
 use crate::words::{moment, quoted, short_clock, some_of};
 
 /// A truck's trips, by their place in the old plan.

@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::problem::Problem;
 
 // `replan` imports these from here.
-pub(crate) use super::assignment::Assignment;
-pub(crate) use super::timetable::{new_timetable, with_timetable};
+use super::assignment::Assignment;
+use super::timetable::with_timetable;
 
 /// The plan for a day that has not begun. Trucks are ordered by depot and departure, and each
 /// one's trips follow each other.

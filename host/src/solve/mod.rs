@@ -22,7 +22,7 @@ use crate::domain::plan::Plan;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use assignment::Assignment;
-pub(crate) use assignment::assignments;
+use assignment::assignments;
 use progress::{Progress, throttled};
 use settings::Settings;
 use threads::Watcher;

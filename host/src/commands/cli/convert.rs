@@ -7,11 +7,11 @@ use greenhaul_core::{self as core, Rounding};
 
 use super::input::Input;
 use super::outcome::{Outcome, write_or_say};
-use super::output;
 use crate::domain::plan::tidy;
 use crate::domain::problem::Travel;
 use crate::error::Result;
 use crate::formats::benchmark::barreto;
+use crate::formats::files;
 use crate::formats::{json, osrm};
 use crate::problem::Problem;
 

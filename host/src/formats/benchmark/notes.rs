@@ -4,7 +4,7 @@
 use serde::Serialize;
 use serde_json::json;
 
-use crate::domain::problem::Meta;
+use crate::domain::keys::Meta;
 
 /// `Problem::import_notes` reads these back.
 #[derive(Default, Serialize)]
