@@ -157,3 +157,15 @@ fn check_and_replan_agree_on_the_longest_route() {
         );
     }
 }
+
+#[test]
+fn more_shifts_than_can_be_numbered_are_refused() {
+    let mut given = plane(json!([{"id": "a", "x": 2, "y": 0}]));
+    given["depots"] = sites(256);
+    given["vehicle_types"] = list(
+        256,
+        |id| json!({"id": id.to_string(), "capacity_kg": 1, "shift": [id, 9_000]}),
+    );
+    let refusal = greenhaul::solve(&problem(&given), &counted(0)).unwrap_err();
+    assert!(refusal.to_string().contains("65536 shifts"), "{refusal}");
+}
