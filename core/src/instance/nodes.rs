@@ -53,6 +53,8 @@ impl<'a> Nodes<'a> {
                     .div_ceil(depots),
             ),
         );
+        // Without `extras`, a node's number has only 16 bits.
+        let reloads_per_depot = reloads_per_depot.min((Node::NONE.index() - stops.end) / depots);
         let len = stops.end + depots * reloads_per_depot;
 
         // An open end has no site, and takes the first depot's.
