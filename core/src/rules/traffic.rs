@@ -61,6 +61,7 @@ pub(super) fn has_lanes(problem: &Problem) -> bool {
     (1..=MOST_PERIODS).contains(&periods.len())
         && problem.clients.len() > MOST_CLIENTS_FOR_TRAFFIC
         && problem.day.is_none()
+        && !(super::windows::RETRY.is_used)(problem)
         && periods
             .iter()
             .all(|period| FACTORS.contains(&period.factor) && is_near(period.from_s))
