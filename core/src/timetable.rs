@@ -112,7 +112,7 @@ impl<'a> Timetable<'a> {
     /// been driven, so that they come from the same rules as any other's. The run's stops are not read.
     ///
     /// # Errors
-    /// As for [`Self::walk`].
+    /// As for [`Self::walk`], or if the problem has a rule that replanning refuses, such as tolls.
     pub fn replay(
         &self,
         run: &Run,
@@ -120,6 +120,7 @@ impl<'a> Timetable<'a> {
         figures: &mut Figures,
     ) -> Result<(), Error> {
         run.validate(&self.problem)?;
+        crate::rules::require_replannable(&self.problem)?;
         if !passages.is_empty() {
             Walk::replay(&self.problem, run, passages).add_to(figures);
         }

@@ -224,6 +224,15 @@ pub(crate) fn require_basic(problem: &Problem, by: &'static str) -> Result<(), E
     )
 }
 
+/// Refuses the rules that a day under way cannot keep.
+pub(crate) fn require_replannable(problem: &Problem) -> Result<(), Error> {
+    require_none(
+        only_with_extras(&NOT_REPLANNED).iter(),
+        problem,
+        "a day under way",
+    )
+}
+
 fn require_none(
     mut rules: impl Iterator<Item = &'static Definition>,
     problem: &Problem,
@@ -412,7 +421,7 @@ impl Problem<'_> {
                 "a rule needs the feature `extras`",
             )?;
         } else if self.day.is_some() {
-            require_none(NOT_REPLANNED.iter(), self, "a day under way")?;
+            require_replannable(self)?;
         }
         if day::has_progress(self) {
             Ok(())
