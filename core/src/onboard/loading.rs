@@ -273,6 +273,11 @@ impl<'m> Schedule<'m> {
                 (site.name.clone(), site.pickup);
             return Ok(());
         };
+        let trips = self.route.iter().filter(|&&stop| stop == RELOAD).count();
+        require(
+            (trips..MOST_TRIPS.min(trips + 2)).contains(&usize::from(site.trip)),
+            "stops must come in the order of the route, with trips numbered from 0",
+        )?;
         self.set_stop(stop, site)?;
         if let Some(to) = site.ships_to {
             let to = usize::from(to)
@@ -292,11 +297,6 @@ impl<'m> Schedule<'m> {
             };
             self.open_shipments += 1;
         }
-        let trips = self.route.iter().filter(|&&stop| stop == RELOAD).count();
-        require(
-            (trips..MOST_TRIPS.min(trips + 2)).contains(&usize::from(site.trip)),
-            "stops must come in the order of the route, with trips numbered from 0",
-        )?;
         self.route.extend(
             (usize::from(site.trip) > trips)
                 .then_some(RELOAD)
