@@ -241,7 +241,12 @@ impl<'a> Plan<'a> {
         );
         self.could_carry(demand, 0.0)
             && self.routes.depots.added_excess(depots, demand) == Load::ZERO
-            && with_evaluator!(&self.evaluator, it => it.rules().admits(shift, stop))
+            && self.admits(stop, shift)
+    }
+
+    /// As [`Self::may_serve`], apart from loads. It also holds for a stop that is on a route.
+    pub fn admits(&self, stop: Node, shift: ShiftId) -> bool {
+        with_evaluator!(&self.evaluator, it => it.rules().admits(shift, stop))
     }
 
     /// What it means to leave out a stop, and the other end if it is a shipment's.

@@ -158,7 +158,7 @@ impl Ruin {
     pub fn remove_until_sound(&mut self, plan: &mut Plan, random: &mut Random, slot: Slot) -> bool {
         while !plan.is_sound(slot) {
             let (route, stops) = (plan.route(slot), || plan.routes.stops(slot));
-            let barred = stops().find(|&stop| !plan.may_serve(stop, route.shift));
+            let barred = stops().find(|&stop| !plan.admits(stop, route.shift));
             let stop = barred
                 .or_else(|| plan.first_fault(slot))
                 .or_else(|| stops().nth(random.below(route.len())));
