@@ -159,13 +159,16 @@ fn check_and_replan_agree_on_the_longest_route() {
 }
 
 #[test]
-fn more_shifts_than_can_be_numbered_are_refused() {
-    let mut given = plane(json!([{"id": "a", "x": 2, "y": 0}]));
-    given["depots"] = sites(256);
-    given["vehicle_types"] = list(
-        256,
-        |id| json!({"id": id.to_string(), "capacity_kg": 1, "shift": [id, 9_000]}),
+fn the_most_pairs_of_a_depot_and_a_shift_are_read() {
+    let set = |day: &mut Value, pairs: usize| {
+        let kind = |id: usize| json!({"id": id.to_string(), "capacity_kg": 1, "shift": [id, 9_000], "depot": (id >= 150).then_some("0")});
+        (day["depots"], day["vehicle_types"]) = (sites(200), list(150 + pairs % 200, kind));
+    };
+    assert_eq!(read_with(set, 30_000).unwrap().vehicle_types().len(), 150);
+    assert!(
+        read_with(set, 30_001)
+            .unwrap_err()
+            .to_string()
+            .contains("30001 pairs")
     );
-    let refusal = greenhaul::solve(&problem(&given), &counted(0)).unwrap_err();
-    assert!(refusal.to_string().contains("65536 shifts"), "{refusal}");
 }

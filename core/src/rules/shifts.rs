@@ -54,7 +54,8 @@ fn validate(problem: &Problem) -> Result<(), Error> {
     at_most(
         "pairs of a depot and a different shift that may start there",
         fleet::depot_shifts(problem).count(),
-        MOST_SHIFTS,
+        // Each truck that is out is one more, and a shift's number has 16 bits.
+        MOST_SHIFTS.min(usize::from(u16::MAX).saturating_sub(problem.trips().len())),
     )
 }
 

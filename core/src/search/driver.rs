@@ -8,7 +8,6 @@ use super::options::{Algorithm, OperatorUse, Options, Status};
 use crate::arena::Arena;
 use crate::error::{Error, Subject, at_most};
 use crate::extras::EXTRAS;
-use crate::instance::fleet::depot_shifts;
 use crate::model::problem::Problem;
 use crate::random::Random;
 use crate::rules;
@@ -168,12 +167,6 @@ fn validate(problem: &Problem, options: &Options) -> Result<(), Error> {
             usize::from(u16::MAX),
         )?;
     }
-    // A shift's number has 16 bits.
-    at_most(
-        "shifts (one for each depot and kind of vehicle, and for each old route)",
-        depot_shifts(problem).count() + problem.trips().len(),
-        usize::from(u16::MAX),
-    )?;
     Subject::Options.require(
         options.thread <= options.other_threads,
         "there is no such thread",
