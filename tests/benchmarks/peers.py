@@ -38,7 +38,7 @@ Row = dict[str, str]
 def install_pyvrp() -> Path:
     home = SCRATCH / "pyvrp"
     subprocess.run([sys.executable, "-m", "venv", home], check=True)
-    pip = [home / "bin" / "pip", "install", "--quiet", "--disable-pip-version-check", PYVRP]
+    pip = [home / "bin" / "python", "-m", "pip", "install", "--quiet", PYVRP]
     subprocess.run(list(map(str, pip)), check=True)
     return home / "bin" / "python"
 
