@@ -17,6 +17,7 @@ mod fleet;
 mod formats;
 mod library;
 mod limits;
+mod manual;
 mod onboard;
 mod outputs;
 mod page;
