@@ -182,6 +182,19 @@ impl Context<'_, '_> {
             }
             trip.planned.remove(0);
         }
+        // An earlier snapshot found it in a break on the way, which is not over yet.
+        let bound_for = trip
+            .past
+            .last()
+            .filter(|call| call.is_pass())
+            .and_then(|call| call.at.client.as_ref());
+        let next = trip.planned.first().and_then(Call::served);
+        trip.heading = next
+            .filter(|&id| bound_for == Some(id) && self.is_open(id))
+            .map(|id| Heading {
+                client: self.problem.client_index[id],
+                begun_s: None,
+            });
     }
 
     /// The part of a call until `now_s`, in which the truck has driven a share of its leg.
