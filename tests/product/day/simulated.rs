@@ -46,8 +46,16 @@ impl Day {
     fn dispatch(&mut self, plan: &Value, now_s: f64) {
         self.trucks.retain(|truck| !truck.logs.is_empty());
         for truck in &mut self.trucks {
-            (truck.steps, truck.is_off_plan, truck.free_s) =
-                (VecDeque::new(), false, truck.free_s.max(now_s));
+            // A driver who is taken to be home, but is not quite, still drives there.
+            let is_returned = |id: &str| {
+                items(&plan["routes"])
+                    .iter()
+                    .any(|route| route["id"] == id && route["returned"] == true)
+            };
+            truck
+                .steps
+                .retain(|step| matches!(step.task, Task::End(_)) && is_returned(&step.route));
+            (truck.is_off_plan, truck.free_s) = (false, truck.free_s.max(now_s));
         }
         let mut named = BTreeMap::new();
         for route in items(&plan["routes"]) {
@@ -363,7 +371,14 @@ fn locate(world: &World, truck: &mut Truck, route: &mut Value, now_s: f64, is_tr
         .map(|to| crow_km(truck.at.point, to.point));
     // A position close to a stop is taken for that stop, and one on a matrix needs a leg with a length.
     let is_clear = truck.at.site().is_none() && ahead_km.is_some_and(|km| km > 0.2);
-    if is_tracked && is_clear {
+    // Without a position, a truck that waits at a cancelled stop is taken to have driven on.
+    let waits_in_vain = truck.steps.front().is_some_and(|step| {
+        matches!(&step.task, Task::Serve(id) if world.cancelled.contains(id))
+            && truck.is_off_plan
+            && truck.at.site().is_some()
+            && truck.at.site() == step.to.as_ref().and_then(Location::site)
+    });
+    if is_tracked && is_clear || waits_in_vain {
         route["position"] = json!({"x": truck.at.point[0], "y": truck.at.point[1]});
         truck.is_estimated |= world.map.is("zones");
     }
@@ -533,4 +548,12 @@ fn every_replan_keeps_the_invariants_and_can_be_driven() {
         );
     }
     assert!(lost_with_replanning < lost);
+}
+
+/// A truck in a break at its last stop with no road home, one that waits at a cancelled stop, and one that is nearly home.
+#[test]
+fn rare_days_keep_them_too() {
+    for seed in [347, 4816, 7052] {
+        simulate(seed, &mut Vec::new());
+    }
 }
