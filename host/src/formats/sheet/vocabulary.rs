@@ -324,8 +324,10 @@ pub(super) const LIKE_A_DURATION: &str =
 
 /// Whether a list has the word.
 pub(super) fn has(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word)
+    // Most words are not in it, and a search tells that far sooner than splitting does.
+    list.contains(word) && list.split(' ').any(|known| known == word)
 }
+
 /// Names of a delivery's weight that are also used for its number.
 pub(super) const MAY_BE_A_NUMBER: &str =
     "delivery deliveries drop dropoff lieferung livraison entrega consegna levering dostawa";
