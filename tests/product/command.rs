@@ -225,6 +225,7 @@ fn no_command_writes_over_what_it_reads() {
             "replan", &problem, &plan, "--now", "0:00", "-o", &other, "--stops", &plan,
         ],
         &["bench", &scratch.path(""), "--csv", &listing],
+        &["bench", &scratch.path(""), "--csv", &problem],
     ] {
         run(line).exits(2).says(&["named twice"]);
     }

@@ -17,6 +17,9 @@ const ENDINGS: [&str; 8] = [
 pub(super) struct Instance {
     pub name: String,
     pub problem: Problem,
+    /// What it was read from.
+    pub files: Vec<PathBuf>,
+
     pub best_known: Option<f64>,
 }
 
@@ -92,6 +95,8 @@ pub(super) fn read(folder: &Path, only: &[String], pickups: bool) -> Result<Vec<
             )?;
             instances.push(Instance {
                 name: row.instance.clone(),
+                files: vec![folder.join(clients), folder.join(depots)],
+
                 problem,
                 best_known: if pickups {
                     row.value_with_pickups
@@ -123,6 +128,7 @@ pub(super) fn read(folder: &Path, only: &[String], pickups: bool) -> Result<Vec<
                     .and_then(|row| row.cost(&problem));
                 instances.push(Instance {
                     name,
+                    files: vec![path.clone()],
                     problem,
                     best_known,
                 });

@@ -119,11 +119,13 @@ impl Bench {
                 true
             }
         });
-        files::probe(
-            &Vec::from_iter(&self.csv),
-            &[&self.folder.join(folder::LISTING)],
-        )?;
         let instances = folder::read(&self.folder, &self.only, self.pickups)?;
+        let listing = self.folder.join(folder::LISTING);
+        let inputs = instances
+            .iter()
+            .flat_map(|instance| &instance.files)
+            .chain([&listing]);
+        files::probe(&Vec::from_iter(&self.csv), &Vec::from_iter(inputs))?;
         let pairs = instances.iter().flat_map(|instance| {
             self.algorithms
                 .iter()
