@@ -130,7 +130,7 @@ impl ClientChange {
     }
 }
 
-/// What is known of a route that has left.
+/// What is known of a route.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Progress")]
@@ -141,6 +141,9 @@ pub struct RouteState {
     /// It has followed its plan until now, apart from what the other keys say.
     #[serde(default, skip_serializing_if = "is_default")]
     pub on_schedule: bool,
+    /// It has not left yet, even if its plan says so.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub at_depot: bool,
     /// When it left the depot (as planned).
     #[serde(
         rename = "departed_at",
@@ -188,7 +191,7 @@ pub struct RouteState {
     )]
     #[schemars(with = "Option<Time>")]
     pub ready_s: Option<f64>,
-    /// It is held up for so long, on top of all else.
+    /// It is held up for so many seconds from when it could go on. At its depot, they count from now.
     #[serde(default, skip_serializing_if = "is_default")]
     #[schemars(range(min = 0))]
     pub delay_s: f64,
@@ -218,6 +221,7 @@ impl RouteState {
         Self {
             id: id.into(),
             on_schedule: false,
+            at_depot: false,
             departed_s: None,
             served: Vec::new(),
             failed: Vec::new(),

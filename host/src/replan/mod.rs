@@ -19,6 +19,7 @@ mod spots;
 mod traffic;
 mod trip;
 mod trucks;
+mod yard;
 
 use std::collections::HashMap;
 

@@ -31,6 +31,9 @@ impl Context<'_, '_> {
     /// `has_news` says whether the report has added visits to the trip.
     pub fn place(&mut self, trip: &mut Trip, report: &RouteState, has_news: bool, bounds: Bounds) {
         let now_s = self.now_s;
+        if bounds.back_by_s.is_none() && self.is_in_yard(trip, report) {
+            return self.hold_in_yard(trip, report.delay_s);
+        }
         let was_stuck = trip.route.broken_down && !has_news;
         let is_back = trip.arrival().is_some_and(|end| {
             report.position.is_none()
@@ -432,6 +435,7 @@ impl Context<'_, '_> {
             if report.delay_s > 0.0 && trip.past.is_empty() && trip.route.depart_s >= self.now_s {
                 trip.route.depart_s = ready_s;
             }
+
             if ready_s > self.now_s + NOISE_S {
                 trip.heading
                     .iter_mut()

@@ -16,17 +16,24 @@ use crate::error::{Result, refuse};
 use crate::problem::{Coordinates, Problem};
 use crate::words::{moment, quoted};
 
-/// The state's entry for each trip.
+/// The state's entry for each trip. `is_repeated` says that the plan was made at the state's time.
+
 pub(super) fn listed<'s>(
     problem: &Problem,
     state: &'s State,
     trips: &[Trip],
+    is_repeated: bool,
 ) -> Result<Vec<Option<&'s RouteState>>> {
     let index: HashMap<&String, usize> = trips.iter().map(|trip| &trip.route.id).zip(0..).collect();
     let (mut reports, mut served) = (vec![None; trips.len()], HashMap::new());
     for report in &state.routes {
         let id = quoted(&report.id);
         let Some(&trip) = index.get(&report.id) else {
+            // The first answer to this state may have done without a route that had not left.
+            if report.at_depot && is_repeated {
+                continue;
+            }
+
             refuse!(
                 "route {id} is not in the plan; check the id, and that this is the latest plan"
             );
@@ -93,6 +100,18 @@ fn validate(problem: &Problem, report: &RouteState, [opens_s, now_s]: [f64; 2]) 
     if report.transfer_s.is_some() && !report.broken_down {
         refuse!(
             "it has a transfer_s, but has not broken down; add \"broken_down\": true, or take that key off"
+        );
+    }
+    let has_moved = visits().count() + report.fetched.len() > 0
+        || report.position.is_some()
+        || report
+            .departed_s
+            .or(report.returned_s)
+            .or(report.ready_s)
+            .is_some();
+    if report.at_depot && (has_moved || report.on_schedule) {
+        refuse!(
+            "at_depot says that it has not left, but its other keys say where it has been; take at_depot off, or keep only delay_s or broken_down beside it"
         );
     }
     require_valid("transfer_s", report.transfer_s.unwrap_or(0.0))?;

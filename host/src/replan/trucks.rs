@@ -60,7 +60,11 @@ impl Fleet {
                     .or_else(|| problem.end_of(trip.vehicle_type, trip.depot));
             }
         }
-        let reports = report::listed(problem, state, &trips)?;
+        let is_repeated = old
+            .day
+            .as_ref()
+            .is_some_and(|day| (day.now_s - record.now_s).abs() <= NOISE_S);
+        let reports = report::listed(problem, state, &trips, is_repeated)?;
         let cancelled: HashSet<String> = record.cancelled.iter().cloned().collect();
         let served = state
             .routes
@@ -172,7 +176,7 @@ impl Context<'_, '_> {
         // When a trip had left at the latest, if it is known to have.
         let left_by = |trip: &Trip, report: Option<&RouteState>| {
             let reported = report
-                .filter(|report| !report.on_schedule)
+                .filter(|report| !report.on_schedule && !report.at_depot)
                 .map(|report| report::first_time_s(report).min(self.now_s));
             let recorded = trip.had_left.then(|| {
                 report
@@ -247,8 +251,10 @@ impl Context<'_, '_> {
         });
         let is_due = trip.had_left || (is_free && trip.route.depart_s < self.now_s - NOISE_S);
         let given = match given {
-            Some(given) if !given.on_schedule => return Ok(Some(given.clone())),
-            Some(given) if is_due => given.clone(),
+            Some(given) if !given.on_schedule && (!given.at_depot || trip.had_left) => {
+                return Ok(Some(given.clone()));
+            }
+            Some(given) if is_due && !given.at_depot => given.clone(),
             Some(given)
                 if given.served.is_empty()
                     && given.failed.is_empty()
@@ -262,6 +268,7 @@ impl Context<'_, '_> {
                     "its truck is still out on route {}; name that one",
                     quoted(&previous.route.id)
                 ),
+                None if given.at_depot => return Ok(Some(given.clone())),
                 None => given.clone(),
             },
             None if (on_schedule && is_due) || trip.arrival().is_some() => report::unlisted(trip),
@@ -305,7 +312,7 @@ impl Context<'_, '_> {
                 (trip.route.depart_s, trip.set_off_s) = (departed_s, departed_s);
             }
             bounds.floor_s = trip.route.depart_s;
-        } else if !report.on_schedule || report.broken_down {
+        } else if !(report.on_schedule || report.at_depot) || report.broken_down {
             trip.route.depart_s = trip.route.depart_s.min(self.now_s);
             trip.set_off_s = if report.broken_down {
                 trip.set_off_s.min(self.now_s)

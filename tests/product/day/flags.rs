@@ -413,3 +413,48 @@ fn what_no_truck_can_have_done_gets_a_warning() {
             .says(&["warning", warning]);
     }
 }
+
+#[test]
+fn a_delay_at_the_depot_counts_from_now_and_leaves_missed_goods_for_another_truck() {
+    let mut given = line();
+    given["clients"][0]["window"] = json!(["08:00", "08:15"]);
+    let day = Day::new(&given, &[&["a", "b", "c"]]);
+    let early = day
+        .replan("--now 07:00 --on-schedule --delay R1=20")
+        .exits(0)
+        .says(&["does not hold it up"]);
+    assert_eq!(ahead(early), ["a 08:10", "b 08:25", "c 08:40"]);
+    for now_and_minutes in ["07:10 --delay R1=80", "07:20 --delay R1=70"] {
+        let held = day
+            .replan(&format!("--on-schedule --now {now_and_minutes}"))
+            .exits(0);
+        assert_eq!(ahead(held), ["b 08:50", "c 09:05", "a 08:10"]);
+    }
+}
+
+#[test]
+fn a_route_at_its_depot_has_not_left_on_a_day_that_is_on_schedule() {
+    let state = |route: Value| json!({"now": "08:20", "on_schedule": true, "routes": [route]});
+    let replan = |route| Day::new(&line(), &[&["a", "b", "c"]]).state(state(route));
+    let waiting = replan(json!({"id": "R1", "at_depot": true})).exits(0);
+    assert_eq!(ahead(waiting), ["a 08:30", "b 08:45", "c 09:00"]);
+    let held = replan(json!({"id": "R1", "at_depot": true, "delay_s": 600})).exits(0);
+    assert_eq!(ahead(held), ["a 08:40", "b 08:55", "c 09:10"]);
+    replan(json!({"id": "R1", "at_depot": true, "served": ["a"]}))
+        .exits(2)
+        .says(&["take at_depot off"]);
+}
+
+#[test]
+fn a_state_may_come_again_after_its_waiting_route_was_given_up() {
+    let day = Day::new(&line(), &[&["a", "b", "c"]]);
+    let state = json!({"now": "08:20", "cancelled": ["a", "b", "c"], "routes": [{"id": "R1", "at_depot": true}]});
+    let state = day.scratch.json("state.json", &state);
+    for change_cost in [1, 2] {
+        let ran = day.replan(&format!("{state} --change-cost {change_cost}"));
+        assert_eq!(ran.exits(0).json()["routes"], json!([]));
+    }
+    day.replan(&format!("{state} --now 08:30"))
+        .exits(2)
+        .says(&["not in the plan"]);
+}
