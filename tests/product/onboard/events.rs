@@ -343,3 +343,24 @@ fn a_pickup_and_a_window_mean_the_same_to_the_truck_and_the_gateway() {
         .exits(2)
         .says(&["service_s"]);
 }
+
+#[test]
+fn the_state_of_a_truck_that_has_not_left_keeps_the_others_on_schedule() {
+    let scratch = Scratch::new();
+    let route =
+        |client: &str| json!({"depot": "D", "vehicle_type": "van", "stops": [{"client": client}]});
+    let truck = Truck::local(&scratch.path("flash"));
+    let [problem, plan] = truck.load(
+        &scratch,
+        &line(),
+        &json!({"routes": [route("a"), route("b"), route("c")]}),
+    );
+    truck.tell(&json!({"at": "08:26", "delay_s": 240})).exits(0);
+    let state = scratch.file("state.json", truck.device(&["state"]).exits(0).out);
+    let day = quick(&["replan", &problem, &plan, &state]).exits(0).json();
+    let starts: Vec<_> = items(&day["routes"])
+        .iter()
+        .map(|route| number(&route["stops"][0]["start_s"]) / 60.0 - 480.0)
+        .collect();
+    assert_eq!(starts, [40.0, 20.0, 30.0]);
+}

@@ -199,22 +199,30 @@ pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
         labels(&log, false),
         trips(events()),
     );
-    let routes: Vec<Value> = trips
+    let mut routes: Vec<Value> = trips
         .iter()
         .enumerate()
         .map(|(index, trip)| trip.route(ids.get(index), now_s, &day))
         .collect();
-    let is_held_at_depot = trips.iter().all(|trip| trip.returned_s.is_some())
-        && of_kind(EventKind::Delay)
-            .any(|delay| delay.at + delay.values.iter().sum::<f64>() > now_s);
+    // If its next trip were not listed, it would be taken to have left on schedule.
+    if let Some(id) = ids
+        .get(trips.len())
+        .filter(|_| trips.iter().all(|trip| trip.returned_s.is_some()))
+    {
+        let back_s = trips.last().and_then(|trip| trip.returned_s).unwrap_or(0.0);
+        let delays = of_kind(EventKind::Delay).filter(|delay| delay.at >= back_s);
+        let ready_s = delays
+            .map(|delay| delay.at + delay.values.iter().sum::<f64>())
+            .fold(now_s, f64::max);
+        routes.push(json!({"id": id, "at_depot": true, "delay_s": ready_s - now_s}));
+    }
     let cancelled = of_kind(EventKind::Cancelled)
         .filter(|event| of_kind(EventKind::Served).all(|served| served.stop != event.stop));
     let state = json!({
         "version": 1,
         "now": now_s,
-        // It is meant for the other trucks. If this one is not listed, it would be taken to have left.
-        "on_schedule": !routes.is_empty(),
-        "routes": routes,
+                "on_schedule": true,
+    "routes": routes,
         "cancelled": cancelled.map(|event| id(&event.stop)).collect::<Value>(),
         "changed_clients": of_kind(EventKind::Window).map(|event| json!({"id": id(&event.stop), "window": window(&event.values)})).collect::<Value>(),
         "new_clients": pickups(&log).into_iter().map(|site| client(site, &labels(&log, true), &day)).collect::<Value>(),
@@ -223,7 +231,6 @@ pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
         .next_back()
         .filter(|event| event.values[..] != [1.0]);
     let warnings = [
-        is_held_at_depot.then_some("the truck is held up at its depot; tell replan with --delay"),
         traffic.map(|_| "the truck has reported other speeds; add them to the state as its travel"),
         (day.matrix && !pickups(&log).is_empty()).then_some(
             "the truck has new pickups; add a matrix with their rows to the state as its travel",
