@@ -172,3 +172,20 @@ fn the_most_pairs_of_a_depot_and_a_shift_are_read() {
             .contains("30001 pairs")
     );
 }
+
+#[test]
+fn the_most_routes_are_replanned() {
+    let state = State::parse("state", br#"{"now": 0}"#).unwrap();
+    let replan = |routes: usize| {
+        let route = |id: usize| json!({"depot": "D", "vehicle_type": "van", "stops": [{"client": id.to_string()}]});
+        let plan = Plan::parse(
+            "plan",
+            json!({"routes": list(routes, route)})
+                .to_string()
+                .as_bytes(),
+        )?;
+        greenhaul::replan(&problem(&plane(sites(routes))), &plan, &state, &counted(0))
+    };
+    assert!(replan(65_001).unwrap_err().to_string().contains("65000"));
+    assert!(replan(65_000).unwrap().unserved.is_empty());
+}
