@@ -633,7 +633,7 @@ fn added_orders_take_the_fleets_spelling_and_a_row_that_is_left_out_is_named() {
     quick(&["solve", &problem, "-o", &plan]).exits(0);
     let new = scratch.file(
         "new.csv",
-        "id,x,y,pickup_kg,skills\nice,5,0,1,Fridge\nDepot 2,1,1,,\n",
+        "id,x,y,pickup_kg,skills\nice,5,0,1,fridge\nDepot 2,1,1,,\n",
     );
     quick(&[
         "replan",

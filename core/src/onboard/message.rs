@@ -79,8 +79,9 @@ item!(Load {
     detour: Option<f64>,
     round: Option<(i8, f64)>,
     depart: f64,
-        buffer: f64,
+            buffer: f64,
     max_late: u32,
+
 
     change_cost: f64,
     seed: u64,

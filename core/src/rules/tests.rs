@@ -184,3 +184,36 @@ fn a_plan_has_its_exact_cost_and_names_whom_it_leaves_out() {
         assert_eq!(best.unserved().collect::<Vec<_>>(), left_out);
     }
 }
+
+#[test]
+#[cfg(feature = "extras")]
+fn a_day_with_a_price_on_service_is_not_replayed() {
+    let sample = Sample::new(1, 3, 1);
+    let is_replayed = |service_per_min| {
+        let mut problem = sample.problem();
+        problem.prices.service_per_min = service_per_min;
+        let mut storage = vec![0; Timetable::words(&problem).unwrap()];
+        let timetable = Timetable::new(&problem, &mut storage).unwrap();
+        timetable
+            .replay(&Run::new(0, 0, &[]), &[], &mut crate::Figures::default())
+            .is_ok()
+    };
+    assert!(is_replayed(0.0) && !is_replayed(1.0));
+}
+
+#[test]
+fn lanes_do_not_stand_in_for_the_walk_where_a_visit_is_tried_again() {
+    let (sample, periods) = (Sample::new(3, 201, 1), [crate::Period::new(3600.0, 0.7)]);
+    let mut rules = vec![crate::ClientRules::default(); sample.clients.len()];
+    let has_lanes = |client_rules: &[crate::ClientRules]| {
+        let speed_profile = crate::SpeedProfile::new(&periods);
+        super::traffic::has_lanes(&Problem {
+            speed_profile,
+            client_rules,
+            ..sample.problem()
+        })
+    };
+    assert!(has_lanes(&rules));
+    rules[0].retry_s = 5000.0;
+    assert!(!has_lanes(&rules));
+}
