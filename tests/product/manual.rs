@@ -215,3 +215,20 @@ fn no_command_stands_outside_a_block_and_each_link_leads_somewhere() {
         assert!(root().join(script).is_file(), "{script}");
     }
 }
+
+#[test]
+fn the_readme_shows_what_its_first_example_prints() {
+    let readme = read(&root().join("README.md").to_string_lossy());
+    let shown = readme
+        .split("```text\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap();
+    let day = fixture("dispatch/day.xlsx");
+    assert!(readme.contains("solve fixtures/dispatch/day.xlsx --iterations 30000 "));
+    run(&["solve", &day, "--iterations", "30000"])
+        .exits(0)
+        .says(&Vec::from_iter(shown.lines()));
+}
