@@ -275,9 +275,15 @@ impl<'a> Location<'a> {
         let (near, mut travel) = (&plan.instance.near, 0.0);
         for stop in self.keys[..count].iter().map(|key| key.id()) {
             let (needs, trips) = (needs_kg(plan, stop), self.trips(plan, stop));
-            let (mut left, mut seconds) = (1.0f32, 0.0);
+            let (mut left, mut last) = (1.0f32, None);
             for depot in near.depots(stop).filter(|&depot| set.contains(depot)) {
                 let room = &mut self.rooms[depot];
+                last = Some(depot);
+                // In a tight set, the last stops pass many depots that are full.
+                if (0..2).any(|way| room[way] <= 0.0 && needs[way] > 0.0) {
+                    continue;
+                }
+
                 let fits = |way: usize| {
                     if needs[way] * left <= room[way] {
                         left
@@ -287,14 +293,15 @@ impl<'a> Location<'a> {
                 };
                 let part = fits(0).min(fits(1));
                 *room = [room[0] - part * needs[0], room[1] - part * needs[1]];
-                seconds = near.seconds(stop, depot.node());
-                travel += part * trips * seconds;
+                travel += part * trips * near.seconds(stop, depot.node());
                 left -= part;
                 if left <= 0.0 {
                     break;
                 }
             }
-            travel += left * trips * seconds;
+            if let Some(depot) = last.filter(|_| left > 0.0) {
+                travel += left * trips * near.seconds(stop, depot.node());
+            }
         }
         travel
     }
