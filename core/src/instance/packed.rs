@@ -96,7 +96,6 @@ impl<'a> PackedLegs<'a> {
         let seconds = ticks as f32 * self.seconds_per_tick;
         let (metres, square) = match self.lengths {
             _ if ticks == Arc::NO_ROAD.ticks => return Arc::NO_ROAD,
-
             Lengths::Steady(speed) => (speed * seconds, speed * speed),
             Lengths::Matrix {
                 distances_m,

@@ -79,10 +79,8 @@ item!(Load {
     detour: Option<f64>,
     round: Option<(i8, f64)>,
     depart: f64,
-            buffer: f64,
+    buffer: f64,
     max_late: u32,
-
-
     change_cost: f64,
     seed: u64,
     iterations: Option<u32>,
@@ -166,7 +164,6 @@ message!(Summary {
     back: u32,
     sound: bool,
     max_late: u32,
-
     event_micros: u32,
     search_micros: u32,
 });

@@ -155,7 +155,6 @@ pub(crate) struct PlanTotals {
     /// Routes that have stops, and those of them that are broken.
     pub routes: usize,
     pub broken: usize,
-
     /// No slot before the first is vacant, and every slot from the second on is.
     lowest_vacancy: usize,
     pub slots_used: usize,

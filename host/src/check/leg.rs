@@ -59,7 +59,6 @@ impl Drive<'_> {
             duration_s,
             fuel_l,
             energy_kwh,
-
             // `work_out` has followed these.
             path: _,
             speeds_kmh: _,

@@ -435,7 +435,6 @@ impl Context<'_, '_> {
             if report.delay_s > 0.0 && trip.past.is_empty() && trip.route.depart_s >= self.now_s {
                 trip.route.depart_s = ready_s;
             }
-
             if ready_s > self.now_s + NOISE_S {
                 trip.heading
                     .iter_mut()

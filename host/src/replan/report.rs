@@ -17,7 +17,6 @@ use crate::problem::{Coordinates, Problem};
 use crate::words::{moment, quoted};
 
 /// The state's entry for each trip. `is_repeated` says that the plan was made at the state's time.
-
 pub(super) fn listed<'s>(
     problem: &Problem,
     state: &'s State,
@@ -33,7 +32,6 @@ pub(super) fn listed<'s>(
             if report.at_depot && is_repeated {
                 continue;
             }
-
             refuse!(
                 "route {id} is not in the plan; check the id, and that this is the latest plan"
             );

@@ -283,7 +283,6 @@ impl<'a> Location<'a> {
                 if (0..2).any(|way| room[way] <= 0.0 && needs[way] > 0.0) {
                     continue;
                 }
-
                 let fits = |way: usize| {
                     if needs[way] * left <= room[way] {
                         left

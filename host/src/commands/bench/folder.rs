@@ -19,7 +19,6 @@ pub(super) struct Instance {
     pub problem: Problem,
     /// What it was read from.
     pub files: Vec<PathBuf>,
-
     pub best_known: Option<f64>,
 }
 
@@ -96,7 +95,6 @@ pub(super) fn read(folder: &Path, only: &[String], pickups: bool) -> Result<Vec<
             instances.push(Instance {
                 name: row.instance.clone(),
                 files: vec![folder.join(clients), folder.join(depots)],
-
                 problem,
                 best_known: if pickups {
                     row.value_with_pickups

@@ -221,8 +221,8 @@ pub(crate) fn state(session: &mut Session) -> Result<(Value, Vec<String>)> {
     let state = json!({
         "version": 1,
         "now": now_s,
-                "on_schedule": true,
-    "routes": routes,
+        "on_schedule": true,
+        "routes": routes,
         "cancelled": cancelled.map(|event| id(&event.stop)).collect::<Value>(),
         "changed_clients": of_kind(EventKind::Window).map(|event| json!({"id": id(&event.stop), "window": window(&event.values)})).collect::<Value>(),
         "new_clients": pickups(&log).into_iter().map(|site| client(site, &labels(&log, true), &day)).collect::<Value>(),

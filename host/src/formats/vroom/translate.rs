@@ -218,7 +218,6 @@ impl Request {
             setup_s: given.setup.into(),
             service_per_type: per_type(&given.service_per_type),
             setup_per_type: per_type(&given.setup_per_type),
-
             skills: units.skills(&given.skills),
             priority: given.priority,
             meta: (!given.description.is_empty()).then(|| json!({"name": given.description})),
