@@ -102,11 +102,7 @@ fn validate(problem: &Problem, report: &RouteState, [opens_s, now_s]: [f64; 2]) 
     }
     let has_moved = visits().count() + report.fetched.len() > 0
         || report.position.is_some()
-        || report
-            .departed_s
-            .or(report.returned_s)
-            .or(report.ready_s)
-            .is_some();
+        || first_time_s(report).is_finite();
     if report.at_depot && (has_moved || report.on_schedule) {
         refuse!(
             "at_depot says that it has not left, but its other keys say where it has been; take at_depot off, or keep only delay_s or broken_down beside it"

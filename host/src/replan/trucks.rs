@@ -250,11 +250,15 @@ impl Context<'_, '_> {
                     .is_some_and(|end| end.arrive_s <= trip.route.depart_s + NOISE_S)
         });
         let is_due = trip.had_left || (is_free && trip.route.depart_s < self.now_s - NOISE_S);
-        let given = match given {
-            Some(given) if !given.on_schedule && (!given.at_depot || trip.had_left) => {
-                return Ok(Some(given.clone()));
+        let has_left = |given: &RouteState| {
+            if given.on_schedule {
+                is_due
+            } else {
+                !given.at_depot || trip.had_left
             }
-            Some(given) if is_due && !given.at_depot => given.clone(),
+        };
+        let given = match given {
+            Some(given) if has_left(given) => given.clone(),
             Some(given)
                 if given.served.is_empty()
                     && given.failed.is_empty()
@@ -268,7 +272,6 @@ impl Context<'_, '_> {
                     "its truck is still out on route {}; name that one",
                     quoted(&previous.route.id)
                 ),
-                None if given.at_depot => return Ok(Some(given.clone())),
                 None => given.clone(),
             },
             None if (on_schedule && is_due) || trip.arrival().is_some() => report::unlisted(trip),
@@ -277,7 +280,11 @@ impl Context<'_, '_> {
             ),
             None => return Ok(None),
         };
-        Ok(Some(report::as_planned(self, trip, &given)))
+        Ok(Some(if given.on_schedule {
+            report::as_planned(self, trip, &given)
+        } else {
+            given
+        }))
     }
 
     fn follow_trip(
