@@ -111,6 +111,12 @@ fn read_with(set: fn(&mut Value, usize), amount: usize) -> Result<Problem, green
     Problem::parse("day", day.to_string().as_bytes())
 }
 
+#[track_caller]
+fn assert_refused(set: fn(&mut Value, usize), amount: usize, words: &str) {
+    let refusal = read_with(set, amount).expect_err(words).to_string();
+    assert!(refusal.contains(words), "{refusal}");
+}
+
 #[test]
 fn a_problem_at_a_limit_is_solved_and_one_past_it_is_refused() {
     for (limit, word, set) in LIMITS {
@@ -122,8 +128,7 @@ fn a_problem_at_a_limit_is_solved_and_one_past_it_is_refused() {
             plan.unserved.is_empty() && greenhaul::check(&problem, &plan).unwrap().valid,
             "{word}"
         );
-        let refusal = read_with(set, limit + 1).expect_err(word).to_string();
-        assert!(refusal.contains(word), "{refusal}");
+        assert_refused(set, limit + 1, word);
     }
 }
 
@@ -131,12 +136,7 @@ fn a_problem_at_a_limit_is_solved_and_one_past_it_is_refused() {
 fn the_most_clients_are_read() {
     let set = |day: &mut Value, count| day["clients"] = sites(count);
     assert_eq!(read_with(set, 100_000).unwrap().clients().len(), 100_000);
-    assert!(
-        read_with(set, 100_001)
-            .unwrap_err()
-            .to_string()
-            .contains("limit of 100000")
-    );
+    assert_refused(set, 100_001, "limit of 100000");
 }
 
 #[test]
@@ -165,12 +165,7 @@ fn the_most_pairs_of_a_depot_and_a_shift_are_read() {
         (day["depots"], day["vehicle_types"]) = (sites(200), list(150 + pairs % 200, kind));
     };
     assert_eq!(read_with(set, 30_000).unwrap().vehicle_types().len(), 150);
-    assert!(
-        read_with(set, 30_001)
-            .unwrap_err()
-            .to_string()
-            .contains("30001 pairs")
-    );
+    assert_refused(set, 30_001, "30001 pairs");
 }
 
 #[test]
